@@ -1,0 +1,3 @@
+from trecx.cli import main
+
+main()

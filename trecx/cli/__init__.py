@@ -1,0 +1,41 @@
+"""The `trecx` command; private as a Python module. Each command imports what it needs only when it runs."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from typing import Annotated
+
+import typer
+
+from trecx import __version__
+from trecx.cli import commands
+
+app = typer.Typer(
+    help="Solves time-dependent Schrödinger equations from a short text input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for _found in pkgutil.iter_modules(commands.__path__):
+    _module = importlib.import_module(f"{commands.__name__}.{_found.name}")
+    app.command(_found.name.replace("_", "-"), context_settings=getattr(_module, "CONTEXT", None))(_module.command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"trecx {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="trecx")

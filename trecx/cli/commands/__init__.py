@@ -1,0 +1,1 @@
+"""One module per command: its function `command`, and optionally `CONTEXT` for click."""

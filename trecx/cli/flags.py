@@ -1,0 +1,38 @@
+"""Reads the input overrides on a command line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from trecx.core.errors import InputError
+
+if TYPE_CHECKING:
+    from trecx.core.registry import Registry
+
+WITH_OVERRIDES = {"ignore_unknown_options": True, "allow_extra_args": True}
+OVERRIDES_HELP = (
+    "An input file or a run directory, then any of: -Category:name=value, -Category:name[row]=value, "
+    "MACRO=text, and the short flags that 'trecx help' lists."
+)
+
+
+def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, dict[str, str]]:
+    from trecx.core.language.cells import resolve_flag
+    from trecx.core.language.schema import Schema
+
+    schema = Schema(registry)
+    paths, overrides = [], {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if word.startswith("-"):
+            name = name.lstrip("-")
+            overrides[name if ":" in name else resolve_flag(name, schema)] = value if equals else "true"
+        elif equals and paths:
+            overrides[name] = value
+        else:
+            paths.append(word)
+    if len(paths) != 1:
+        raise InputError(f"give one input file or run directory, not {len(paths)}; quote a value that contains blanks")
+    return Path(paths[0]), overrides

@@ -1,0 +1,74 @@
+"""The space in which a problem lives, and how operator terms act on it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trecx.core.arrays import ComplexArray, IntArray
+from trecx.core.language.algebra import Node
+from trecx.core.language.operator_grammar import Term
+from trecx.core.operators.assemble import assemble
+from trecx.core.operators.eigen import BlockSolver, Eigensolver
+from trecx.core.operators.floors import OperatorFloor
+from trecx.core.operators.operator_tree import STATIC, OperatorTree
+from trecx.core.operators.products import Products
+from trecx.core.space.axes import Axis
+from trecx.core.space.index import Coefficients, Sector, build_index, read_constraints
+
+if TYPE_CHECKING:
+    from trecx.core.problem import Problem
+
+
+class Overlap(ABC):
+    """An overlap matrix S that is not the identity."""
+
+    @abstractmethod
+    def apply(self, x: ComplexArray) -> ComplexArray:
+        """S x."""
+
+    @abstractmethod
+    def solve(self, x: ComplexArray) -> None:
+        """Replace x by S⁻¹ x."""
+
+
+class Discretization:
+    """The orthonormal basis on a list of axes. A plugin derives from it to add branches or change the overlap.
+
+    Coefficient vectors have `size` entries and begin with those of `sector`.
+    """
+
+    overlap: Overlap | None = None
+
+    def __init__(self, problem: Problem, axes: Sequence[Axis]) -> None:
+        self.problem = problem
+        self.index = build_index(axes, read_constraints(axes, problem.settings))
+        self.sector = Sector(axes, self.index)
+        self.size = self.sector.size
+        self._products = {unscaled: Products(problem, self.sector, unscaled) for unscaled in (False, True)}
+
+    def products(self, unscaled: bool = False) -> Products:
+        return self._products[unscaled]
+
+    def slots(self) -> IntArray:
+        """The entries of a coefficient vector that are not padding."""
+        return np.concatenate([np.flatnonzero(self.sector.occupied), np.arange(self.sector.size, self.size)])
+
+    def floors(self, term: Term, unscaled: bool) -> Iterable[tuple[Sequence[Node], OperatorFloor]]:
+        """The floors of one term of an operator string, each with its scalar factors."""
+        return assemble(term, self.products(unscaled))
+
+    def overlap_operator(self, unscaled: bool = False) -> OperatorTree:
+        return OperatorTree.from_terms(
+            self.size, [(STATIC, 1.0, floor) for floor in self.products(unscaled).floors({})]
+        )
+
+    def on_axes(self, data: ComplexArray) -> Coefficients:
+        """A state as a function of the axes."""
+        return Coefficients(self.sector, data)
+
+    def eigensolver(self, operator: OperatorTree) -> Eigensolver:
+        return BlockSolver(operator.matrix(), self.slots())

@@ -1,0 +1,100 @@
+"""The right-hand side that a stepper integrates."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from trecx.core.arrays import ComplexArray, RealArray
+from trecx.core.operators.operator_tree import OperatorTree, TimeFactor
+from trecx.core.operators.packing import aligned
+from trecx.core.problem import Problem
+
+
+class Equation:
+    """i S dy/dt = P [(H(t) − E S) y + e^{iE(t − origin)} Φ(t)], for y = e^{iE(t − origin)} Ψ.
+
+    Taking out the `energy` E of the initial state keeps a stepper from damping it. `operator` is H − E S.
+    The `projector` P acts in place. Φ is the sum over `sources`, each a function of time times a vector.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        hamiltonian: OperatorTree,
+        energy: float = 0.0,
+        origin: float = 0.0,
+        projector: Callable[[ComplexArray], None] | None = None,
+        sources: Sequence[tuple[TimeFactor, ComplexArray]] = (),
+    ) -> None:
+        self.problem, self.size, self.hamiltonian = problem, problem.size, hamiltonian
+        self.energy, self.origin, self.projector, self.sources = energy, origin, projector, tuple(sources)
+        self.operator = hamiltonian + (-energy) * problem.discretization.overlap_operator()
+        self._overlap = problem.discretization.overlap
+        self._foreseen: dict[float, ComplexArray] = {}
+
+    def with_projector(self, projector: Callable[[ComplexArray], None] | None) -> Equation:
+        """The same equation under another projector."""
+        other = copy.copy(self)
+        other.projector = projector
+        other.__dict__.pop("_radii", None)
+        return other
+
+    def vector(self) -> ComplexArray:
+        """Zeros, aligned for the compiled loops."""
+        return aligned(self.size, complex)
+
+    def phase(self, time: float) -> complex:
+        """Ψ = phase · y."""
+        return complex(np.exp(-1j * self.energy * (time - self.origin)))
+
+    def foresee(self, times: RealArray) -> None:
+        """Evaluate the time factors for many coming calls at once. It changes the speed only."""
+        self._foreseen = dict(zip(times.ravel().tolist(), self._rates(times.ravel()), strict=True))
+
+    def rates(self, time: float) -> ComplexArray:
+        """−i times the time factors: those of `operator`, then those of the sources."""
+        rates = self._foreseen.get(time)
+        return self._rates(np.array([time]))[0] if rates is None else rates
+
+    def derivative(self, time: float, y: ComplexArray, out: ComplexArray) -> None:
+        """out = dy/dt."""
+        rates = self.rates(time)
+        self.operator.flat.apply(rates, y, out)
+        for number, (_, vector) in enumerate(self.sources, len(self.operator.children)):
+            out += rates[number] * vector
+        self._finish(out)
+
+    def spectral_radius(self, times: RealArray) -> float:
+        """An estimate from above of the largest eigenvalue's modulus at these times."""
+        return float((np.abs(self.operator.weights(times)) @ self._radii).max())
+
+    def _finish(self, out: ComplexArray) -> None:
+        if self._overlap:
+            self._overlap.solve(out)
+        if self.projector:
+            self.projector(out)
+
+    def _rates(self, times: RealArray) -> ComplexArray:
+        turned = [factor(times) * np.exp(1j * self.energy * (times - self.origin)) for factor, _ in self.sources]
+        return np.ascontiguousarray(-1j * np.column_stack([self.operator.weights(times), *turned]))
+
+    @cached_property
+    def _radii(self) -> RealArray:
+        return np.array([self._radius(weights) for weights in np.eye(len(self.operator.children), dtype=complex)])
+
+    def _radius(self, weights: ComplexArray) -> float:
+        x, out, slots = self.vector(), self.vector(), self.problem.discretization.slots()
+        x[slots] = np.random.default_rng(0).standard_normal(len(slots))
+        growth = []
+        for _ in range(40):
+            self.operator.flat.apply(weights, x, out)
+            self._finish(out)
+            growth.append(np.linalg.norm(out))
+            if growth[-1] == 0:
+                return 0.0
+            np.divide(out, growth[-1], out=x)
+        return 1.03 * float(np.sqrt(growth[-1] * growth[-2]))  # power iteration approaches from below

@@ -1,0 +1,42 @@
+"""What a plugin implements to provide a time stepper."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from trecx.core.arrays import ComplexArray, RealArray
+from trecx.core.evolution.equation import Equation
+
+
+class ODEstep(ABC):
+    """A one-step method of consistency `order`. The kernel chooses the steps and estimates their error.
+
+    `nodes` are the fractions c of a step at whose times `time + c * size` it evaluates the equation.
+    It is stable while size · |eigenvalue| stays below `stability_radius` in the half plane of damping.
+    """
+
+    order: int
+    nodes: Sequence[float] = ()
+    stability_radius: float = math.inf
+
+    def __init__(self, equation: Equation) -> None:
+        self.equation = equation
+
+    @abstractmethod
+    def step(self, time: float, size: float, y: ComplexArray) -> None:
+        """Advance y in place from `time` to `time + size`. It must not depend on earlier calls."""
+
+    def largest_step(self, times: RealArray) -> float:
+        """The stability limit at these times."""
+        radius = self.equation.spectral_radius(times) if math.isfinite(self.stability_radius) else 0.0
+        return self.stability_radius / radius if radius else math.inf
+
+    def enter(self, time: float, y: ComplexArray) -> ComplexArray:
+        """The equation's y in the representation that `step` works in, if that is another."""
+        return y
+
+    def leave(self, time: float, y: ComplexArray) -> ComplexArray:
+        """The inverse of `enter`. Neither may change its argument."""
+        return y

@@ -1,0 +1,120 @@
+"""Advances a state segment by segment, and measures it on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trecx.core.arrays import Array, ComplexArray
+from trecx.core.errors import RunError
+from trecx.core.evolution.ode_step import ODEstep
+from trecx.core.evolution.output import OutputHook
+from trecx.core.evolution.step_control import Schedule, StepControl
+
+Measurements = dict[str, list[tuple[float, Array]]]
+
+
+@dataclass(frozen=True)
+class Position:
+    """All that is needed to go on: `y` is in the stepper's representation, `step` is the size to try next."""
+
+    time: float
+    y: ComplexArray
+    step: float
+    steps: int = 0
+    rejected: int = 0
+
+
+class Propagator:
+    """Output never shortens a step: a print time inside one is reached by a side step on a copy."""
+
+    def __init__(self, stepper: ODEstep, schedule: Schedule, hooks: Sequence[OutputHook] = ()) -> None:
+        self.stepper, self.schedule, self.hooks = stepper, schedule, tuple(hooks)
+        self._equation = stepper.equation
+        self._control = StepControl(stepper, schedule, self._equation.problem.activities)
+        self._print_times = schedule.print_times
+        self._at_prints = [hook for hook in hooks if hook.spacing is None]
+        self._side = self._equation.vector()
+
+    def start(self, state: ComplexArray) -> tuple[Position, Measurements]:
+        time, measured = self.schedule.begin, Measurements()
+        position = Position(
+            time, self.stepper.enter(time, state / self._equation.phase(time)), self._control.first_step
+        )
+        self._measure(self.hooks, time, position.y, measured)
+        return position, measured
+
+    def state(self, position: Position) -> ComplexArray:
+        """Ψ at a position."""
+        return self._equation.phase(position.time) * self.stepper.leave(position.time, position.y)
+
+    def is_finished(self, position: Position) -> bool:
+        return position.time >= self.schedule.end
+
+    def advance(self, position: Position) -> tuple[Position, Measurements]:
+        """One accepted segment, and what the hooks measured in it."""
+        while True:
+            size, count = self._control.segment(position.time, position.step)
+            with np.errstate(all="ignore"):
+                time, y, error, measured = self._segment(position, size, count)
+            if self.schedule.fixed_step:
+                if not np.isfinite(y).all():
+                    raise RunError(
+                        f"the wave function diverged before t = {time:.6g}. Make the fixed step smaller than "
+                        f"{size:.3g}, or remove it so that the step is controlled."
+                    )
+                return Position(time, y, position.step, position.steps + count), measured
+            step = self._control.next_step(time, size, error)
+            if error <= self.schedule.accuracy:
+                return Position(time, y, step, position.steps + count, position.rejected), measured
+            position = replace(position, step=step, rejected=position.rejected + count)
+
+    def run(self, state: ComplexArray) -> ComplexArray:
+        """Ψ at the end, given Ψ at the beginning."""
+        position = self.start(state)[0]
+        while not self.is_finished(position):
+            position = self.advance(position)[0]
+        return self.state(position)
+
+    def _segment(self, position: Position, size: float, count: int) -> tuple[float, ComplexArray, float, Measurements]:
+        step, side, measured = self.stepper.step, self._side, Measurements()
+        grid = position.time + size * np.arange(count + 1)
+        if grid[-1] > self.schedule.end - 1e-6 * size:
+            grid[-1] = self.schedule.end
+        nodes, times = np.array(self.stepper.nodes), grid.tolist()
+        halves = np.array([[times[-2]], [times[-2] + size / 2]]) + nodes * (size / 2)
+        self._equation.foresee(np.concatenate([grid[:-1, None] + nodes * size, halves]))
+        first, last = np.searchsorted(self._print_times, grid[[0, -1]], "right")
+        prints = self._print_times[first:last].tolist()[::-1] if self._at_prints else []
+        strides = [
+            (hook, max(1, int(min(count, hook.spacing / size + 1e-9))))
+            for hook in self.hooks
+            if hook.spacing is not None
+        ]
+        y = self._equation.vector()
+        y[:] = position.y
+        for number in range(1, count + 1):
+            before, after = times[number - 1], times[number]
+            while prints and prints[-1] < after:
+                side[:] = y
+                step(before, prints[-1] - before, side)
+                self._measure(self._at_prints, prints.pop(), side, measured)
+            if number == count and not self.schedule.fixed_step:
+                side[:] = y
+                step(before, size / 2, side)
+                step(before + size / 2, size / 2, side)
+            step(before, size, y)
+            if prints and prints[-1] == after:
+                self._measure(self._at_prints, prints.pop(), y, measured)
+            for hook, stride in strides:
+                if number % stride == 0 or number == count:
+                    self._measure((hook,), after, y, measured)
+        error = 0.0 if self.schedule.fixed_step else float(np.abs(side - y).max())
+        return times[-1], y, error, measured
+
+    def _measure(self, hooks: Sequence[OutputHook], time: float, y: ComplexArray, measured: Measurements) -> None:
+        state = self._equation.phase(time) * self.stepper.leave(time, y)
+        for hook in hooks:
+            measured.setdefault(hook.name, []).append((time, np.array(hook.measure(time, state))))

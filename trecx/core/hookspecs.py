@@ -1,0 +1,25 @@
+"""The one hook through which every plugin announces what it provides."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import pluggy
+
+API_VERSION = 1
+
+hookimpl = pluggy.HookimplMarker("trecx")
+hookspec = pluggy.HookspecMarker("trecx")
+
+
+class Register(Protocol):
+    def __call__(self, kind: str, name: str, target: object, summary: str = "") -> None:
+        """Provide `target` as the `kind` called `name`.
+
+        A target of the form "module:attribute" is imported on first use; ".module" is relative to the plugin.
+        """
+
+
+@hookspec
+def trecx_register(register: Register) -> None:
+    """Call `register` once for each thing the plugin provides. docs/plugins.md lists the kinds."""

@@ -1,0 +1,66 @@
+"""The categories that the kernel itself reads."""
+
+from __future__ import annotations
+
+from trecx.core.language.category import Category, item
+
+
+class Title(Category):
+    """A name for the calculation, on the line below `Title:`."""
+
+    category = "Title"
+    analysis_only = True
+
+    text: str = item("tRecX calculation", "the title")
+
+
+class Constant(Category):
+    """Named numbers for use in any formula."""
+
+    category = "Constant"
+    table = True
+
+    name: str = item(..., "the constant's name")
+    value: float = item(..., "its value", infinite=True)
+
+
+class AxisRow(Category):
+    """The discretization. Consecutive rows of one name form one axis; the axes' order is that of operator factors."""
+
+    category = "Axis"
+    table = True
+
+    name: str | None = item(None, "the coordinate, optionally numbered (X, Rn1); default: that of the row above")
+    n_coefficients: int | None = item(None, "number of elements times order", gt=0)
+    n_elem: int | None = item(None, "number of equal elements, instead of nCoefficients", gt=0)
+    order: int | None = item(None, "functions per element, that is the degree plus one", gt=0)
+    lower_end: float | None = item(
+        None, "default: the coordinate's limit", names=("lower end",), dimension="length", infinite=True
+    )
+    upper_end: float | None = item(
+        None, "default: the coordinate's limit", names=("upper end",), dimension="length", infinite=True
+    )
+    functions: str | None = item(None, "the basis; default: that of the coordinate")
+    exact_integral: bool = item(False, "integrate exactly instead of on the basis's own nodes")
+
+
+class BasisConstraint(Category):
+    """Removes combinations of basis functions."""
+
+    category = "BasisConstraint"
+    table = True
+
+    kind: str = item(..., "the constraint, with its parameters in []")
+    axes: str | None = item(None, "the axes it relates, joined by '.'; default: the constraint's own")
+
+
+class Operators(Category):
+    """The equation i dΨ/dt = (hamiltonian + interaction) Ψ, as operator strings."""
+
+    category = "Operator"
+
+    hamiltonian: str = item(..., "the Hamiltonian H0")
+    interaction: str | None = item(None, "added to H0 during propagation")
+
+
+BUILTIN_CATEGORIES: tuple[type[Category], ...] = (Title, Constant, AxisRow, BasisConstraint, Operators)

@@ -1,0 +1,108 @@
+"""Assigns the text of the input, and of overrides, to items and rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from trecx.core.errors import InputError, Location, unknown
+from trecx.core.language.builtin import Title
+from trecx.core.language.reader import Block
+from trecx.core.language.schema import Item, Schema
+from trecx.core.language.text import split_top_level
+
+_OVERRIDE = re.compile(r"([^:]+):(.+?)(?:\[(\d{1,6})\])?")
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    where: Location
+
+
+@dataclass
+class Row:
+    where: Location
+    cells: dict[Item, Cell] = field(default_factory=dict)
+
+
+Tables = dict[str, list[Row]]
+
+
+def tabulate(blocks: list[Block], schema: Schema) -> Tables:
+    """The rows of each category that occurs. Several headers of one category fill the same rows."""
+    tables: Tables = {}
+    seen: dict[Item, Location] = {}
+    for block in blocks:
+        model = schema.models(block.category, block.where)[0]
+        if model is Title:
+            text = block.rest or "".join(row.text.strip() for row in block.rows)
+            tables[Title.category] = [Row(block.where, {Item(Title, "text"): Cell(text, block.where)} if text else {})]
+            continue
+        if not block.rest:
+            continue
+        rows = tables.setdefault(model.category, [])
+        columns = []
+        for name, value in block.names:
+            one = schema.item(block.category, name, block.where)
+            if one in seen:
+                raise InputError(f"{one} is already given in line {seen[one].line}; remove one", block.where)
+            seen[one] = block.where
+            if value is None and not one.spelling.by_presence:
+                columns.append(one)
+            elif value or one.spelling.by_presence:
+                _row(rows, 0, block.where).cells[one] = Cell(value or "", block.where)
+        if columns:
+            _fill(rows, columns, block, model.table)
+    return tables
+
+
+def _row(rows: list[Row], number: int, where: Location) -> Row:
+    if number == len(rows):
+        rows.append(Row(where))
+    return rows[number]
+
+
+def _fill(rows: list[Row], columns: list[Item], block: Block, is_table: bool) -> None:
+    if not block.rows:
+        raise InputError(f"no values for {columns[0]}: write them on the next line, or as name=value", block.where)
+    for number, line in enumerate(block.rows if is_table else block.rows[:1]):
+        texts = split_top_level(line.text)
+        if any(texts[len(columns) :]):
+            raise InputError(
+                f"{len(texts)} values for the {len(columns)} names in line {block.where.line}; "
+                "quote a value that contains commas as '...', and use a point as decimal mark",
+                line,
+            )
+        cells = _row(rows, number, line).cells
+        cells.update({one: Cell(text, line) for one, text in zip(columns, texts, strict=False) if text})
+
+
+def resolve_flag(name: str, schema: Schema) -> str:
+    """The `Category:name` that a short flag stands for."""
+    flags = schema.flags()
+    if name not in flags:
+        raise unknown("flag", f"-{name}", [f"-{flag}" for flag in flags], Location("command line"))
+    return str(flags[name])
+
+
+def override(tables: Tables, overrides: Mapping[str, str], schema: Schema) -> None:
+    """Set `Category:name` or `Category:name[row]`, with rows counted from 1. An empty value restores the default."""
+    for key, text in overrides.items():
+        where = Location("command line", 0, f"-{key}={text}")
+        match = _OVERRIDE.fullmatch(key)
+        if match is None:
+            raise InputError("write an override as Category:name=value", where)
+        one = schema.item(match[1], match[2], where)
+        rows = tables.setdefault(one.model.category, [])
+        last = len(rows) + 1 if one.model.table else 1
+        if match[3] is None and len(rows) > 1:
+            raise InputError(f"{one.model.category} has {len(rows)} rows; choose one, as in {one}[1]", where)
+        number = int(match[3] or 1)
+        if not 1 <= number <= last:
+            raise InputError(f"the row must be between 1 and {last}", where)
+        cells = _row(rows, number - 1, where).cells
+        cells.pop(one, None)
+        if text:
+            cells[one] = Cell(text, where)

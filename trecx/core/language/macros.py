@@ -1,0 +1,62 @@
+"""`#define NAME text`: plain substring replacement in all later lines."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from trecx.core.errors import InputError, Location, unknown
+
+MAX_LINE_LENGTH = 100_000
+MAX_MACROS = 1_000
+
+
+def expand_macros(lines: list[Location], overrides: Mapping[str, str]) -> tuple[list[Location], dict[str, str]]:
+    """The lines with all macros replaced, and the macros. `overrides` replace the text of definitions."""
+    macros: dict[str, str] = {}
+    expanded = []
+    for line in lines:
+        if line.text.startswith("#define"):
+            name, text = _definition(line, macros)
+            macros[name] = _substituted(overrides.get(name, text), macros, line)
+            if name in macros[name]:
+                raise InputError(f"the macro '{name}' contains its own name and would never end; rename it", line)
+            expanded.append(line)
+        elif line.text.lstrip().startswith("#define "):
+            raise InputError("#define must start in the first column", line)
+        elif line.text.startswith("#"):
+            expanded.append(line)
+        else:
+            expanded.append(replace(line, text=_substituted(line.text, macros, line)))
+    for name in overrides.keys() - macros.keys():
+        raise unknown("macro", name, macros, Location("command line"))
+    return expanded, macros
+
+
+def _definition(line: Location, macros: Mapping[str, str]) -> tuple[str, str]:
+    words = line.text.split(None, 2)
+    if len(words) < 3 or words[0] != "#define":
+        raise InputError("a macro needs a name and a text, as in '#define BOX 40'", line)
+    name = words[1]
+    if name in macros:
+        raise InputError(f"the macro '{name}' is defined twice; remove one definition", line)
+    for earlier in macros:
+        if earlier in name:
+            raise InputError(
+                f"the earlier macro '{earlier}' would be replaced inside the name '{name}'; "
+                f"define '{name}' first, or rename one",
+                line,
+            )
+    if len(macros) >= MAX_MACROS:
+        raise InputError(f"more than the limit of {MAX_MACROS} macros", line)
+    return name, words[2]
+
+
+def _substituted(text: str, macros: Mapping[str, str], line: Location) -> str:
+    for name, value in macros.items():
+        if len(text) + text.count(name) * (len(value) - len(name)) > MAX_LINE_LENGTH:
+            raise InputError(
+                f"the macro '{name}' makes this line exceed the limit of {MAX_LINE_LENGTH} characters", line
+            )
+        text = text.replace(name, value)
+    return text

@@ -1,0 +1,207 @@
+"""An input as validated models, and the meaning of the names and units in its formulas."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin
+
+from pydantic import ValidationError
+
+from trecx.core.errors import InputError, Location, located, shortened, unknown
+from trecx.core.language import units
+from trecx.core.language.algebra import MAX_NESTING
+from trecx.core.language.builtin import Constant
+from trecx.core.language.category import Category
+from trecx.core.language.cells import Row, override, tabulate
+from trecx.core.language.formula import Formula, constant_value, real_value
+from trecx.core.language.functions import FUNCTIONS, Function
+from trecx.core.language.macros import expand_macros
+from trecx.core.language.reader import read_blocks
+from trecx.core.language.schema import Item, Schema
+from trecx.core.language.text import plain_lines, split_top_level
+from trecx.core.registry import Registry
+
+Model = TypeVar("Model", bound=Category)
+
+_CONSTANTS: dict[str, complex] = {
+    "i": 1j,
+    "pi": math.pi,
+    "alfaFine": units.FINE_STRUCTURE,
+    "hbar": units.HBAR,
+    **dict.fromkeys(("infty", "Infty", "inf"), math.inf),
+}
+
+
+class Settings:
+    """A whole input. `overrides` maps `Category:name`, `Category:name[row]` or a macro's name to new text.
+
+    Files that the input names are looked for in `stored_files`, then in `folder`.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        registry: Registry,
+        overrides: Mapping[str, str] | None = None,
+        source: str = "input",
+        folder: Path = Path(),
+        stored_files: Mapping[str, Path] | None = None,
+    ) -> None:
+        self.text, self.registry, self.source, self.folder = text, registry, source, folder
+        self.overrides = dict(overrides or {})
+        self._schema = Schema(registry)
+        self._files: dict[str, Path] = {}
+        self._stored_files = stored_files or {}
+        self._instances: dict[type[Category], list[Any]] = {}
+        self._values: dict[tuple[Item, int], Any] = {}
+        self._pending: set[tuple[Item, int]] = set()
+        macros = {key: value for key, value in self.overrides.items() if ":" not in key}
+        lines, self.macros = expand_macros(plain_lines(text, source), macros)
+        self._tables = tabulate(read_blocks(lines, self._schema.is_category), self._schema)
+        override(self._tables, {key: value for key, value in self.overrides.items() if ":" in key}, self._schema)
+        self._read: set[type[Category]] = set()
+        for model in self._schema.owners:
+            self.rows(model)
+        self._read = {Constant}
+
+    def has(self, model: type[Category]) -> bool:
+        """Whether the model's category occurs in the input."""
+        return bool(self._tables.get(model.category))
+
+    def gives(self, category: str, name: str | None = None) -> bool:
+        """Whether the input sets this item, or any of the category; for a plugin that may not be installed."""
+        given = (one for row in self._tables.get(category, []) for one in row.cells)
+        return any(name in (None, one.name) for one in given)
+
+    def rows(self, model: type[Model]) -> list[Model]:
+        self._read.add(model)
+        if model not in self._instances:
+            rows = self._tables.get(model.category, [])
+            self._instances[model] = [self._instance(model, row, number) for number, row in enumerate(rows)]
+        return self._instances[model]
+
+    def get(self, model: type[Model]) -> Model:
+        """The first row, or the defaults if the category is absent."""
+        return self.rows(model)[0] if self.has(model) else self._instance(model, Row(Location(self.source)), 0)
+
+    def peek(self, model: type[Category], field: str, row: int = 0) -> Any:
+        """One item, or None if it is not given: for units and constants that the model's other items may use."""
+        rows, key = self._tables.get(model.category, []), (Item(model, field), row)
+        cell = rows[row].cells.get(key[0]) if row < len(rows) else None
+        if cell is None or key in self._values:
+            return self._values.get(key)
+        if key in self._pending or len(self._pending) > MAX_NESTING // 5:
+            raise InputError(f"is defined through itself, or through more than {MAX_NESTING // 5} others", cell.where)
+        self._pending.add(key)
+        try:
+            self._values[key] = self._converted(cell.text, model.model_fields[field].annotation, key[0])
+        except InputError as error:
+            raise InputError(f"{key[0]}: {error.message}", error.where or cell.where) from None
+        finally:
+            self._pending.remove(key)
+        return self._values[key]
+
+    def as_text(self, analysis: bool = True) -> dict[str, str]:
+        """Every given item as `Category:name[row]`, with macros expanded; optionally without analysis settings."""
+        return {
+            f"{one}[{number}]": cell.text
+            for rows in self._tables.values()
+            for number, row in enumerate(rows, 1)
+            for one, cell in row.cells.items()
+            if analysis or not one.model.analysis_only
+        }
+
+    def _unread(self) -> list[str]:
+        """The given items of models that nothing has asked for since they were validated."""
+        given = (one for rows in self._tables.values() for row in rows for one in row.cells)
+        return list(dict.fromkeys(str(one) for one in given if one.model not in self._read))
+
+    def formula(self, text: str, variables: Collection[str] = ("Q",)) -> Formula:
+        return Formula(text, self, variables)
+
+    def number(self, text: str, dimension: str | None = None, unit: str | None = None) -> float:
+        """A real number with an optional unit (default `unit`), in atomic units."""
+        algebra, written = units.split_unit(text.split("|")[0].strip())
+        return real_value(algebra, self) * self.unit(written or unit or "au", dimension)
+
+    def unit(self, name: str, dimension: str | None = None) -> float:
+        """The size of a unit in atomic units."""
+        if name == "au":
+            return 1.0
+        if name in units.SYSTEMS and dimension in units.SYSTEMS[name]:
+            return units.SYSTEMS[name][dimension]
+        if name not in units.UNITS and name not in self.registry.names("unit"):
+            raise unknown("unit", name, ["au", *units.UNITS, *self.registry.names("unit")])
+        found: units.Unit = units.UNITS.get(name) or self.registry.get("unit", name)(self)
+        if dimension not in (None, found.dimension):
+            raise InputError(f"'{name}' is a unit of {found.dimension}, but this needs a unit of {dimension}")
+        return found.value
+
+    def file(self, name: str) -> Path:
+        """A file that the input names. The run directory keeps a copy."""
+        path = self._stored_files.get(name) or self.folder / name
+        if "\0" in name or len(name) > 250 or not path.is_file():
+            raise InputError(f"there is no file '{shortened(name)}' in '{self.folder}', the folder of the input")
+        self._files[name] = path
+        return path
+
+    def constant(self, name: str) -> complex | None:
+        for row in range(len(self._tables.get(Constant.category, []))):
+            if self.peek(Constant, "name", row) == name:
+                return self.peek(Constant, "value", row)  # type: ignore[no-any-return]
+        if name in self.registry.names("constant"):
+            return self.registry.get("constant", name)(self)  # type: ignore[no-any-return]
+        return _CONSTANTS.get(name)
+
+    def constant_names(self) -> list[str]:
+        count = len(self._tables.get(Constant.category, []))
+        return [*_CONSTANTS, *filter(None, (self.peek(Constant, "name", row) for row in range(count)))]
+
+    def function(self, name: str) -> Function:
+        if name not in FUNCTIONS and name not in self.registry.names("function"):
+            raise unknown("function", name, [*FUNCTIONS, *self.registry.names("function")])
+        return FUNCTIONS.get(name) or self.registry.get("function", name)
+
+    def _instance(self, model: type[Model], row: Row, number: int) -> Model:
+        places = {one.field: cell.where for one, cell in row.cells.items() if one.model is model}
+        try:
+            with located(row.where):
+                instance = model(**{field: self.peek(model, field, number) for field in places})
+        except ValidationError as failure:
+            first = failure.errors()[0]
+            field = str(first["loc"][0]) if first["loc"] else ""
+            name = str(Item(model, field)) if field else model.category
+            cause = first["msg"].removeprefix("Value error, ").replace("Input should", "should")
+            if first["type"] == "missing":
+                cause = f"is missing ({model.model_fields[field].description})"
+            raise InputError(f"{name} {cause}", places.get(field, row.where)) from None
+        instance._places.update(places | {"": row.where})
+        return instance
+
+    def _converted(self, text: str, annotation: Any, one: Item) -> Any:
+        if get_origin(annotation) in (Union, UnionType):
+            annotation = next(option for option in get_args(annotation) if option is not NoneType)
+        if get_origin(annotation) is tuple:
+            return tuple(
+                self._converted(word, get_args(annotation)[0], one) for word in split_top_level(text, " ") if word
+            )
+        if get_origin(annotation) is Literal:
+            choices = {choice.lower(): choice for choice in get_args(annotation)}
+            if text.lower() not in choices:
+                raise unknown("choice", text, choices.values())
+            return choices[text.lower()]
+        if annotation is bool:
+            if text.lower() not in ("true", "false", ""):
+                raise InputError(f"must be true or false, not '{shortened(text)}'")
+            return text.lower() != "false"
+        if annotation is complex:
+            return constant_value(text, self)
+        if annotation not in (int, float):
+            return text
+        value = self.number(text, one.spelling.dimension, one.spelling.unit)
+        if math.isnan(value) or (math.isinf(value) and not one.spelling.infinite):
+            raise InputError(f"must be finite, not '{shortened(text)}'")
+        return int(round(value, 9)) if annotation is int else value

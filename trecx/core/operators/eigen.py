@@ -1,0 +1,202 @@
+"""Eigenvalues and resolvents of a static operator, block by decoupled block."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
+from trecx.core.errors import InputError
+
+DENSE_BY_CHOICE = 500
+DENSE_AT_MOST = 5_000
+
+
+@dataclass(frozen=True)
+class Eigenpairs:
+    """Eigenvalues with their vectors on the coefficients `slots`: columns of `right`, rows of `left`, left @ right = 1."""
+
+    values: ComplexArray
+    slots: IntArray
+    right: ComplexArray
+    left: ComplexArray
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, chosen: Array | Sequence[int]) -> Self:
+        return type(self)(self.values[chosen], self.slots, self.right[:, chosen], self.left[chosen])
+
+    def vector(self, number: int, size: int) -> ComplexArray:
+        """One right eigenvector as a flat vector."""
+        result = np.zeros(size, complex)
+        result[self.slots] = self.right[:, number]
+        return result
+
+
+class Eigensolver(ABC):
+    """Solves for one operator. Results are lists of single pairs, sorted by the real part of the value.
+
+    `largest_block` is the size of the largest set of coupled coefficients, which decides the cost of `blocks`.
+    """
+
+    largest_block: int
+
+    @abstractmethod
+    def lowest(self, count: int) -> list[Eigenpairs]:
+        """The `count` pairs of smallest real part, degenerate ones included; fewer only if there are no more."""
+
+    @abstractmethod
+    def nearest(self, count: int, target: complex) -> list[Eigenpairs]:
+        """The `count` pairs nearest to `target`."""
+
+    @abstractmethod
+    def blocks(self) -> list[Eigenpairs]:
+        """All pairs, grouped by the coefficients they live on."""
+
+    @abstractmethod
+    def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
+        """bras @ (H − E)⁻¹ ket, of shape (energies, bras)."""
+
+
+class BlockSolver(Eigensolver):
+    """Diagonalises small blocks fully and large ones by shift and invert. `slots` are the coefficients in use."""
+
+    def __init__(self, matrix: Sparse, slots: IntArray) -> None:
+        matrix = sp.csr_array(matrix[slots][:, slots])
+        group = connected_components(abs(matrix) > 0, directed=False)[1]
+        order = np.argsort(group, kind="stable")
+        ends = np.cumsum(np.bincount(group))
+        ordered = matrix[order][:, order]
+        self.largest_block = int(np.bincount(group).max())
+        solved: dict[bytes, Eigenpairs] = {}
+        self._blocks = [
+            _Block(ordered[begin:end, begin:end], slots[order[begin:end]], solved)
+            for begin, end in zip([0, *ends[:-1]], ends, strict=True)
+        ]
+
+    def lowest(self, count: int) -> list[Eigenpairs]:
+        found: list[Eigenpairs] = []
+        for block in sorted(self._blocks, key=lambda block: block.lower_bound):
+            if len(found) == count and block.lower_bound > found[-1].values[0].real + 1e-9:
+                break
+            found = _best([*found, block.lowest(count)], count, np.real)
+        return found
+
+    def nearest(self, count: int, target: complex) -> list[Eigenpairs]:
+        found = _best([block.nearest(count, target) for block in self._blocks], count, lambda z: np.abs(z - target))
+        return _best(found, count, np.real)
+
+    def blocks(self) -> list[Eigenpairs]:
+        return [block.pairs for block in self._blocks]
+
+    def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
+        bras = sp.csc_array(bras)
+        result = np.zeros((len(energies), bras.shape[0]), complex)
+        for block in self._blocks:
+            own = sp.csr_array(bras[:, block.slots])
+            rows = np.flatnonzero(np.diff(own.indptr))
+            if len(rows) and ket[block.slots].any():
+                result[:, rows] += block.resolvent(own[rows], energies, ket[block.slots])
+        return result
+
+
+def _best(candidates: list[Eigenpairs], count: int, key: Callable[[ComplexArray], Array]) -> list[Eigenpairs]:
+    ranked = [
+        (round(float(rank), 9), int(pairs.slots[0]), number, position)
+        for number, pairs in enumerate(candidates)
+        for position, rank in enumerate(key(pairs.values))
+    ]
+    return [candidates[number].take([position]) for _, _, number, position in sorted(ranked)[:count]]
+
+
+class _Block:
+    def __init__(self, matrix: Sparse, slots: IntArray, solved: dict[bytes, Eigenpairs]) -> None:
+        self.matrix, self.slots, self._solved = matrix, slots, solved
+
+    @cached_property
+    def pairs(self) -> Eigenpairs:
+        if len(self.slots) > DENSE_AT_MOST:
+            raise InputError(
+                f"this needs all eigenvectors of {len(self.slots)} coupled coefficients, above the limit of "
+                f"{DENSE_AT_MOST}; use an operator that couples fewer, or ask for fewer eigenvalues"
+            )
+        key = self.matrix.data.astype(np.complex64).tobytes() + self.matrix.indices.tobytes()
+        known = self._solved.get(key)  # channels often differ in a quantum number that the operator ignores
+        if known is None or not self._is_solved_by(known):
+            known = self._solved[key] = Eigenpairs(*_diagonalised(self.matrix.toarray(), self.slots))
+        return Eigenpairs(known.values, self.slots, known.right, known.left)
+
+    def _is_solved_by(self, pairs: Eigenpairs) -> bool:
+        residual = np.abs(self.matrix @ pairs.right - pairs.right * pairs.values).max()
+        return bool(residual <= 1e-13 * np.abs(pairs.values).max())
+
+    @cached_property
+    def lower_bound(self) -> float:
+        """No eigenvalue has a smaller real part than the lowest one of the Hermitian part."""
+        hermitian = (self.matrix + self.matrix.conj().T) / 2
+        if len(self.slots) > DENSE_BY_CHOICE:
+            from trecx.core.operators.shift_invert import lower_bound
+
+            return lower_bound(hermitian)
+        dense = hermitian.toarray()
+        return float(scipy.linalg.eigvalsh(dense if dense.imag.any() else dense.real, subset_by_index=(0, 0))[0])
+
+    def _prefers_dense(self, count: int) -> bool:
+        return "pairs" in self.__dict__ or len(self.slots) <= max(DENSE_BY_CHOICE, 8 * count)
+
+    def lowest(self, count: int) -> Eigenpairs:
+        if self._prefers_dense(count):
+            return self.pairs
+        from trecx.core.operators.shift_invert import around
+
+        values, right, left = around(self.matrix, count, self.lower_bound, by_real_part=True)
+        return Eigenpairs(values, self.slots, right, left)
+
+    def nearest(self, count: int, target: complex) -> Eigenpairs:
+        if self._prefers_dense(count):
+            return self.pairs
+        from trecx.core.operators.shift_invert import around
+
+        values, right, left = around(self.matrix, count, target, by_real_part=False)
+        return Eigenpairs(values, self.slots, right, left)
+
+    def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
+        if self._prefers_dense(0):
+            pairs = self.pairs
+            poles = (pairs.left @ ket) / (pairs.values - energies[:, None])
+            return np.asarray(poles @ (bras @ pairs.right).T)
+        return np.array([bras @ solution for solution in self._solutions(energies, ket)])
+
+    def _solutions(self, energies: Array, ket: ComplexArray) -> Iterator[ComplexArray]:
+        from trecx.core.operators.shift_invert import factorised
+
+        return (factorised(self.matrix, energy).solve(ket) for energy in energies)
+
+
+def is_hermitian(matrix: Array | Sparse) -> bool:
+    return bool(abs(matrix - matrix.conj().T).max() <= 1e-14 * abs(matrix).max())
+
+
+def is_symmetric(matrix: Array | Sparse) -> bool:
+    return bool(abs(matrix - matrix.T).max() <= 1e-14 * abs(matrix).max())
+
+
+def _diagonalised(matrix: ComplexArray, slots: IntArray) -> tuple[ComplexArray, IntArray, ComplexArray, ComplexArray]:
+    if is_hermitian(matrix):
+        values, right = scipy.linalg.eigh(matrix if matrix.imag.any() else matrix.real)
+        return values + 0j, slots, right + 0j, right.conj().T + 0j
+    values, right = scipy.linalg.eig(matrix)
+    if is_symmetric(matrix):
+        # With this scale left and right vectors are equal, and need to be stored only once.
+        squares = (right * right).sum(0)
+        right = right / np.sqrt(np.where(np.abs(squares) > 1e-12, squares, 1))
+    return values, slots, right, np.linalg.inv(right)

@@ -1,0 +1,102 @@
+"""An operator as a tree: the root is a sum over time factors, each of those a sum over floors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trecx.core.arrays import ComplexArray, RealArray, Sparse
+from trecx.core.operators.floors import OperatorFloor, cancelling_sum
+from trecx.core.tree import Tree
+
+if TYPE_CHECKING:
+    from trecx.core.operators.flat import FlatOperator
+
+
+@dataclass(frozen=True)
+class TimeFactor:
+    """A function of time, on arrays. Factors of equal `name` are the same function, made of these `parameters`."""
+
+    name: str
+    function: Callable[[RealArray], ArrayLike] = field(compare=False)
+    parameters: frozenset[str] = frozenset()
+
+    def __call__(self, times: RealArray) -> ComplexArray:
+        return np.broadcast_to(np.asarray(self.function(times), complex), times.shape)
+
+
+STATIC = TimeFactor("1", np.ones_like)
+
+
+class OperatorTree(Tree):
+    """O(t) = Σ_parts factor(t) Σ_leaves weight · floor, on vectors of `size` coefficients.
+
+    The root's `children` are the parts, the static one first. `+` and multiplication by a number work as expected.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        children: Iterable[OperatorTree] = (),
+        factor: TimeFactor = STATIC,
+        floor: OperatorFloor | None = None,
+        weight: complex = 1.0,
+    ) -> None:
+        super().__init__(children)
+        self.size, self.factor, self.floor, self.weight = size, factor, floor, weight
+
+    @classmethod
+    def from_terms(cls, size: int, terms: Iterable[tuple[TimeFactor, complex, OperatorFloor]]) -> OperatorTree:
+        parts: dict[TimeFactor, list[OperatorTree]] = {STATIC: []}
+        for factor, weight, floor in terms:
+            if weight != 0:
+                parts.setdefault(factor, []).append(cls(size, (), factor, floor, weight))
+        return cls(size, [cls(size, leaves, factor) for factor, leaves in parts.items()])
+
+    def terms(self) -> list[tuple[TimeFactor, complex, OperatorFloor]]:
+        return [(leaf.factor, leaf.weight, leaf.floor) for leaf in self.leaves() if leaf.floor is not None]
+
+    def __add__(self, other: OperatorTree) -> OperatorTree:
+        return self.from_terms(self.size, self.terms() + other.terms())
+
+    def __rmul__(self, number: complex) -> OperatorTree:
+        return self.from_terms(self.size, [(factor, number * weight, floor) for factor, weight, floor in self.terms()])
+
+    @property
+    def factors(self) -> list[TimeFactor]:
+        return [part.factor for part in self.children]
+
+    @property
+    def linear(self) -> bool:
+        return all(floor.linear for _, _, floor in self.terms())
+
+    def weights(self, times: ArrayLike) -> ComplexArray:
+        """The time factors, along a new last axis."""
+        array = np.asarray(times, float)
+        return np.stack([factor(array.ravel()).reshape(array.shape) for factor in self.factors], -1)
+
+    def frozen(self, weights: Sequence[complex] | ComplexArray) -> OperatorTree:
+        """The static operator that has these values for the time factors."""
+        value = dict(zip(self.factors, weights, strict=True))
+        return self.from_terms(self.size, [(STATIC, value[f] * weight, floor) for f, weight, floor in self.terms()])
+
+    def matrix(self, time: float = 0.0) -> Sparse:
+        terms = self.frozen(self.weights(time)).terms()
+        return cancelling_sum([weight * floor.matrix() for _, weight, floor in terms], self.size)
+
+    @cached_property
+    def flat(self) -> FlatOperator:
+        """The compiled form."""
+        from trecx.core.operators.flat import FlatOperator  # loads numba
+
+        return FlatOperator(self)
+
+    def __call__(self, x: ComplexArray, time: float = 0.0) -> ComplexArray:
+        out = np.empty(self.size, complex)
+        self.flat.apply(self.weights(time), np.ascontiguousarray(x, complex), out)
+        return out

@@ -1,0 +1,139 @@
+"""Matrix elements of tensor products in a basis that is a tree rather than a product."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from trecx.core.arrays import Array, ComplexArray, Sparse
+from trecx.core.errors import InputError
+from trecx.core.language.operator_grammar import split_derivatives
+from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, kronecker
+from trecx.core.space.axis_basis import AxisBasis
+from trecx.core.space.index import Index, Sector
+
+if TYPE_CHECKING:
+    from trecx.core.problem import Problem
+
+AxisFactor: TypeAlias = str | Callable[[ComplexArray], ArrayLike]
+
+
+class Products:
+    """Builds products of one factor per axis on a sector: the text of a <...>, or a function of the coordinate.
+
+    Axes without a factor get <1>. With `unscaled`, integrals cover the physical region only.
+    """
+
+    def __init__(self, problem: Problem, sector: Sector, unscaled: bool) -> None:
+        self.problem, self.sector, self.unscaled = problem, sector, unscaled
+        self._matrices: dict[tuple[AxisFactor, AxisBasis, AxisBasis], Sparse] = {}
+        self._first_channel = {channel: number for number, channel in enumerate(sector.channels)}
+
+    def floors(self, factors: Mapping[str, AxisFactor], channel: Sparse | None = None) -> list[OperatorFloor]:
+        """The product. A given `channel` matrix replaces the factors on the channel axes."""
+        sector = self.sector
+        entries = sp.coo_array(self.channel_matrix(factors) if channel is None else channel)
+        if not entries.nnz:
+            for axis in sector.floor_axes:  # a mistake in a factor is a mistake even if the term vanishes
+                self.axis_matrix(factors.get(axis, "1"), *[sector.bases(axis)[0][0]] * 2)
+            return []
+        pairs: dict[tuple[tuple[AxisBasis, ...], tuple[AxisBasis, ...]], list[int]] = {}
+        for number, (row, column) in enumerate(zip(entries.row, entries.col, strict=True)):
+            pairs.setdefault((sector.channels[row].floor, sector.channels[column].floor), []).append(number)
+        padded = [
+            [self._padded(factors.get(bra.name, "1"), bra, ket) for bra, ket in zip(*pair, strict=True)]
+            for pair in pairs
+        ]
+        common = [_common_part([each[level] for each in padded]) for level in range(len(sector.floor_axes))]
+        floors: list[OperatorFloor] = [ProductFloor(sector, entries, common)]
+        if len(pairs) > 1:
+            floors.append(self._remainder(entries, list(pairs.values()), padded, kronecker(common)))
+        return floors
+
+    def channel_matrix(self, factors: Mapping[str, AxisFactor]) -> Sparse:
+        """The product over the channel axes. Branches that an upper factor does not couple are never integrated."""
+        pairs: list[tuple[Index, Index, complex]] = [(self.sector.index, self.sector.index, 1.0)]
+        for axis in self.sector.channel_axes:
+            dense: dict[tuple[AxisBasis, AxisBasis], Array] = {}
+            below = []
+            for bra, ket, weight in pairs:
+                assert bra.basis and ket.basis
+                if (bra.basis, ket.basis) not in dense:
+                    dense[bra.basis, ket.basis] = self.axis_matrix(
+                        factors.get(axis, "1"), bra.basis, ket.basis
+                    ).toarray()
+                kept = np.ix_([child.position for child in bra.children], [child.position for child in ket.children])
+                block = dense[bra.basis, ket.basis][kept]
+                below += [(bra.children[i], ket.children[j], weight * block[i, j]) for i, j in np.argwhere(block)]
+            pairs = below
+        where = np.array([[self._first_channel[bra], self._first_channel[ket]] for bra, ket, _ in pairs], int)
+        values = np.array([weight for _, _, weight in pairs], complex)
+        return sp.csr_array((values, tuple(where.reshape(-1, 2).T)), shape=(self.sector.shape[-1],) * 2)
+
+    def axis_matrix(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
+        if (factor, bra, ket) not in self._matrices:
+            try:
+                self._matrices[factor, bra, ket] = self._integrated(factor, bra, ket)
+            except InputError as error:
+                error.message = (
+                    f"in <{factor}> on {bra.name}: {error.message}" if isinstance(factor, str) else error.message
+                )
+                raise
+        return self._matrices[factor, bra, ket]
+
+    def _integrated(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
+        if callable(factor):
+            return bra.matrix(factor, ket, unscaled=self.unscaled)
+        if (own := bra.pieces[0].matrix(factor, ket.pieces[0])) is not None:
+            return sp.csr_array(own, dtype=complex)
+        if factor == "Id" or (factor == "1" and bra is ket and not (self.unscaled and bra.contour)):
+            return sp.eye_array(bra.size, ket.size, dtype=complex, format="csr")
+        on_bra, text, on_ket = split_derivatives(factor)
+        formula = self.problem.settings.formula(text)
+        for kink in formula.kinks:
+            if bra.boundaries[0] < kink < bra.boundaries[-1] and not bra.is_boundary(kink):
+                self.problem.report.warn(
+                    f"kink {bra.name} {abs(kink)}",
+                    f"<{factor}> is not smooth at {bra.name} = {kink:g}, inside an element, so it converges slowly "
+                    "with the order. Put an element boundary there.",
+                )
+        return bra.matrix(lambda z: formula(Q=z), ket, (on_bra, on_ket), self.unscaled)
+
+    def _padded(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
+        matrix, down, right = self.axis_matrix(factor, bra, ket), self.sector.padding(bra), self.sector.padding(ket)
+        if not (down or right):
+            return matrix
+        starts = np.concatenate([np.zeros(down, matrix.indptr.dtype), matrix.indptr])
+        return sp.csr_array((matrix.data, matrix.indices + right, starts), shape=(bra.size + down,) * 2)
+
+    def _remainder(
+        self, entries: Sparse, groups: list[list[int]], padded: list[list[Sparse]], common: Sparse
+    ) -> SparseFloor:
+        """What channel-dependent floor bases add to the part that all channels share."""
+        channels, offset = self.sector.shape[-1], self.sector.offset
+        rows, columns, values = [], [], []
+        for numbers, matrices in zip(groups, padded, strict=True):
+            whole = kronecker(matrices)
+            rest = (whole - common).tocoo()
+            kept = np.abs(rest.data) > 1e-13 * np.abs(whole.data).max(initial=0) / max(1, whole.shape[0])
+            rows.append((offset + channels * rest.row[kept, None].astype(int) + entries.row[numbers]).ravel())
+            columns.append((offset + channels * rest.col[kept, None].astype(int) + entries.col[numbers]).ravel())
+            values.append((rest.data[kept, None] * entries.data[numbers]).ravel())
+        where = (np.concatenate(rows), np.concatenate(columns))
+        return SparseFloor(sp.csr_array((np.concatenate(values), where), shape=(offset + self.sector.size,) * 2))
+
+
+def _common_part(matrices: list[Sparse]) -> Sparse:
+    """The entries on which all matrices agree."""
+    first, *others = {id(matrix): matrix for matrix in matrices}.values()
+    if not others or not first.nnz:
+        return first
+    entries = first.tocoo()
+    agree = np.ones(entries.nnz, bool)
+    for other in others:
+        agree &= np.abs(other[entries.row, entries.col] - entries.data) <= 1e-13 * np.abs(entries.data)
+    return sp.csr_array((entries.data[agree], (entries.row[agree], entries.col[agree])), shape=first.shape)

@@ -1,0 +1,112 @@
+"""An input brought to life: its space, its functions of time and its operators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from trecx.core.arrays import RealArray
+from trecx.core.discretization import Discretization
+from trecx.core.errors import InputError, Location, located
+from trecx.core.language.builtin import AxisRow, Operators
+from trecx.core.language.operator_grammar import parse_operator
+from trecx.core.language.settings import Settings
+from trecx.core.operators.eigen import Eigensolver
+from trecx.core.operators.operator_tree import OperatorTree
+from trecx.core.operators.prefactors import Activity, Drive, prefactor
+from trecx.core.report import Report
+from trecx.core.space.axes import read_axes
+from trecx.core.space.index import Sector
+
+Shared = TypeVar("Shared")
+Parameters = Mapping[str, Callable[[RealArray], ArrayLike]]
+
+
+class Problem:
+    """Everything is built on first use and kept. Two problems share nothing but the registry."""
+
+    def __init__(self, settings: Settings, report: Report | None = None) -> None:
+        self.settings, self.registry, self.report = settings, settings.registry, report or Report()
+        self._operators: dict[tuple[str, bool], OperatorTree] = {}
+        self._solvers: dict[OperatorTree, Eigensolver] = {}
+        self._shared: dict[Callable[[Problem], Any], Any] = {}
+
+    def shared(self, factory: Callable[[Problem], Shared]) -> Shared:
+        """`factory(self)`, made once: the place for what several plugins need."""
+        if factory not in self._shared:
+            self._shared[factory] = factory(self)
+        return self._shared[factory]  # type: ignore[no-any-return]
+
+    @cached_property
+    def discretization(self) -> Discretization:
+        if not self.settings.has(AxisRow):
+            raise InputError(
+                "there is no Axis; 'trecx help Axis' shows how to write one", Location(self.settings.source)
+            )
+        for factory in self.registry.all("discretization").values():
+            if (special := factory(self)) is not None:
+                return special  # type: ignore[no-any-return]
+        return Discretization(self, read_axes(self.settings.rows(AxisRow), self.settings))
+
+    @property
+    def sector(self) -> Sector:
+        return self.discretization.sector
+
+    @property
+    def size(self) -> int:
+        return self.discretization.size
+
+    @cached_property
+    def _drives(self) -> list[Drive]:
+        return [drive for factory in self.registry.all("drive").values() if (drive := self.shared(factory)) is not None]
+
+    @property
+    def parameters(self) -> Parameters:
+        """The functions of time that a prefactor may name."""
+        return {name: function for drive in self._drives for name, function in drive.parameters.items()}
+
+    @property
+    def activities(self) -> list[Activity]:
+        return [activity for drive in self._drives for activity in drive.activities]
+
+    def operator(self, text: str, unscaled: bool = False, parameters: Parameters | None = None) -> OperatorTree:
+        """The operator of a string. With `unscaled` it is integrated over the physical region, for expectation values.
+
+        `parameters` adds names that prefactors may use.
+        """
+        if parameters is None and (text, unscaled) in self._operators:
+            return self._operators[text, unscaled]
+        known = {**self.parameters, **(parameters or {})}
+        terms = [
+            (*prefactor(scalars, self.settings, known), floor)
+            for term in parse_operator(text)
+            for scalars, floor in self.discretization.floors(term, unscaled)
+        ]
+        operator = OperatorTree.from_terms(self.size, terms)
+        if parameters is None:
+            self._operators[text, unscaled] = operator
+        return operator
+
+    def hamiltonian(self, unscaled: bool = False) -> OperatorTree:
+        row = self.settings.get(Operators)
+        with located(row.where("hamiltonian")):
+            return self.operator(row.hamiltonian, unscaled)
+
+    def interaction(self) -> OperatorTree:
+        row = self.settings.get(Operators)
+        with located(row.where("interaction")):
+            return self.operator(row.interaction) if row.interaction else OperatorTree.from_terms(self.size, [])
+
+    def eigensolver(self, operator: OperatorTree) -> Eigensolver:
+        """The solver for a static operator: the first that a plugin offers, or else the discretization's own."""
+        if len(operator.factors) > 1:
+            raise InputError(
+                "eigenvalues need an operator that does not depend on time; move such terms to the interaction"
+            )
+        if operator not in self._solvers:
+            offers = (offer(self, operator) for offer in self.registry.all("eigensolver").values())
+            self._solvers[operator] = next(filter(None, offers), None) or self.discretization.eigensolver(operator)
+        return self._solvers[operator]

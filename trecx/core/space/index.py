@@ -1,0 +1,176 @@
+"""The tree of basis functions, and its flat form: dense arrays with the channel index fastest."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from trecx.core.arrays import Array, ComplexArray, IntArray
+from trecx.core.errors import InputError, located, unknown
+from trecx.core.language.builtin import BasisConstraint
+from trecx.core.language.settings import Settings
+from trecx.core.space.axes import Axis, split_name
+from trecx.core.space.axis_basis import AxisBasis
+from trecx.core.space.basis import IndexConstraint
+from trecx.core.tree import Tree
+
+MAX_CHANNELS = 100_000
+BYTES_PER_COEFFICIENT = 16 * 16  # the working vectors of a stepper with step control
+
+
+class Index(Tree):
+    """A node holds a `basis`, and one child for each of its functions that the constraints keep.
+
+    `position` is the number of the parent's function, `labels` are the quantum numbers down to here. A leaf is a
+    channel, and holds the bases of the `floor` axes under it.
+    """
+
+    def __init__(
+        self,
+        basis: AxisBasis | None = None,
+        children: Iterable[Index] = (),
+        position: int = 0,
+        labels: Mapping[str, int] | None = None,
+        floor: Sequence[AxisBasis] = (),
+    ) -> None:
+        super().__init__(children)
+        self.basis, self.position, self.labels, self.floor = basis, position, dict(labels or {}), tuple(floor)
+
+
+class Sector:
+    """The part of a coefficient vector under one branch, an array of `shape` (floor axes..., channels).
+
+    Where a floor basis is smaller in some channels, its first slots there are padding and stay zero.
+    """
+
+    def __init__(self, axes: Sequence[Axis], index: Index, offset: int = 0) -> None:
+        self.axes, self.index, self.offset = tuple(axes), index, offset
+        self.names = tuple(axis.name for axis in axes)
+        self.floor_axes = tuple(axis.name for axis in axes if axis.coordinate.floor)
+        self.channel_axes = tuple(axis.name for axis in axes if not axis.coordinate.floor)
+        self.channels = tuple(index.leaves())
+        sizes = (max(channel.floor[level].size for channel in self.channels) for level in range(len(self.floor_axes)))
+        self.shape = (*sizes, len(self.channels))
+        self.size = math.prod(self.shape)
+
+    def view(self, data: Array) -> Array:
+        return data[self.offset : self.offset + self.size].reshape(self.shape)
+
+    def labels(self, axis: str) -> IntArray:
+        """The quantum number of each channel on one axis."""
+        return np.array([channel.labels[axis] for channel in self.channels])
+
+    def bases(self, axis: str) -> tuple[list[AxisBasis], IntArray]:
+        """The different bases on an axis, and which of them each channel has."""
+        if axis in self.floor_axes:
+            level = self.floor_axes.index(axis)
+            each = [channel.floor[level] for channel in self.channels]
+        else:
+            each = [basis for basis, _ in self._paths[self.channel_axes.index(axis)]]
+        distinct = {basis: number for number, basis in enumerate(dict.fromkeys(each))}
+        return list(distinct), np.array([distinct[basis] for basis in each])
+
+    def positions(self, axis: str) -> IntArray:
+        """The number of each channel's function within its basis on a channel axis."""
+        return np.array([position for _, position in self._paths[self.channel_axes.index(axis)]])
+
+    def padding(self, basis: AxisBasis) -> int:
+        return self.shape[self.floor_axes.index(basis.name)] - basis.size
+
+    @cached_property
+    def occupied(self) -> Array:
+        """False for the slots that are padding."""
+        mask = np.ones(self.shape, bool)
+        for number, channel in enumerate(self.channels):
+            for level, basis in enumerate(channel.floor):
+                np.moveaxis(mask[..., number], level, 0)[: self.padding(basis)] = False
+        return mask
+
+    @cached_property
+    def _paths(self) -> list[list[tuple[AxisBasis, int]]]:
+        levels, nodes = [], [self.index]
+        for _ in self.channel_axes:
+            links = [(node.basis, child) for node in nodes if node.basis for child in node.children]
+            levels.append([(basis, child.position) for basis, child in links for _ in child.leaves()])
+            nodes = [child for _, child in links]
+        return levels
+
+
+class Coefficients:
+    """A state: one flat complex vector `data`, and the sector of it that lives on the coordinate axes."""
+
+    def __init__(self, sector: Sector, data: ComplexArray) -> None:
+        self.sector, self.data = sector, data
+
+    @property
+    def array(self) -> ComplexArray:
+        """A view of shape (floor axes..., channels)."""
+        return self.sector.view(self.data)
+
+
+def read_constraints(axes: Sequence[Axis], settings: Settings) -> list[IndexConstraint]:
+    constraints = []
+    names = [axis.name for axis in axes if not axis.coordinate.floor]
+    for row in settings.rows(BasisConstraint):
+        with located(row.where()):
+            kind, argument, _ = split_name(row.kind)
+            given = tuple(row.axes.split(".")) if row.axes else ()
+            constraint = settings.registry.get("constraint", kind)(argument, given, settings)
+            for name in constraint.axes:
+                if name not in names:
+                    raise unknown(f"axis for the constraint {kind}", name, names)
+        constraints.append(constraint)
+    return constraints
+
+
+def build_index(axes: Sequence[Axis], constraints: Sequence[IndexConstraint] = ()) -> Index:
+    levels = [axis for axis in axes if not axis.coordinate.floor]
+    floor = [axis for axis in axes if axis.coordinate.floor]
+    per_channel = math.prod(axis.nominal_size for axis in floor)
+    memory = _memory()
+    # Only constraints can cut the count of channels by more than the triangle l >= |m| does.
+    least = 1 if constraints else max(1, math.prod(axis.nominal_size for axis in levels) // 2 ** len(levels))
+    count = 0
+
+    def check(channels: int) -> None:
+        if channels > MAX_CHANNELS or channels * per_channel * BYTES_PER_COEFFICIENT > memory:
+            raise InputError(
+                f"the basis has at least {channels} channels of {per_channel} coefficients, beyond the limit of "
+                f"{MAX_CHANNELS} channels and this machine's {memory / 1e9:.0f} GB of memory; make the axes smaller",
+                axes[0].rows[0].where(),
+            )
+
+    def node(depth: int, position: int, labels: dict[str, int]) -> Index | None:
+        nonlocal count
+        if depth == len(levels):
+            count += 1
+            check(count)
+            bases = [axis.basis(labels) for axis in floor]
+            return Index(None, (), position, labels, bases) if all(basis.size for basis in bases) else None
+        axis = levels[depth]
+        basis = axis.basis(labels)
+        due = [rule for rule in constraints if axis.name in rule.axes and {*rule.axes} <= {*labels, axis.name}]
+        children = []
+        for number, label in enumerate(basis.labels):
+            below = labels | {axis.name: label}
+            kept = all(rule.keeps(*(below[name] for name in rule.axes)) for rule in due)
+            if kept and (child := node(depth + 1, number, below)):
+                children.append(child)
+        return Index(basis, children, position, labels) if children else None
+
+    check(least)
+    root = node(0, 0, {})
+    if root is None:
+        raise InputError("the basis is empty: raise the orders, or relax the constraints", axes[0].rows[0].where())
+    return root
+
+
+def _memory() -> float:
+    try:
+        return float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    except (AttributeError, ValueError, OSError):
+        return math.inf

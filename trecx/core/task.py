@@ -1,0 +1,89 @@
+"""A task is what a run does with its problem. Plugins provide them; this chooses one and carries it out."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import ClassVar
+
+from threadpoolctl import threadpool_limits
+
+from trecx.core.errors import InputError, Location
+from trecx.core.language.builtin import Title
+from trecx.core.language.settings import Settings
+from trecx.core.problem import Problem
+from trecx.core.registry import Registry
+from trecx.core.report import Report
+from trecx.core.storage.run_directory import RunDirectory
+from trecx.core.storage.source import Source
+
+
+class Task(ABC):
+    """The constructor builds and checks everything, so that a wrong input never leaves a run directory.
+
+    Of the tasks that an input asks for, the one of highest `priority` runs.
+    """
+
+    priority: ClassVar[int] = 0
+
+    @abstractmethod
+    def __init__(self, problem: Problem) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def is_requested(settings: Settings) -> bool: ...
+
+    @abstractmethod
+    def run(self, directory: RunDirectory) -> None: ...
+
+
+def prepare(problem: Problem) -> Task:
+    settings, report = problem.settings, problem.report
+    requested = [task for task in problem.registry.all("task").values() if task.is_requested(settings)]
+    if not requested:
+        choices = "; ".join(entry.summary for entry in problem.registry.entries("task")) or "no task is installed"
+        raise InputError(f"the input asks for no calculation. Possible are: {choices}", Location(settings.source))
+    report.say(settings.get(Title).text)
+    report.section("DISCRETIZATION")
+    _describe(problem)
+    task: Task = max(requested, key=lambda task: task.priority)(problem)
+    if unread := settings._unread():
+        report.warn("unread", f"{', '.join(unread)} had no effect on this calculation. Remove it, or check the input.")
+    return task
+
+
+def _describe(problem: Problem) -> None:
+    sector = problem.sector
+    for axis in sector.axes:
+        sizes = sorted({basis.size for basis in sector.bases(axis.name)[0]})
+        count = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else sizes[0]
+        scaled = ", unscaled on [{:g}, {:g}]".format(*axis.contour.unscaled) if axis.contour else ""
+        problem.report.say(
+            f"{axis.name}: {count} functions on [{axis.boundaries[0]:g}, {axis.boundaries[-1]:g}]{scaled}"
+        )
+    problem.report.say(f"{len(problem.discretization.slots())} coefficients in {len(sector.channels)} channels")
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The matrices are small, and runs often share a machine."""
+    import scipy.linalg  # noqa: F401  (the limit reaches only libraries that are loaded)
+
+    with threadpool_limits(1):
+        yield
+
+
+def execute(path: Path, overrides: Mapping[str, str], registry: Registry, report: Report) -> RunDirectory:
+    """Run an input file in a new run directory, or go on in an existing one."""
+    with one_blas_thread():
+        with report.stage("setup"):
+            source = Source(path)
+            settings = source.settings(registry, overrides)
+            problem = Problem(settings, report)
+            task = prepare(problem)
+        with RunDirectory._opened(source, settings, report) as directory:
+            directory._store_layout(problem.sector)
+            task.run(directory)
+    return directory

@@ -1,0 +1,77 @@
+"""The density that the rows of `Plot` describe."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from trecx.core import Array, ComplexArray, GridMap, Problem, RealArray, density_table, unknown
+from trecx.plugins.density import Plot
+
+MAX_POINTS = 50_000_000
+
+
+class Density:
+    """|Ψ|² on the axes `rows` and `columns`, integrated over the unscaled part of all others."""
+
+    def __init__(self, problem: Problem, plot: Sequence[Plot]) -> None:
+        sector, self._on_axes, self.digits = problem.sector, problem.discretization.on_axes, plot[0].digits
+        points: dict[str, RealArray] = {}
+        usage: dict[str, str] = {}
+        for row in plot:
+            if row.axis not in sector.names:
+                raise unknown("axis", row.axis, sector.names, row.where("axis"))
+            if row.axis in usage:
+                raise row.error("axis", f"{row.axis} is listed twice")
+            if row.points:
+                points[row.axis] = _points(problem, row)
+            usage[row.axis] = row.usage or ("grid" if row.points and len(usage) < 2 else "separate")
+        self.summed = [axis for axis in sector.names if usage.get(axis, "sum") == "sum"]
+        self._weights: dict[str, RealArray] = {}
+        mixes_channels = any(axis in points for axis in sector.channel_axes)
+        for axis in self.summed:
+            bases = sector.bases(axis)[0]
+            if axis in points:
+                self._weights[axis] = np.gradient(points[axis]) * np.r_[0.5, np.ones(len(points[axis]) - 2), 0.5]
+            elif axis in sector.floor_axes or (mixes_channels and len(bases) > 1):
+                # Functions of different bases are not orthogonal, so a sum over their labels would not do.
+                points[axis], self._weights[axis] = max(
+                    (basis.quadrature() for basis in bases), key=lambda q: len(q[0])
+                )
+        if math.prod(len(grid) for grid in points.values()) > MAX_POINTS:
+            raise plot[0].error("points", f"the grid has more than the limit of {MAX_POINTS} points")
+        self._map, self._names = GridMap(sector, points), sector.names
+        self.rows, self.columns = (
+            {axis: self._map.coordinates[axis] for axis in usage if usage[axis] == kind}
+            for kind in ("grid", "separate")
+        )
+        if not self.rows:
+            raise plot[0].error("points", "at least one axis needs points, as in 'X,201,-20,20'")
+
+    def __call__(self, state: ComplexArray) -> RealArray:
+        values = np.abs(self._map(self._on_axes(state).array)) ** 2
+        values = values.transpose([self._names.index(axis) for axis in (*self.rows, *self.columns, *self.summed)])
+        for axis in reversed(self.summed):
+            values = values @ self._weights[axis] if axis in self._weights else values.sum(-1)
+        return np.asarray(values)
+
+    def table(self, values: Array) -> str:
+        return density_table(values, self.rows, self.columns, self.summed, self.digits)
+
+
+def _points(problem: Problem, row: Plot) -> RealArray:
+    upper = row.lower_bound if row.upper_bound is None else row.upper_bound
+    if row.points > 1 and upper <= row.lower_bound:
+        raise row.error("upper_bound", "must be above lowerBound")
+    if row.points < 2 and row.usage == "sum":
+        raise row.error("points", "a sum over a grid needs at least 2 points; with 0 the whole axis is integrated")
+    lowest, highest = problem.sector.bases(row.axis)[0][0].unscaled
+    if row.lower_bound < lowest - 1e-9 or upper > highest + 1e-9:
+        problem.report.warn(
+            f"plot {row.axis}",
+            f"The plot on {row.axis} reaches into the absorber, where the density is not physical. "
+            f"Keep it within [{lowest:g}, {highest:g}].",
+        )
+    return np.linspace(row.lower_bound, upper, row.points)

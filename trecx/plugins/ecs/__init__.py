@@ -1,0 +1,26 @@
+"""Exterior complex scaling."""
+
+from typing import Literal
+
+from trecx.core import Category, Register, hookimpl, item
+
+
+class Absorption(Category):
+    """Absorbs outgoing waves by x → R0 + exp(iθ)(x − R0) beyond R0. One row per axis."""
+
+    category = "Absorption"
+    table = True
+
+    axis: str = item(..., "the axis to scale")
+    kind: Literal["ECS"] = item("ECS", "the method")
+    theta: float = item(0.1, "the scaling angle in rad", ge=0, le=1.571)
+    upper: float = item(
+        float("inf"), "R0, an element boundary", names=("upper", "radius"), dimension="length", infinite=True
+    )
+    lower: float | None = item(None, "R0 towards negative x; default: -upper", dimension="length", infinite=True)
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    register("input", "Absorption", Absorption)
+    register("absorber", "ECS", ".scaling:contour_for", "exterior complex scaling")

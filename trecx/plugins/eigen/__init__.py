@@ -1,0 +1,32 @@
+"""Eigenvalues of the Hamiltonian."""
+
+from typing import Literal
+
+from trecx.core import Category, Register, hookimpl, item
+
+
+class Eigen(Category):
+    """Computes eigenvalues of the Hamiltonian instead of propagating."""
+
+    category = "Eigen"
+
+    select: str = item("NONE", "which ones; see 'trecx help \"eigenvalue selection\"'", flag="eigenSelect")
+    vectors: bool = item(False, "keep the eigenvectors in result.h5", flag="eigenVectors")
+    method: Literal["auto", "Lapack", "Arpack"] = item(
+        "auto", "accepted for old inputs; the solver is chosen block by block", flag="eigenMethod"
+    )
+    shift: float | None = item(None, "accepted for old inputs; the solver finds its own shift")
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    register("input", "Eigen", Eigen)
+    register("task", "eigenvalues", ".task:Eigenvalues", "eigenvalues, with Eigen: select=SmallReal[10]")
+    for name, target, summary in (
+        ("All", "every", "all of them"),
+        ("SmallReal", "small_real", "SmallReal[N]: the N of smallest real part"),
+        ("LargeAbs", "large_abs", "LargeAbs[N]: the N of largest modulus"),
+        ("Nearest", "nearest", "Nearest[N,re,im]: the N nearest to re + i·im"),
+        ("Rectangle", "rectangle", "Rectangle[re0,re1,im0,im1]: all inside"),
+    ):
+        register("eigenvalue selection", name, f".selections:{target}", summary)

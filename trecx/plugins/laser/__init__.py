@@ -1,0 +1,60 @@
+"""Laser pulses in dipole approximation, defined by their vector potential."""
+
+import math
+
+from trecx.core import Category, InputError, Register, Settings, Unit, hookimpl, item
+
+
+class Laser(Category):
+    """Pulses, one per row, which add: A(t) = ε (√I/ω) g(t − peak) sin(ω(t − peak) + phiCEO), and F = +dA/dt."""
+
+    category = "Laser"
+    table = True
+
+    shape: str = item(..., "the envelope g; see 'trecx help \"pulse shape\"'")
+    intensity: float | None = item(
+        None, "peak intensity I", names=("I(W/cm2)",), unit="W/cm2", dimension="intensity", ge=0
+    )
+    fwhm: float | None = item(
+        None, "full width at half maximum, see the shape", names=("FWHM",), dimension="time", gt=0
+    )
+    wavelength: float | None = item(None, "wavelength", names=("lambda(nm)",), unit="nm", dimension="length", gt=0)
+    e_photon: float | None = item(None, "photon energy, instead of the wavelength", dimension="energy", gt=0)
+    peak: float = item(0.0, "time of the envelope's peak", names=("peak", "peakTime"), dimension="time")
+    phi_ceo: float = item(0.0, "carrier-envelope phase in rad", names=("phiCEO",), ge=-6.2832, le=6.2832)
+    polar_angle: float = item(0.0, "angle of the polarisation ε from z, in degrees")
+    azimuth_angle: float = item(0.0, "azimuth of ε from x, in degrees")
+    ellip: float = item(
+        0.0, "e: the axes of the ellipse are cos(πe/4) along ε and sin(πe/4) across; ±1 is circular", ge=-1, le=1
+    )
+    ellip_ang: float = item(0.0, "turns the minor axis about ε, out of the plane of ε and z, in degrees")
+
+
+def photon_energy(settings: Settings, row: int) -> float:
+    wavelength, energy = settings.peek(Laser, "wavelength", row), settings.peek(Laser, "e_photon", row)
+    if (wavelength is None) == (energy is None) or not (wavelength or energy) > 0:
+        raise InputError(f"row {row + 1} of Laser needs either a positive lambda(nm) or a positive ePhoton")
+    return float(energy or 2 * math.pi / settings.number("alfaFine") / wavelength)
+
+
+def _optical_cycle(settings: Settings) -> Unit:
+    if not settings.has(Laser):
+        raise InputError("the unit OptCyc needs a Laser; without one, give times in au or fs")
+    return Unit(2 * math.pi / photon_energy(settings, 0), "time")
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    register("input", "Laser", Laser)
+    register("unit", "OptCyc", _optical_cycle, "the period of the first row of Laser")
+    register("drive", "laser", ".field:LaserField", "the prefactors iLaserAz[t], LaserFz[t], LaserAsq[t] and their kin")
+    register("output", "laser", ".output:laser_output", "the file Laser")
+    for name, summary in {
+        "cos2": "cos², FWHM of the amplitude",
+        "sin2": "the same as cos2",
+        "cos4": "cos⁴, FWHM of the amplitude",
+        "cos8": "cos⁸, FWHM of the intensity",
+        "gauss": "Gaussian, FWHM of the intensity; cut where the amplitude falls below 1e-7 of its peak",
+        "flatTop": "flatTop[time]: flat, with cubic ramps of that length; FWHM of the amplitude",
+    }.items():
+        register("pulse shape", name, f".shapes:{name.replace('sin', 'cos').replace('Top', '_top')}", summary)

@@ -1,0 +1,19 @@
+"""Populations of eigenstates during a propagation."""
+
+from trecx.core import Category, Register, hookimpl, item
+
+
+class Occupation(Category):
+    """Adds populations of eigenstates to expec. While a field is on they depend on the gauge."""
+
+    category = "Occupation"
+
+    states: str = item(..., "numbers from 0 by increasing energy: {0,1,3}, or a:b without b, or a:b:step")
+    operator: str = item("hamiltonian", "the operator whose eigenstates are meant")
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    register("input", "Occupation", Occupation)
+    register("observable", "occupation", ".populations:observables", "populations of eigenstates")
+    register("expectation keyword", "Occupation", None, "Occupation[0,1,2] in expectationValue, like the category")

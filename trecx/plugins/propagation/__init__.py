@@ -1,0 +1,70 @@
+"""Time propagation: its input, the initial state and the expectation values."""
+
+from trecx.core import Category, Register, hookimpl, item
+
+
+class TimePropagation(Category):
+    """Propagates in time. Without fixStep, cutEnergy and method, the program chooses them."""
+
+    category = "TimePropagation"
+
+    begin: float | None = item(None, "default: the start of the first pulse", dimension="time")
+    end: float | None = item(None, "default: the end of the last pulse", dimension="time")
+    print: float | None = item(None, "interval of the rows in expec; default: 1/20 of the time", dimension="time", gt=0)
+    store: float | None = item(
+        None, "largest spacing of surface records, 0 for every step; default: from the spectrum", dimension="time", ge=0
+    )
+    accuracy: float = item(
+        1e-8, "largest difference of one step and two half steps, in any coefficient", ge=1e-14, le=1e-2
+    )
+    fix_step: float = item(0.0, "a fixed step instead of a controlled one", dimension="time", ge=0)
+    method: str | None = item(None, "the stepper; see 'trecx help stepper'")
+    operator_threshold: float | None = item(None, "allows skipping contributions below this; none are skipped")
+    auto: bool = item(False, "ignore fixStep, cutEnergy and method, and choose them", flag="auto")
+
+
+class Checkpoints(Category):
+    """A run can be taken up again from its last checkpoint."""
+
+    category = "TimePropagation"
+    analysis_only = True
+
+    checkpoint: float = item(60.0, "seconds of wall time between checkpoints", ge=0)
+
+
+class Initial(Category):
+    """The state at the beginning."""
+
+    category = "Initial"
+
+    state: int = item(
+        1, "number of the eigenstate by increasing energy, in the whole basis, from 1 (0 also means 1)", ge=0
+    )
+    kind: str | None = item(None, "how it is made, by default atBegin; see 'trecx help \"initial state\"'")
+
+
+class InitialOperator(Category):
+    """The initial state may be an eigenstate of another operator."""
+
+    category = "Operator"
+
+    initial: str = item("atBegin", "atBegin, hamiltonian, or the operator whose eigenstate starts the propagation")
+
+
+class Expectations(Category):
+    """Expectation values are taken over the unscaled region and are not divided by the norm."""
+
+    category = "Operator"
+
+    expectation_value: str = item("", "quoted list of operators, each optionally label:operator; or overInitial")
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    for model in (TimePropagation, Checkpoints, Initial, InitialOperator, Expectations):
+        register("input", model.category, model)
+    register("task", "propagation", ".task:Propagation", "a propagation, with a Laser or TimePropagation: begin, end")
+    register(
+        "initial state", "atBegin", ".initial:at_begin", "eigenstate of hamiltonian + interaction at the beginning"
+    )
+    register("initial state", "Hinitial", ".initial:of_operator", "eigenstate of Operator:initial")

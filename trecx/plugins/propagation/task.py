@@ -1,0 +1,52 @@
+"""Sets up a propagation, runs it, and sums it up."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trecx.core import Equation, Evolution, Problem, Propagator, RunDirectory, Settings, Task, propagate_into
+from trecx.plugins.propagation import Checkpoints, Initial, TimePropagation
+from trecx.plugins.propagation.expectations import ExpectationTable, expectation
+from trecx.plugins.propagation.initial import dominant_channel, initial_state
+from trecx.plugins.propagation.norm_guard import NormGuard
+from trecx.plugins.propagation.numerics import choose_stepper, read_schedule
+
+
+class Propagation(Task):
+    """Plugins of the kind "source" map the problem to a list of (time factor, vector), the terms of Φ(t)."""
+
+    @staticmethod
+    def is_requested(settings: Settings) -> bool:
+        return settings.has(TimePropagation) or settings.gives("Laser")
+
+    def __init__(self, problem: Problem) -> None:
+        schedule, report = read_schedule(problem), problem.report
+        self._checkpoint_seconds = problem.settings.get(Checkpoints).checkpoint
+        hamiltonian = problem.hamiltonian() + problem.interaction()
+        with report.stage("initial state"):
+            self._initial = initial_state(problem, schedule.begin)
+        state = self._initial.vector.copy()
+        self._energy = expectation(problem.hamiltonian(unscaled=True), schedule.begin, state)
+        report.section("INITIAL STATE")
+        report.say(f"Initial <H0>: {self._energy:.12g}")
+        if labels := dominant_channel(problem, state):
+            report.say("mainly in the channel " + ", ".join(f"{axis}={label}" for axis, label in labels.items()))
+        sources = [term for provide in problem.registry.all("source").values() for term in provide(problem)]
+        stepper = choose_stepper(Equation(problem, hamiltonian, self._energy, schedule.begin, None, sources), schedule)
+        if stepper.equation.projector:
+            stepper.equation.projector(state)
+            if (lost := np.linalg.norm(state - self._initial.vector) ** 2) > 1e-3:
+                message = f"the projection removes {lost:.2g} of the initial state; raise cutEnergy"
+                raise problem.settings.get(Initial).error("state", message)
+        self.evolution = Evolution(stepper.equation, schedule, state)
+        hooks = [hook for make in problem.registry.all("output").values() if (hook := make(self.evolution))]
+        self.propagator = Propagator(
+            stepper, schedule, [NormGuard(self.evolution), *hooks, ExpectationTable(self.evolution)]
+        )
+
+    def run(self, directory: RunDirectory) -> None:
+        directory.summary["initial_energy"] = self._energy
+        directory.store("wave_function/initial", self.evolution.initial)
+        final = propagate_into(directory, self.propagator, self.evolution.initial, self._checkpoint_seconds)
+        assert self._initial.dual is not None
+        directory.summary["survival"] = float(abs(self._initial.dual @ final) ** 2)

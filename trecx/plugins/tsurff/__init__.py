@@ -1,0 +1,67 @@
+"""Photoelectron spectra from the flux through a surface (tSurff), continued to infinite time on request (iSurff)."""
+
+from trecx.core import Category, Register, hookimpl, item
+
+
+class Surface(Category):
+    """Where the flux is recorded. With a Spectrum it defaults to the scaling radius."""
+
+    category = "Surface"
+
+    points: float | None = item(None, "the radius, not in the scaled region", dimension="length", gt=0)
+
+
+class Spectrum(Category):
+    """Computes the photoelectron spectrum. A finished run can be analysed again with other values."""
+
+    category = "Spectrum"
+    analysis_only = True
+
+    radial_points: int = item(50, "number of momenta per particle", flag="nR", ge=2, le=100_000)
+    max_energy: float | None = item(
+        None, "default: the larger of 12 Up and 3 photons", dimension="energy", flag="Emax", gt=0
+    )
+    min_energy: float = item(0.0, "lowest energy", dimension="energy", flag="Emin", ge=0)
+    energy_grid: bool = item(False, "equidistant in energy instead of momentum", flag="eGrid")
+    plot: str | None = item(
+        None, "what to write, by default partial or total; see 'trecx help \"spectrum view\"'", flag="plot"
+    )
+    i_surff: bool = item(False, "add the flux after the end, so that no field-free time is needed")
+    recompute: bool = item(True, "accepted for old command lines; spectra are always recomputed", flag="recompute")
+
+
+class FluxWindow(Category):
+    """The time over which the flux is integrated."""
+
+    category = "Source"
+    analysis_only = True
+
+    turn_off: float | None = item(
+        None,
+        "the flux fades linearly over this last interval; default: two cycles, 0 with iSurff",
+        dimension="time",
+        flag="tAver",
+        ge=0,
+    )
+    end: float = item(float("inf"), "stop the integral here", dimension="time", flag="tMax", infinite=True)
+
+
+class SurfaceFlux(Category):
+    """Which part of the surface data is used."""
+
+    category = "SurfaceFlux"
+    analysis_only = True
+
+    l_max: int | None = item(None, "the highest angular momentum; default: all", ge=0)
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    for model in (Surface, Spectrum, FluxWindow, SurfaceFlux):
+        register("input", model.category, model)
+    register("output", "spectrum", ".output:spectrum_output", "the files spec_*")
+    register("spectrum method", "line", ".line:for_line", "one particle on a Cartesian axis")
+    register("spectrum method", "sphere", ".sphere:for_sphere", "one particle in Phi, Eta, Rn")
+    register("spectrum view", "total", ".views:total", "σ(k), summed over directions; the yield is ∫σk²dk, in 1d ∫σdk")
+    register("spectrum view", "partial", ".views:partial", "one column for each (m, l) of the basis")
+    register("spectrum view", "lPartial", ".views:l_partial", "one column for each l of the basis")

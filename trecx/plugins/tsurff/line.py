@@ -1,0 +1,39 @@
+"""One particle on a line: flux = Σ_sides ± (2π)^(−1/2) e^(−ikx) · ½(−ik ψ − ψ′ + 2iA ψ)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trecx.core import ComplexArray, Evolution, RealArray, Series, coordinate_of
+from trecx.plugins.tsurff import Spectrum
+from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.flux_integral import FluxIntegral, resampled
+from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
+
+_SIGNS = np.array([1.0, -1.0])
+
+
+def for_line(evolution: Evolution) -> LineSpectrum | None:
+    names = evolution.problem.sector.names
+    is_line = len(names) == 1 and coordinate_of(names[0]) in ("X", "Y", "Z")
+    return LineSpectrum(evolution, (None, None, "<1_d>")) if is_line else None
+
+
+class LineSpectrum(OneParticleSpectrum):
+    default_view = "total"
+
+    def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
+        sides = len(self.points)
+
+        def surface(times: RealArray) -> ComplexArray:
+            value, slope = self.frame.to_velocity_gauge(times, resampled(series, times)[..., 0]).transpose(1, 0, 2)
+            return np.hstack([value, slope - 2j * self.frame.potential(times)[:, 2:] * value])
+
+        def flux(k: RealArray, data: ComplexArray) -> ComplexArray:
+            signed = np.outer(_SIGNS, k)[:, None, :, None]
+            waves = _SIGNS[:sides, None, None] * np.exp(-1j * signed * np.array(self.points)[:, None, None])
+            return np.asarray((waves * (-1j * signed * data[:sides] - data[sides:])).sum(1) / np.sqrt(8 * np.pi))
+
+        later = None if remainder is None else remainder.reshape(len(self.k), -1)
+        values = integral(self.k, np.outer(_SIGNS, [0, 0, 1]), surface, flux, later, self.progress())
+        return Amplitudes(self.k, values.T, None, not self.problem.settings.get(Spectrum).min_energy)

@@ -1,0 +1,70 @@
+"""The momenta and the time window of a spectrum."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from trecx.core import Evolution, Problem, RealArray
+from trecx.plugins.laser.field import LaserField
+from trecx.plugins.tsurff import FluxWindow, Spectrum
+
+
+def default_max_energy(problem: Problem) -> float:
+    laser = problem.shared(LaserField)
+    return max([12 * laser.ponderomotive_energy, *(3 * pulse.omega for pulse in laser.pulses)])
+
+
+def momentum_grid(problem: Problem) -> RealArray:
+    row = problem.settings.get(Spectrum)
+    lowest, highest = row.min_energy, row.max_energy or default_max_energy(problem)
+    if highest <= lowest:
+        raise row.error(
+            "max_energy", f"must be above minEnergy = {lowest:g}; its default, from the laser, is {highest:g}"
+        )
+    power = 2 if row.energy_grid else 1
+    ends = math.sqrt(2 * lowest) ** power, math.sqrt(2 * highest) ** power
+    grid = np.linspace(*ends, row.radial_points) if lowest else np.linspace(*ends, row.radial_points + 1)[1:]
+    return np.asarray(grid ** (1 / power))
+
+
+@dataclass(frozen=True)
+class Window:
+    """The flux counts fully from `begin`, fades from `fade` to `end`, or with `to_infinity` goes on for ever."""
+
+    begin: float
+    fade: float
+    end: float
+    to_infinity: bool
+
+    def weight(self, times: RealArray) -> RealArray:
+        return (
+            np.minimum(1, (self.end - times) / (self.end - self.fade)) if self.fade < self.end else np.ones(len(times))
+        )
+
+
+def flux_window(evolution: Evolution) -> Window:
+    problem, schedule = evolution.problem, evolution.schedule
+    spectrum, row, laser = problem.settings.get(Spectrum), problem.settings.get(FluxWindow), problem.shared(LaserField)
+    end = min(row.end, schedule.end)
+    if end <= schedule.begin:
+        raise row.error("end", f"must be later than the beginning of the propagation, {schedule.begin:g}")
+    times = laser.sample_times()
+    strength = np.linalg.norm(laser(times)[0], axis=0)
+    is_over = strength[times > end].max(initial=0) <= 1e-4 * strength.max(initial=0)
+    if spectrum.i_surff:
+        if row.turn_off or end < schedule.end:
+            raise row.error("turn_off" if row.turn_off else "end", "does not go with iSurff, which counts all the flux")
+        if not is_over:
+            raise spectrum.error("i_surff", f"needs a propagation to the end of the pulse, t = {times[-1]:.8g}")
+        return Window(schedule.begin, end, end, True)
+    if not is_over:
+        problem.report.warn(
+            "flux cut", "The flux integral ends before the pulse does, so the spectrum is incomplete. End later."
+        )
+    cycles = max((4 * math.pi / pulse.omega for pulse in laser.pulses), default=0.0)
+    return Window(
+        schedule.begin, max(schedule.begin, end - (cycles if row.turn_off is None else row.turn_off)), end, False
+    )

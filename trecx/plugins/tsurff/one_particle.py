@@ -1,0 +1,107 @@
+"""What the spectra of one particle share: recording the surface, and the steps from there to files."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, Series, located, split_name
+from trecx.plugins.laser.field import LaserField
+from trecx.plugins.propagation import TimePropagation
+from trecx.plugins.tsurff import Spectrum
+from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.flux_integral import FluxIntegral
+from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
+from trecx.plugins.tsurff.picture import draw_spectrum
+from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_points
+from trecx.plugins.tsurff.volkov import Frame, VelocityGauge, check_free_motion
+
+RECORDS_PER_PERIOD = 8
+
+
+class OneParticleSpectrum(OutputHook):
+    """Records (value and derivative, sides, channels) on the surface. `gradients` are the operators ∂x, ∂y, ∂z."""
+
+    name = "surface"
+    default_view: str
+
+    def __init__(self, evolution: Evolution, gradients: Sequence[str | None]) -> None:
+        self.problem = problem = evolution.problem
+        (axis,) = problem.sector.floor_axes
+        self.points = surface_points(problem, axis)
+        self._map = surface_map(problem, axis, self.points)
+        outside = outside_slots(problem, axis, self.points)
+        check_free_motion(evolution, outside, self.points[0])
+        frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
+        self.frame: Frame = next(filter(None, frames), None) or VelocityGauge(evolution, outside, gradients)
+        self._peak = np.linalg.norm(self.frame.potential(problem.shared(LaserField).sample_times()), axis=1).max(
+            initial=0
+        )
+        self._binding = abs(evolution.equation.energy)
+        row = problem.settings.get(Spectrum)
+        self._is_wanted = problem.settings.has(Spectrum)
+        self.k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
+        store = problem.settings.get(TimePropagation).store
+        self.spacing = min(2 * math.pi / RECORDS_PER_PERIOD / self._top_energy(), math.inf if store is None else store)
+        if self._is_wanted:
+            self.window = flux_window(evolution)
+            with located(row.where("plot")):
+                self._view_name, argument, _ = split_name(row.plot or self.default_view)
+                self._view = problem.registry.get("spectrum view", self._view_name)(problem, argument)
+
+    def _top_energy(self) -> float:
+        """The highest kinetic energy at the surface, in the field, of an electron that the spectrum or the laser implies."""
+        k = max(self.k[-1], math.sqrt(2 * default_max_energy(self.problem)))
+        return float(max(k * k / 2 + k * self._peak, self._binding, 1.0))
+
+    def measure(self, time: float, state: ComplexArray) -> ComplexArray:
+        on_axes = self.problem.discretization.on_axes(state).array
+        return np.asarray(self._map @ on_axes.ravel()).reshape(2, len(self.points), -1)
+
+    @abstractmethod
+    def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
+        """`remainder` has the shape of records, with the momenta in place of the times."""
+
+    def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:
+        directory.store("surface/points", self.points)
+        if not self._is_wanted:
+            return
+        report = directory.report
+        with report.stage("spectrum"):
+            if (
+                (gap := np.diff(series.times).max()) * self.k[-1] ** 2 / 2 > 2
+                and self.spacing
+                and self.spacing * 1.5 < gap
+            ):
+                report.warn(
+                    "coarse records",
+                    f"The surface was recorded up to {gap:.3g} apart, too coarsely for energies above {2 / gap:.3g} a.u. "
+                    "Run again with this maxEnergy, or with a smaller step.",
+                )
+            integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0))
+            amplitudes = self.amplitudes(integral, series, self._remainder(state) if self.window.to_infinity else None)
+            directory.write_text(f"spec_{self._view_name}", self._view(amplitudes))
+            amplitudes.store(directory)
+        report.section("SPECTRUM")
+        report.say(
+            f"spec_{self._view_name}: {len(self.k)} momenta up to {self.k[-1]:.6g}, integral {amplitudes.integral:.8g}"
+        )
+        directory.summary["spectrum_integral"] = amplitudes.integral
+        for analyse in self.problem.registry.all("spectrum analysis").values():
+            analyse(self.problem, directory, amplitudes, state)
+        draw_spectrum(directory, amplitudes, self.problem)
+
+    def progress(self) -> partial[None]:
+        return partial(self.problem.report.progress, "spectrum")
+
+    def _remainder(self, state: ComplexArray) -> ComplexArray:
+        """The surface data of (H₀ − k²/2)⁻¹ Ψ(T), which is the flux integral from T to infinity."""
+        bras = self._map.copy()
+        bras.resize((bras.shape[0], self.problem.size))
+        energies: RealArray = self.k**2 / 2
+        solver = self.problem.eigensolver(self.problem.hamiltonian())
+        return solver.resolvent(bras, energies, state).reshape(len(self.k), 2, len(self.points), -1)

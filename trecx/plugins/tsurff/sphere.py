@@ -1,0 +1,93 @@
+"""One particle in space: flux = √(2/π) Σ_lm (−i)^l Y_lm(k̂) · ½(f′u − f (u′ − 2i (A·r̂) u))_lm.
+
+Here u = rψ and f = r j_l(kr) on the surface.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.special import roots_legendre, spherical_jn
+
+from trecx.core import ComplexArray, Evolution, RealArray, Series, located
+from trecx.plugins.tsurff import Spectrum, SurfaceFlux
+from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.flux_integral import FluxIntegral, resampled
+from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
+from trecx.plugins.tsurff.waves import Waves
+
+
+def for_sphere(evolution: Evolution) -> SphereSpectrum | None:
+    return SphereSpectrum(evolution) if sorted(evolution.problem.sector.names) == ["Eta", "Phi", "Rn"] else None
+
+
+class SphereSpectrum(OneParticleSpectrum):
+    """A frame that mixes angular momenta may replace `waves` by a larger set when it is made."""
+
+    default_view = "partial"
+
+    def __init__(self, evolution: Evolution) -> None:
+        sector, settings = evolution.problem.sector, evolution.problem.settings
+        l_max, orders = int(sector.labels("Eta").max()), sector.labels("Phi")
+        limit = settings.get(SurfaceFlux).l_max
+        self.waves = Waves(
+            [*orders, *-orders], l_max if limit is None else max(min(l_max, limit), np.abs(orders).min())
+        )
+        super().__init__(evolution, [f"<<D/D{name}>>" for name in "XYZ"])
+        with located(settings.get(Spectrum).where()):
+            self._to_waves = self.waves.from_channels(sector)
+
+    def _in_waves(self, records: ComplexArray) -> ComplexArray:
+        return np.asarray(records.reshape(-1, records.shape[-1]) @ self._to_waves.T).reshape(len(records), 2, -1)
+
+    def _surface(self, series: Series, times: RealArray) -> ComplexArray:
+        value, slope = self.frame.to_velocity_gauge(times, self._in_waves(resampled(series, times))).transpose(1, 0, 2)
+        for potential, matrix in zip(self.frame.potential(times).T, self.waves.unit_vector, strict=True):
+            if potential.any():
+                slope = slope - 2j * potential[:, None] * (value @ matrix.T)
+        return np.hstack([value, slope])
+
+    def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
+        waves, radius = self.waves, self.points[0]
+        # The field displaces an electron after it has left, which adds angular momentum up to k·α.
+        reach = self.k[-1] * np.linalg.norm(integral.excursion, axis=-1).max()
+        l_max = waves.l_max + math.ceil(reach + 3 * reach ** (1 / 3))
+        is_axial = not integral.excursion[..., :2].any()
+        final = Waves(waves.orders if is_axial else range(-l_max, l_max + 1), l_max)
+        eta, weights = roots_legendre(l_max + 1)
+        # About an axis of symmetry each m goes its own way, and takes the place of the grid in φ.
+        phi = np.zeros(len(waves.orders)) if is_axial else 2 * np.pi * np.arange(2 * l_max + 1) / (2 * l_max + 1)
+        sine = np.sqrt(1 - eta**2)
+        directions = np.stack(np.broadcast_arrays(np.outer(np.cos(phi), sine), np.outer(np.sin(phi), sine), eta), -1)
+        polar, azimuthal = waves.polar(eta), waves.azimuthal(phi)
+        orders, x = np.arange(waves.l_max + 1)[:, None], self.k * radius
+        bessel, factor = spherical_jn(orders, x), (-1j) ** orders / np.sqrt(2 * np.pi)
+        radial = factor * np.array([bessel + x * spherical_jn(orders, x, True), -radius * bessel])
+
+        def flux(k: RealArray, data: ComplexArray) -> ComplexArray:
+            of_value, of_slope = radial[:, :, np.searchsorted(self.k, k), None][:, waves.l]
+            partial = np.ascontiguousarray(of_value * data[: waves.size] + of_slope * data[waves.size :])
+            floats = partial.reshape(waves.size, -1).view(float)
+            values = np.empty((len(waves.orders), len(eta), floats.shape[1]))
+            for rows, out in zip(waves.rows.values(), values, strict=True):
+                np.matmul(polar[:, rows], floats[rows], out=out)
+            by_order = values.view(complex).reshape(len(values), -1)
+            return (by_order if is_axial else azimuthal @ by_order).reshape(-1, *partial.shape[1:])
+
+        later = None
+        if remainder is not None:
+            at_end = np.full(len(self.k), self.window.end)
+            later = self.frame.to_velocity_gauge(at_end, self._in_waves(remainder)).reshape(len(self.k), -1)
+        on_grid = integral(
+            self.k, directions.reshape(-1, 3), lambda t: self._surface(series, t), flux, later, self.progress()
+        )
+        by_order = on_grid.reshape(len(phi), -1)
+        if not is_axial:
+            by_order = final.azimuthal(phi).conj().T @ by_order * (2 * np.pi / len(phi))
+        weighted = final.polar(eta).T * weights
+        pieces = [
+            weighted[rows] @ values.reshape(len(eta), -1)
+            for rows, values in zip(final.rows.values(), by_order, strict=True)
+        ]
+        return Amplitudes(self.k, np.vstack(pieces).T, final, not self.problem.settings.get(Spectrum).min_energy)

@@ -1,0 +1,58 @@
+"""The surface: where it lies, and the value and derivative of a state on it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from trecx.core import Array, InputError, Problem, Sparse, floor_values
+from trecx.plugins.tsurff import Spectrum, Surface
+
+
+def surface_points(problem: Problem, axis: str) -> list[float]:
+    """Where flux leaves along an axis: the upper side, then on a two-sided axis the lower."""
+    basis, row = problem.sector.bases(axis)[0][0], problem.settings.get(Surface)
+    if basis.contour is None:
+        where = row.where() if problem.settings.has(Surface) else problem.settings.get(Spectrum).where()
+        raise InputError(
+            f"a spectrum needs an Absorption on {axis}, or the electrons would be reflected and counted again", where
+        )
+    lower, upper = basis.unscaled
+    points = [upper, lower] if row.points is None else [row.points, -row.points]
+    points = points[: 1 + (basis.boundaries[0] < 0)]
+    for point in points:
+        if not (lower - 1e-9 <= point <= upper + 1e-9 and basis.boundaries[0] < point < basis.boundaries[-1]):
+            raise row.error(
+                "points", f"{point:g} must lie inside the axis and its unscaled region [{lower:g}, {upper:g}]"
+            )
+    if not all(map(math.isfinite, (upper, lower)[: len(points)])):
+        raise row.error("points", f"a spectrum needs absorption at both ends of {axis}")
+    return points
+
+
+def surface_map(problem: Problem, axis: str, points: list[float]) -> Sparse:
+    """From the sector's coefficients to (value and derivative, points, all other indices), for a single floor axis.
+
+    The derivative is that of the element inside the surface.
+    """
+    sector = problem.sector
+    variant, channels = sector.bases(axis)[1], sector.shape[-1]
+    blocks = []
+    for derivative in (False, True):
+        for side, point in enumerate(points):
+            table = floor_values(sector, axis, np.array([point]), derivative, from_below=side == 0)[variant, 0]
+            channel, slot = table.nonzero()
+            blocks.append(
+                sp.csr_array((table[channel, slot], (channel, slot * channels + channel)), (channels, sector.size))
+            )
+    return sp.vstack(blocks, format="csr")
+
+
+def outside_slots(problem: Problem, axis: str, points: list[float]) -> Array:
+    """The coefficients whose functions lie wholly beyond the surface."""
+    sector, (upper, lower) = problem.sector, (*points, -math.inf)[:2]
+    beyond = problem.discretization.products().floors({axis: lambda z: 1.0 * ((z.real > upper) | (z.real < lower))})
+    share = sum(floor.matrix().diagonal()[: sector.size] for floor in beyond)
+    return np.flatnonzero(np.abs(share - 1) < 1e-9)
