@@ -18,7 +18,8 @@ class DeclaredPlugins(Contract):
             for module in {package, *graph.find_descendants(package)}:
                 for imported in graph.find_modules_directly_imported_by(module):
                     parts = imported.split(".")
-                    if imported != "trecx.core" and not (parts[1:2] == ["plugins"] and parts[2] in allowed):
+                    is_private = imported != "trecx.core"
+                    if is_private and not (parts[1:2] == ["plugins"] and parts[2] in allowed):
                         faults.append(f"{module} imports {imported}")
         return ContractCheck(kept=not faults, metadata={"faults": faults})
 

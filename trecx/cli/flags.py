@@ -23,7 +23,8 @@ def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, 
     from trecx.core.language.schema import Schema
 
     schema = Schema(registry)
-    paths, overrides = [], {}
+    paths: list[str] = []
+    overrides = {}
     for word in words:
         name, equals, value = word.partition("=")
         if word.startswith("-"):

@@ -38,7 +38,7 @@ class Problem:
         """`factory(self)`, made once: the place for what several plugins need."""
         if factory not in self._shared:
             self._shared[factory] = factory(self)
-        return self._shared[factory]  # type: ignore[no-any-return]
+        return self._shared[factory]
 
     @cached_property
     def discretization(self) -> Discretization:
@@ -48,7 +48,7 @@ class Problem:
             )
         for factory in self.registry.all("discretization").values():
             if (special := factory(self)) is not None:
-                return special  # type: ignore[no-any-return]
+                return special
         return Discretization(self, read_axes(self.settings.rows(AxisRow), self.settings))
 
     @property

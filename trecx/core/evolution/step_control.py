@@ -38,7 +38,7 @@ class Schedule:
 
 
 class StepControl:
-    """Steps come in segments of equal ones, and only the last of a segment is checked, so control costs a few percent."""
+    """Equal steps form a segment, and only its last is checked, so control costs a few percent."""
 
     def __init__(self, stepper: ODEstep, schedule: Schedule, activities: Sequence[Activity]) -> None:
         self._stepper, self._schedule = stepper, schedule

@@ -151,9 +151,9 @@ class Settings:
     def constant(self, name: str) -> complex | None:
         for row in range(len(self._tables.get(Constant.category, []))):
             if self.peek(Constant, "name", row) == name:
-                return self.peek(Constant, "value", row)  # type: ignore[no-any-return]
+                return self.peek(Constant, "value", row)
         if name in self.registry.names("constant"):
-            return self.registry.get("constant", name)(self)  # type: ignore[no-any-return]
+            return self.registry.get("constant", name)(self)
         return _CONSTANTS.get(name)
 
     def constant_names(self) -> list[str]:

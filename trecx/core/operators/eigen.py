@@ -22,7 +22,7 @@ DENSE_AT_MOST = 5_000
 
 @dataclass(frozen=True)
 class Eigenpairs:
-    """Eigenvalues with their vectors on the coefficients `slots`: columns of `right`, rows of `left`, left @ right = 1."""
+    """Eigenvalues with vectors on the coefficients `slots`: columns of `right`, rows of `left`; left @ right = 1."""
 
     values: ComplexArray
     slots: IntArray

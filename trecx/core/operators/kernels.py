@@ -35,7 +35,7 @@ def _diagonal(values: RealArray, weight: complex, x: RealArray, out: RealArray, 
 def _combine(
     code: IntArray, data: RealArray, parts: int, length: int, weights: ComplexArray, values: RealArray
 ) -> bool:
-    """values = Σ weight · stored values, over the pairs (part, offset) at code[parts + 1:]. False if all weights are 0."""
+    """values = Σ weight · stored values, over the pairs (part, offset) at code[parts + 1:]. False if all vanish."""
     values[:length] = 0.0
     active = False
     for number in range(code[parts]):

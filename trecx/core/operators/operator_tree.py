@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trecx.core.arrays import ComplexArray, RealArray, Sparse
+from trecx.core.arrays import Array, ComplexArray, RealArray, Sparse
 from trecx.core.operators.floors import OperatorFloor, cancelling_sum
 from trecx.core.tree import Tree
 
@@ -80,7 +80,7 @@ class OperatorTree(Tree):
         array = np.asarray(times, float)
         return np.stack([factor(array.ravel()).reshape(array.shape) for factor in self.factors], -1)
 
-    def frozen(self, weights: Sequence[complex] | ComplexArray) -> OperatorTree:
+    def frozen(self, weights: Sequence[complex] | Array) -> OperatorTree:
         """The static operator that has these values for the time factors."""
         value = dict(zip(self.factors, weights, strict=True))
         return self.from_terms(self.size, [(STATIC, value[f] * weight, floor) for f, weight, floor in self.terms()])

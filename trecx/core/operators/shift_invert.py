@@ -9,7 +9,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs, splu
 
-from trecx.core.arrays import ComplexArray, Sparse
+from trecx.core.arrays import Array, ComplexArray, Sparse
 from trecx.core.errors import RunError
 from trecx.core.operators.eigen import is_hermitian, is_symmetric
 
@@ -30,7 +30,7 @@ def lower_bound(hermitian: Sparse) -> float:
     return float(shift + 0.99 * distance)
 
 
-def around(matrix: Sparse, count: int, target: complex, by_real_part: bool) -> tuple[ComplexArray, ...]:
+def around(matrix: Sparse, count: int, target: complex, by_real_part: bool) -> tuple[Array, Array, Array]:
     """Values, right and left vectors of at least `count` pairs: the nearest to `target`, or the leftmost beyond it."""
     target += 1e-7 * (1 + abs(target))  # a target that is an eigenvalue must not make the matrix singular
     factors, hermitian = factorised(matrix, target), is_hermitian(matrix)

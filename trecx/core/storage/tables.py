@@ -15,7 +15,7 @@ def density_table(
 ) -> str:
     """`values` has the axes of `rows` (the first slowest), then those of `columns`. NaN marks an absent column."""
     table = values.reshape(int(np.prod([len(points) for points in rows.values()])), -1)
-    present = ~np.isnan(table).all(0)
+    present = np.asarray(~np.isnan(table).all(0))
     title = f"# {', '.join(rows)}: " + (f"sum[{','.join(summed)}] " if summed else "")
     if columns:
         labels = itertools.compress(itertools.product(*columns.values()), present)

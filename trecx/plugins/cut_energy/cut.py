@@ -20,7 +20,7 @@ def projector(problem: Problem, cut: float) -> Callable[[ComplexArray], None] | 
     with located(row.where("projection")):
         for special in problem.registry.all("spectral cut").values():
             if (found := special(problem, row.projection, cut)) is not None:
-                return found  # type: ignore[no-any-return]
+                return found
         operator = problem.hamiltonian() if row.projection == "hamiltonian" else problem.operator(row.projection)
         blocks = problem.eigensolver(operator).blocks()
     # At large scaling angles the fast states have a large imaginary part instead.

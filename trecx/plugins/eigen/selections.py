@@ -17,7 +17,7 @@ def _expect(numbers: list[float], counts: tuple[int, ...], form: str) -> None:
 
 
 def _where(solver: Eigensolver, condition: Callable[[ComplexArray], Array]) -> list[Eigenpairs]:
-    chosen = [pairs.take([n]) for pairs in solver.blocks() for n in np.flatnonzero(condition(pairs.values))]
+    chosen = [pairs.take([int(n)]) for pairs in solver.blocks() for n in np.flatnonzero(condition(pairs.values))]
     return sorted(chosen, key=lambda pair: pair.values[0].real)
 
 

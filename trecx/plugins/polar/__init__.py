@@ -40,11 +40,11 @@ class Truncation(Category):
 
 
 def _smooth(settings: Settings) -> float | None:
-    return settings.peek(Truncation, "smooth")  # type: ignore[no-any-return]
+    return settings.peek(Truncation, "smooth")
 
 
 def _truncate(settings: Settings) -> float | None:
-    return settings.peek(Truncation, "truncate")  # type: ignore[no-any-return]
+    return settings.peek(Truncation, "truncate")
 
 
 @hookimpl

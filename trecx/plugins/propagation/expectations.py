@@ -1,4 +1,4 @@
-"""The table `expec`. A plugin of the kind "observable" maps an `Evolution` to `Observable` objects for further columns."""
+"""The table `expec`. A plugin of the kind "observable" maps an `Evolution` to a list of `Observable`."""
 
 from __future__ import annotations
 

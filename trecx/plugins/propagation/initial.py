@@ -75,7 +75,7 @@ def initial_state(problem: Problem, begin: float) -> InitialState:
     if inside < 0.999 and problem.discretization.overlap is None:
         problem.report.warn(
             "initial state outside",
-            f"Only {inside:.1%} of the initial state lies inside the absorber's radius. Enlarge the box, or check Initial.",
+            f"Only {inside:.1%} of the initial state lies in the unscaled region. Enlarge the box, or check Initial.",
         )
     largest = state.vector[np.abs(state.vector).round(12).argmax()]
     scale = abs(largest) / largest / np.sqrt(norm)

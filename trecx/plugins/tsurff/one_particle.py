@@ -54,7 +54,7 @@ class OneParticleSpectrum(OutputHook):
                 self._view = problem.registry.get("spectrum view", self._view_name)(problem, argument)
 
     def _top_energy(self) -> float:
-        """The highest kinetic energy at the surface, in the field, of an electron that the spectrum or the laser implies."""
+        """The highest energy in the field of any electron that the spectrum or the laser implies."""
         k = max(self.k[-1], math.sqrt(2 * default_max_energy(self.problem)))
         return float(max(k * k / 2 + k * self._peak, self._binding, 1.0))
 
@@ -79,8 +79,8 @@ class OneParticleSpectrum(OutputHook):
             ):
                 report.warn(
                     "coarse records",
-                    f"The surface was recorded up to {gap:.3g} apart, too coarsely for energies above {2 / gap:.3g} a.u. "
-                    "Run again with this maxEnergy, or with a smaller step.",
+                    f"The surface was recorded up to {gap:.3g} apart, too coarsely for energies above "
+                    f"{2 / gap:.3g} a.u. Run again with this maxEnergy, or with a smaller step.",
                 )
             integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0))
             amplitudes = self.amplitudes(integral, series, self._remainder(state) if self.window.to_infinity else None)

@@ -20,7 +20,7 @@ def spectrum_output(evolution: Evolution) -> OutputHook | None:
         )
     for method in problem.registry.all("spectrum method").values():
         if (hook := method(evolution)) is not None:
-            return hook  # type: ignore[no-any-return]
+            return hook
     known = "; ".join(entry.summary for entry in problem.registry.entries("spectrum method"))
     raise InputError(
         f"there is no spectrum for the axes {', '.join(problem.sector.names)}. Possible are: {known}", where

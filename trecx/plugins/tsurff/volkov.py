@@ -90,6 +90,7 @@ def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> No
     if (tail := np.abs(rest.data).max(initial=0)) > NOTICEABLE_TAIL:
         problem.report.warn(
             "potential tail",
-            f"The potential is still {tail:.2g} a.u. outside the surface at {radius:g}, where the spectrum assumes none. "
-            "Slow electrons are miscounted and phases are off. Compare with a larger radius, or cut the tail with trunc[a,b].",
+            f"The potential is still {tail:.2g} a.u. outside the surface at {radius:g}, where the spectrum assumes "
+            "none. Slow electrons are miscounted and phases are off. Compare with a larger radius, or cut the tail "
+            "with trunc[a,b].",
         )

@@ -1,0 +1,9 @@
+import pytest
+
+from trecx.core.task import one_blas_thread
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_blas_thread():
+    with one_blas_thread():
+        yield
