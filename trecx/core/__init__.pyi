@@ -28,6 +28,7 @@ from .language.category import Category as Category
 from .language.category import item as item
 from .language.formula import Formula as Formula
 from .language.functions import Function as Function
+from .language.number_table import read_table as read_table
 from .language.settings import Settings as Settings
 from .language.text import split_top_level as split_top_level
 from .language.units import Unit as Unit

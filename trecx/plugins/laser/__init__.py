@@ -1,6 +1,7 @@
 """Laser pulses in dipole approximation, defined by their vector potential."""
 
 import math
+from typing import Literal
 
 from trecx.core import Category, InputError, Register, Settings, Unit, hookimpl, item
 
@@ -28,6 +29,22 @@ class Laser(Category):
         0.0, "e: the axes of the ellipse are cos(πe/4) along ε and sin(πe/4) across; ±1 is circular", ge=-1, le=1
     )
     ellip_ang: float = item(0.0, "turns the minor axis about ε, out of the plane of ε and z, in degrees")
+    chirped_wavelength: float | None = item(
+        None,
+        "a linear chirp: the wavelength where the intensity has fallen to half, after the peak",
+        names=("lambda@I/2(nm)",),
+        unit="nm",
+        dimension="length",
+        ge=0,
+    )
+    chirped_photon: float | None = item(
+        None, "the same chirp as a photon energy", names=("ePhoton@I/2",), dimension="energy", ge=0
+    )
+    file: str | None = item(None, "for shape=file: a table of t and A or F, relative to the input's folder")
+    quantity: Literal["A", "F"] = item("A", "what the file's second column holds, in a.u.; F = +dA/dt")
+    time_units: str = item("au", "the unit of the file's first column")
+    scale: float = item(1.0, "multiplies the file's values, or is their peak; see scaleMode")
+    scale_mode: Literal["factor", "peakA", "peakF"] = item("factor", "scale is a factor, max|A| or max|F|")
 
 
 def photon_energy(settings: Settings, row: int) -> float:
@@ -58,3 +75,4 @@ def trecx_register(register: Register) -> None:
         "flatTop": "flatTop[time]: flat, with cubic ramps of that length; FWHM of the amplitude",
     }.items():
         register("pulse shape", name, f".shapes:{name.replace('sin', 'cos').replace('Top', '_top')}", summary)
+    register("pulse shape", "file", ".tabulated:from_file", "A(t) or F(t) from Laser:file; peak shifts it in time")

@@ -49,6 +49,13 @@ def laser_output(evolution: Evolution) -> OutputHook | None:
             f"The laser's {' and '.join(missing)} component does not act: the interaction has no term for it, or the "
             "basis has no functions that it couples. Add the term, and for x or y more functions on Phi.",
         )
+    for row, pulse in zip(laser.rows, laser.pulses, strict=True):
+        if (jump := np.abs(pulse.signal(np.array([pulse.begin, pulse.end]))[0]).max()) > 1e-3 * pulse.amplitude:
+            report.warn(
+                "pulse jumps",
+                f"A(t) of the pulse {row.file or row.shape} jumps by {jump / pulse.amplitude:.1%} of its peak where "
+                "it begins or ends, which kicks the electron. Let A fall to zero there; a field must integrate to 0.",
+            )
     return _LaserOutput(laser)
 
 

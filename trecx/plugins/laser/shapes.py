@@ -38,20 +38,45 @@ def _needed(row: Laser, field: str) -> float:
     return value
 
 
+def refuse_idle(row: Laser, *fields: str) -> None:
+    """Items that the row's shape has no use for may be empty or zero, as in a table shared with other shapes."""
+    for field in fields:
+        if row.given(field) and getattr(row, field) not in (0, Laser.model_fields[field].default):
+            raise row.error(field, f"has no meaning for the shape {row.shape}; leave it empty")
+
+
+def _chirp(settings: Settings, row: Laser, omega: float, envelope: Envelope, half_length: float) -> float:
+    """dω/dt, from the frequency at the time after the peak where g² = 1/2."""
+    if row.chirped_wavelength and row.chirped_photon:
+        raise row.error("chirped_photon", "and lambda@I/2(nm) both set the chirp; give one")
+    if row.chirped_wavelength:
+        later = 2 * math.pi / settings.number("alfaFine") / row.chirped_wavelength
+    elif not (later := row.chirped_photon or 0.0):
+        return 0.0
+    from scipy.optimize import brentq
+
+    half_time: float = brentq(lambda s: envelope(np.array([s]))[0][0] ** 2 - 0.5, 0, half_length)
+    return (later - omega) / half_time
+
+
 def with_carrier(settings: Settings, number: int, envelope: Envelope, half_length: float, rise: float) -> Pulse:
     """The pulse of row `number` for an envelope that gives g and g′, and changes over times of about `rise`."""
     row, omega = settings.rows(Laser)[number], photon_energy(settings, number)
+    refuse_idle(row, "file", "quantity", "time_units", "scale", "scale_mode")
     amplitude = math.sqrt(_needed(row, "intensity")) / omega
+    chirp = _chirp(settings, row, omega, envelope, half_length)
     major, minor = math.cos(math.pi * row.ellip / 4), 1j * math.sin(math.pi * row.ellip / 4)
 
     def signal(times: RealArray) -> tuple[Array, Array]:
-        value, slope = envelope(times - row.peak)
-        phase = omega * (times - row.peak) + row.phi_ceo
+        s = times - row.peak
+        value, slope = envelope(s)
+        phase = (omega + chirp * s / 2) * s + row.phi_ceo
         sine, cosine = np.sin(phase), np.cos(phase)
-        carrier, turning = major * sine + minor * cosine, omega * (major * cosine - minor * sine)
+        carrier, turning = major * sine + minor * cosine, (omega + chirp * s) * (major * cosine - minor * sine)
         return amplitude * value * carrier, amplitude * (slope * carrier + value * turning)
 
-    return Pulse(signal, row.peak - half_length, row.peak + half_length, amplitude, omega, omega + math.pi / rise)
+    top = omega + abs(chirp) * half_length + math.pi / rise
+    return Pulse(signal, row.peak - half_length, row.peak + half_length, amplitude, omega, top)
 
 
 def _cosine_power(settings: Settings, number: int, power: int, level: float) -> Pulse:
