@@ -22,4 +22,4 @@ class Register(Protocol):
 
 @hookspec
 def trecx_register(register: Register) -> None:
-    """Call `register` once for each thing the plugin provides. docs/plugins.md lists the kinds."""
+    """Call `register` once for each thing the plugin provides. docs/hooks.md lists the kinds."""

@@ -17,6 +17,7 @@ from trecx.core.language.settings import Settings
 from trecx.core.operators.eigen import Eigensolver
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.operators.prefactors import Activity, Drive, prefactor
+from trecx.core.registry import clash
 from trecx.core.report import Report
 from trecx.core.space.axes import read_axes
 from trecx.core.space.index import Sector
@@ -60,17 +61,18 @@ class Problem:
         return self.discretization.size
 
     @cached_property
-    def _drives(self) -> list[Drive]:
-        return [drive for factory in self.registry.all("drive").values() if (drive := self.shared(factory)) is not None]
+    def _drives(self) -> dict[str, Drive]:
+        made = {name: self.shared(factory) for name, factory in self.registry.candidates("drive").items()}
+        return {name: drive for name, drive in made.items() if drive is not None}
 
     @property
     def parameters(self) -> Parameters:
         """The functions of time that a prefactor may name."""
-        return {name: function for drive in self._drives for name, function in drive.parameters.items()}
+        return {name: function for drive in self._drives.values() for name, function in drive.parameters.items()}
 
     @property
     def activities(self) -> list[Activity]:
-        return [activity for drive in self._drives for activity in drive.activities]
+        return [activity for drive in self._drives.values() for activity in drive.activities]
 
     def operator(self, text: str, unscaled: bool = False, parameters: Parameters | None = None) -> OperatorTree:
         """The operator of a string. With `unscaled` it is integrated over the physical region, for expectation values.
@@ -86,9 +88,18 @@ class Problem:
             for scalars, floor in self.discretization.floors(term, unscaled)
         ]
         operator = OperatorTree.from_terms(self.size, terms)
+        for name in {name for factor in operator.factors for name in factor.parameters} - set(parameters or ()):
+            self._use_drive(name)
         if parameters is None:
             self._operators[text, unscaled] = operator
         return operator
+
+    def _use_drive(self, parameter: str) -> None:
+        names = [name for name, drive in self._drives.items() if parameter in drive.parameters]
+        owners = [self.registry._entry("drive", name).plugin for name in names]
+        if len(owners) > 1:
+            raise clash(f"the prefactor {parameter}", owners)
+        self.registry._use(owners[0])
 
     def hamiltonian(self, unscaled: bool = False) -> OperatorTree:
         row = self.settings.get(Operators)

@@ -41,17 +41,28 @@ class Task(ABC):
 
 def prepare(problem: Problem) -> Task:
     settings, report = problem.settings, problem.report
+    _report_failed_plugins(problem)
     requested = [task for task in problem.registry.all("task").values() if task.is_requested(settings)]
     if not requested:
         choices = "; ".join(entry.summary for entry in problem.registry.entries("task")) or "no task is installed"
-        raise InputError(f"the input asks for no calculation. Possible are: {choices}", Location(settings.source))
+        message = f"the input asks for no calculation. Possible are: {choices}{problem.registry.hint('task')}"
+        raise InputError(message, Location(settings.source))
     report.say(settings.get(Title).text)
     report.section("DISCRETIZATION")
     _describe(problem)
     task: Task = max(requested, key=lambda task: task.priority)(problem)
     if unread := settings._unread():
         report.warn("unread", f"{', '.join(unread)} had no effect on this calculation. Remove it, or check the input.")
+    _report_failed_plugins(problem)  # again, since a plugin's numerics are imported when it is first asked
     return task
+
+
+def _report_failed_plugins(problem: Problem) -> None:
+    for plugin, cause in problem.registry.failures.items():
+        problem.report.warn(
+            f"plugin {plugin}",
+            f"The plugin {plugin} could not be loaded and is left out ({cause}). Update or uninstall it.",
+        )
 
 
 def _describe(problem: Problem) -> None:

@@ -1,18 +1,49 @@
 from __future__ import annotations
 
+import textwrap
+from typing import TYPE_CHECKING, Annotated
 
-def command() -> None:
-    """List the installed plugins and what each provides."""
-    from trecx.core.registry import Registry
+import typer
 
-    registry = Registry()
-    for plugin in registry.plugins:
-        print(f"{plugin.name} ({plugin.package} {plugin.version})")
-        by_kind: dict[str, list[str]] = {}
-        for entry in registry.entries():
-            if entry.plugin == plugin:
-                by_kind.setdefault(entry.kind, []).append(entry.name)
-        for kind, names in by_kind.items():
-            print(f"    {kind}: {', '.join(names)}")
-    for plugin, cause in registry.failures.items():
-        print(f"{plugin.name} ({plugin.package} {plugin.version})\n    NOT LOADED: {cause}")
+from trecx.cli.failures import reported_failures
+
+if TYPE_CHECKING:
+    from trecx.core.registry import Plugin, Registry
+
+
+def command(
+    name: Annotated[str, typer.Argument(help="One plugin, to see it with a line on each thing it provides.")] = "",
+    check: Annotated[
+        bool, typer.Option("--check", help="Also import everything, and exit with 1 if a plugin has a fault.")
+    ] = False,
+) -> None:
+    """List the installed plugins, their packages and what each provides."""
+    with reported_failures():
+        from trecx.core.errors import unknown
+        from trecx.core.plugin_faults import faults
+        from trecx.core.registry import Registry
+
+        registry = Registry()
+        found = faults(registry, load=check)
+        plugins = list(dict.fromkeys([*registry.plugins, *registry.failures]))
+        shown = [plugin for plugin in plugins if name in ("", plugin.name, plugin.package)]
+        if name and not shown:
+            raise unknown("plugin", name, [plugin.name for plugin in plugins])
+        for plugin in shown:
+            print(plugin)
+            for line in [*_provisions(registry, plugin, bool(name)), *found.get(plugin, [])]:
+                print(textwrap.fill(line, 110, initial_indent=" " * 4, subsequent_indent=" " * 8))
+        if not shown:
+            print("No plugin is installed." + registry.hint("task"))
+    if check and any(plugin in found for plugin in shown):
+        raise typer.Exit(1)
+
+
+def _provisions(registry: Registry, plugin: Plugin, with_summaries: bool) -> list[str]:
+    entries = [entry for entry in registry.entries() if entry.plugin == plugin]
+    if with_summaries:
+        return list(dict.fromkeys(f"{one.kind} {one.name}: {one.summary}".removesuffix(": ") for one in entries))
+    by_kind: dict[str, dict[str, None]] = {}
+    for entry in entries:
+        by_kind.setdefault(entry.kind, {})[entry.name.split()[0] if entry.kind == "shorthand" else entry.name] = None
+    return [f"{kind}: {', '.join(names)}" for kind, names in by_kind.items()]

@@ -79,3 +79,12 @@ class Category(BaseModel):
 
     def error(self, field: str, message: str) -> InputError:
         return InputError(f"{self.category}:{self._names(field)[0]}: {message}", self.where(field))
+
+
+def check_model(model: object) -> None:
+    """Refuse what the reader could not use as an input category."""
+    if not (isinstance(model, type) and issubclass(model, Category) and isinstance(getattr(model, "category", 0), str)):
+        raise TypeError(f"an input must be a subclass of Category that sets `category`, which {model!r} is not")
+    for name, field in model.model_fields.items():
+        if not any(isinstance(entry, Spelling) for entry in field.metadata):
+            raise TypeError(f"the field {model.__name__}.{name} must be declared with item()")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from trecx.core.errors import InputError, Location, unknown
+from trecx.core.errors import InputError, Location
 from trecx.core.language.builtin import Title
 from trecx.core.language.reader import Block
 from trecx.core.language.schema import Item, Schema
@@ -81,10 +81,7 @@ def _fill(rows: list[Row], columns: list[Item], block: Block, is_table: bool) ->
 
 def resolve_flag(name: str, schema: Schema) -> str:
     """The `Category:name` that a short flag stands for."""
-    flags = schema.flags()
-    if name not in flags:
-        raise unknown("flag", f"-{name}", [f"-{flag}" for flag in flags], Location("command line"))
-    return str(flags[name])
+    return str(schema.flagged(name))
 
 
 def override(tables: Tables, overrides: Mapping[str, str], schema: Schema) -> None:

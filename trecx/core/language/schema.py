@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import cast
 
-from trecx.core.errors import InputError, Location, unknown
+from trecx.core.errors import InputError, Location, located, unknown
 from trecx.core.language.builtin import BUILTIN_CATEGORIES
 from trecx.core.language.category import Category, Spelling
-from trecx.core.registry import Plugin, Registry
+from trecx.core.registry import Plugin, Registry, clash
 
 
 def folded(name: str) -> str:
@@ -35,9 +36,8 @@ class Item:
 class Schema:
     def __init__(self, registry: Registry) -> None:
         self.owners: dict[type[Category], Plugin | None] = dict.fromkeys(BUILTIN_CATEGORIES)
-        for entry in registry.entries("input"):
-            if isinstance(entry.target, type) and issubclass(entry.target, Category):
-                self.owners[entry.target] = entry.plugin
+        self.owners |= {cast(type[Category], entry.target): entry.plugin for entry in registry.entries("input")}
+        self._registry = registry
         self._refused = {folded(entry.name): entry.summary for entry in registry.entries("refused input")}
         self._models: dict[str, list[type[Category]]] = {}
         for model in self.owners:
@@ -56,7 +56,7 @@ class Schema:
             raise InputError(f"the category '{category}' is not supported: {self._refused[folded(category)]}", where)
         error = unknown("category", category, self.categories(), where)
         error.message += " (start a comment with '#' if it has a colon)" if where and where.line else ""
-        raise error
+        raise self._registry._explained(error, "category", category)
 
     def items(self, category: str, where: Location | None = None) -> list[Item]:
         return [Item(model, field) for model in self.models(category, where) for field in model.model_fields]
@@ -65,14 +65,26 @@ class Schema:
         items = self.items(category, where)
         found = [one for one in items if folded(name) in map(folded, one.model._names(one.field))]
         if len(found) > 1:
-            owners = " and ".join(getattr(self.owners[one.model], "name", "the kernel") for one in found)
-            raise InputError(f"{category}:{name} is claimed by {owners}; uninstall one", where)
+            with located(where):
+                raise clash(f"{category}:{name}", [self.owners[one.model] for one in found])
         if found:
             return found[0]
         if reason := self._refused.get(folded(f"{category}:{name}")):
             raise InputError(f"{category}:{name} is not supported: {reason}", where)
-        raise unknown(f"item of {items[0].model.category}", name, [one.name for one in items], where)
+        error = unknown(f"item of {self.models(category)[0].category}", name, [one.name for one in items], where)
+        raise self._registry._explained(error, "item", f"{category}:{name}")
 
     def flags(self) -> dict[str, Item]:
-        every = (one for category in self._models for one in self.items(category))
-        return {one.spelling.flag: one for one in every if one.spelling.flag}
+        return {one.spelling.flag: one for one in self._every_item() if one.spelling.flag}
+
+    def flagged(self, flag: str) -> Item:
+        found = [one for one in self._every_item() if one.spelling.flag == flag]
+        if len(found) > 1:
+            raise clash(f"the flag -{flag}", [self.owners[one.model] for one in found])
+        if not found:
+            error = unknown("flag", f"-{flag}", [f"-{known}" for known in self.flags()], Location("command line"))
+            raise self._registry._explained(error, "flag", f"-{flag}")
+        return found[0]
+
+    def _every_item(self) -> list[Item]:
+        return [one for category in self._models for one in self.items(category)]

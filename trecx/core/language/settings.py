@@ -50,7 +50,7 @@ class Settings:
         folder: Path = Path(),
         stored_files: Mapping[str, Path] | None = None,
     ) -> None:
-        self.text, self.registry, self.source, self.folder = text, registry, source, folder
+        self.text, self.registry, self.source, self.folder = text, registry._for_one_input(), source, folder
         self.overrides = dict(overrides or {})
         self._schema = Schema(registry)
         self._files: dict[str, Path] = {}
@@ -62,6 +62,9 @@ class Settings:
         lines, self.macros = expand_macros(plain_lines(text, source), macros)
         self._tables = tabulate(read_blocks(lines, self._schema.is_category), self._schema)
         override(self._tables, {key: value for key, value in self.overrides.items() if ":" in key}, self._schema)
+        for one in (one for rows in self._tables.values() for row in rows for one in row.cells):
+            if owner := self._schema.owners[one.model]:
+                self.registry._use(owner)
         self._read: set[type[Category]] = set()
         for model in self._schema.owners:
             self.rows(model)
@@ -134,7 +137,8 @@ class Settings:
         if name in units.SYSTEMS and dimension in units.SYSTEMS[name]:
             return units.SYSTEMS[name][dimension]
         if name not in units.UNITS and name not in self.registry.names("unit"):
-            raise unknown("unit", name, ["au", *units.UNITS, *self.registry.names("unit")])
+            error = unknown("unit", name, ["au", *units.UNITS, *self.registry.names("unit")])
+            raise self.registry._explained(error, "unit", name)
         found: units.Unit = units.UNITS.get(name) or self.registry.get("unit", name)(self)
         if dimension not in (None, found.dimension):
             raise InputError(f"'{name}' is a unit of {found.dimension}, but this needs a unit of {dimension}")
@@ -152,7 +156,7 @@ class Settings:
         for row in range(len(self._tables.get(Constant.category, []))):
             if self.peek(Constant, "name", row) == name:
                 return self.peek(Constant, "value", row)
-        if name in self.registry.names("constant"):
+        if self.registry._expects("constant", name):
             return self.registry.get("constant", name)(self)
         return _CONSTANTS.get(name)
 
@@ -162,7 +166,8 @@ class Settings:
 
     def function(self, name: str) -> Function:
         if name not in FUNCTIONS and name not in self.registry.names("function"):
-            raise unknown("function", name, [*FUNCTIONS, *self.registry.names("function")])
+            error = unknown("function", name, [*FUNCTIONS, *self.registry.names("function")])
+            raise self.registry._explained(error, "function", name)
         return FUNCTIONS.get(name) or self.registry.get("function", name)
 
     def _instance(self, model: type[Model], row: Row, number: int) -> Model:

@@ -11,6 +11,7 @@ from trecx.core.language.algebra import Node
 from trecx.core.language.operator_grammar import Factor, Term, parse_operator
 from trecx.core.operators.floors import OperatorFloor
 from trecx.core.operators.products import Products
+from trecx.core.registry import clash
 
 MAX_SHORTHAND_DEPTH = 8
 
@@ -88,18 +89,26 @@ def _shorthand(name: str, argument: str, axes: tuple[str, ...], products: Produc
     # A shorthand is registered as "Name for system", so that each coordinate system can bring its own.
     claims = [full for full in registry.names("shorthand") if full.split()[0] == name]
     if not claims:
-        raise unknown("shorthand", name, ["Overlap", *(full.split()[0] for full in registry.names("shorthand"))])
-    for full in claims:
-        pieces = registry.get("shorthand", full)(products.problem, name, argument, axes)
-        if pieces is not None:
-            return list(pieces)
-    raise InputError(f"<<{name}>> is not defined for the axes {', '.join(axes)}; there is: {'; '.join(claims)}")
+        error = unknown("shorthand", name, ["Overlap", *(full.split()[0] for full in registry.names("shorthand"))])
+        raise registry._explained(error, "shorthand", name)
+    offered = [registry._entry("shorthand", full) for full in claims]
+    answers = [(one.plugin, registry._loaded(one)(products.problem, name, argument, axes)) for one in offered]
+    answers = [(plugin, pieces) for plugin, pieces in answers if pieces is not None]
+    if not answers:
+        raise InputError(
+            f"<<{name}>> is not defined for the axes {', '.join(axes)}; there is: {'; '.join(claims)}"
+            + registry.hint("shorthand", name)
+        )
+    if len(answers) > 1:
+        raise clash(f"<<{name}>> on the axes {', '.join(axes)}", [plugin for plugin, _ in answers])
+    registry._use(answers[0][0])
+    return list(answers[0][1])
 
 
 def _product(factors: Mapping[str, str], products: Products) -> list[OperatorFloor]:
     registry = products.problem.registry
     for axis, text in factors.items():
         name, argument = _split(text)
-        if name in registry.names("factor"):
+        if registry._expects("factor", name):
             return list(registry.get("factor", name)(OperatorRequest(products, (axis,), argument, factors)))
     return products.floors(factors)

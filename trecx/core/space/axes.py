@@ -80,6 +80,8 @@ class Axis:
             if all(above.get(axis) == label for axis, label in consulted):
                 return piece
         row, request = self.rows[number], replace(self._requests[number], _above=above, _consulted=[])
+        if self.contour:
+            request = replace(request, unscaled=self.contour.unscaled)
         with located(row.where("functions")):
             name = split_name(row.functions or self.coordinate.functions)[0]
             piece = self._settings.registry.get("basis", name)(request)

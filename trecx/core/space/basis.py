@@ -41,7 +41,8 @@ class BasisRequest:
     """One row of `Axis`, as handed to a basis. `functions=name[argument]{partner}`.
 
     At a "zero" end all functions must vanish. At a "joined" end the first (or last) function must be 1 and all
-    others 0; the kernel merges it with its neighbour.
+    others 0; the kernel merges it with its neighbour. Beyond the interval `unscaled` the axis is complex scaled: at
+    its ends the solution has a kink, which the functions must be able to follow.
     """
 
     axis: str
@@ -54,6 +55,7 @@ class BasisRequest:
     partner: str
     exact: bool
     settings: Settings
+    unscaled: tuple[float, float] = (-np.inf, np.inf)
     _above: Mapping[str, int] = field(default_factory=dict)
     _consulted: list[str] = field(default_factory=list)
 

@@ -1,0 +1,85 @@
+"""What the standard plugins provide, so that the kernel alone can name the package that an input needs.
+
+The file is written when trecx-core is built. The full distribution lacks no plugin, and so has no such file.
+"""
+
+from __future__ import annotations
+
+import importlib
+import json
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+FILE = Path(__file__).with_name("catalogue.json")
+
+
+def survey(folder: Path) -> dict[str, Any]:
+    """The catalogue of the plugins whose sources are in `folder`."""
+    from trecx.core.registry import Plugin, provided_by
+
+    found = {}
+    for file in sorted(folder.glob("*/pyproject.toml")):
+        project = tomllib.loads(file.read_text(encoding="utf-8"))["project"]
+        for name, module in project["entry-points"]["trecx"].items():
+            provides: dict[str, list[str]] = {}
+            for entry in provided_by(Plugin(name), importlib.import_module(module)):
+                for kind, spelling in _spellings(entry.kind, entry.name, entry.target):
+                    provides.setdefault(kind, []).append(spelling)
+            found[name] = {
+                "package": project["name"],
+                "folder": file.parent.name,
+                "requires": project["dependencies"],
+                "provides": provides,
+            }
+    return found
+
+
+def _spellings(kind: str, name: str, target: Any) -> list[tuple[str, str]]:
+    if kind != "input":
+        return [(kind, name.split()[0] if kind == "shorthand" else name)]
+    fields = target.model_fields
+    items = [("item", f"{target.category}:{spelling}") for field in fields for spelling in target._names(field)]
+    flags = [("flag", f"-{flag}") for field in fields if (flag := target._spelling(field).flag)]
+    return [("category", target.category), *items, *flags]
+
+
+@cache
+def _standard() -> dict[str, Any]:
+    return json.loads(FILE.read_text(encoding="utf-8")) if FILE.exists() else {}
+
+
+def install_hint(kind: str, name: str | None, installed: Iterable[str]) -> str:
+    """A line for each absent plugin that provides this name, or any name of the kind."""
+    if not _standard():
+        return ""
+    present = set(installed)
+    absent = {one["package"]: one for plugin, one in _standard().items() if plugin not in present}
+    offering = [package for package, one in absent.items() if _offers(one["provides"].get(kind, []), kind, name)]
+    if kind == "category" and name and offering:  # its home has most of its items; the others only add some
+        items = {one: " ".join(["", *absent[one]["provides"].get("item", [])]).lower() for one in offering}
+        offering = [max(offering, key=lambda one: items[one].count(f" {name.lower()}:"))]
+    lines: list[str] = []
+    for package in offering:
+        paths = " ".join(f"./trecx/plugins/{absent[one]['folder']}" for one in _needed(package, absent))
+        verb = "Install" if name and not lines else "Or install" if name else "More comes with"
+        lines.append(f"\n{verb} the package {package}; in a clone of trecx: pip install {paths}")
+    return "".join(lines)
+
+
+def _offers(names: list[str], kind: str, name: str | None) -> bool:
+    if name is None:
+        return bool(names)
+    if kind in ("category", "item"):
+        return name.lower().replace(" ", "") in (one.lower().replace(" ", "") for one in names)
+    return name in names
+
+
+def _needed(package: str, absent: dict[str, Any]) -> list[str]:
+    """The package and those of its dependencies that are absent too, since pip cannot find them by name."""
+    needed = [package]
+    for one in needed:
+        needed += [other for other in absent[one]["requires"] if other in absent and other not in needed]
+    return needed
