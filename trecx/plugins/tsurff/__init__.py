@@ -1,6 +1,7 @@
 """Photoelectron spectra from the flux through a surface (tSurff), continued to infinite time on request (iSurff)."""
 
 from trecx.core import Category, Register, hookimpl, item
+from trecx.plugins.density import Plot
 
 
 class Surface(Category):
@@ -55,13 +56,34 @@ class SurfaceFlux(Category):
     l_max: int | None = item(None, "the highest angular momentum; default: all", ge=0)
 
 
+class PlotUser(Plot):
+    """The table of `Spectrum: plot=user`. One row for each of kRn, Eta and Phi; axes left out are integrated."""
+
+    category = "Plot_user"
+    analysis_only = True
+
+
+_VIEWS = {
+    "total": ("views:total", "σ(k), summed over directions; the yield is ∫σk²dk, in 1d ∫σdk"),
+    "partial": ("views:partial", "one column for each (m, l) of the basis"),
+    "lPartial": ("views:l_partial", "one column for each l of the basis"),
+    "cutPhi": ("angular_views:cut_phi", "cutPhi[n]: over k and η, at n values of φ; for n = 0 by function on Phi"),
+    "cutEta": ("angular_views:cut_eta", "cutEta[n]: over k and φ, at n values of η; for n = 1 in the xy plane"),
+    "intPhi": ("angular_views:int_phi", "over k and η, integrated over φ"),
+    "zone": ("angular_views:zone", "zone[thetaMin,thetaMax]: integrated over these polar angles, in degrees"),
+    "cone": ("angular_views:cone", "cone[theta,phi,halfAngle]: integrated over a cone, in degrees"),
+    "kZ": ("cartesian_views:k_z", "dP/dk_z, for both signs of k_z"),
+    **{f"sum{n}": (f"cartesian_views:sum_{n.lower()}", f"the image integrated along k_{n.lower()}") for n in "XYZ"},
+    "user": ("user_view:user", "as the category Plot_user says"),
+}
+
+
 @hookimpl
 def trecx_register(register: Register) -> None:
-    for model in (Surface, Spectrum, FluxWindow, SurfaceFlux):
+    for model in (Surface, Spectrum, FluxWindow, SurfaceFlux, PlotUser):
         register("input", model.category, model)
     register("output", "spectrum", ".output:spectrum_output", "the files spec_*")
     register("spectrum method", "line", ".line:for_line", "one particle on a Cartesian axis")
     register("spectrum method", "sphere", ".sphere:for_sphere", "one particle in Phi, Eta, Rn")
-    register("spectrum view", "total", ".views:total", "σ(k), summed over directions; the yield is ∫σk²dk, in 1d ∫σdk")
-    register("spectrum view", "partial", ".views:partial", "one column for each (m, l) of the basis")
-    register("spectrum view", "lPartial", ".views:l_partial", "one column for each l of the basis")
+    for name, (target, summary) in _VIEWS.items():
+        register("spectrum view", name, f".{target}", summary)

@@ -6,18 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trecx.core import ComplexArray, RealArray, RunDirectory
+from trecx.core import ComplexArray, IntArray, RealArray, RunDirectory
 from trecx.plugins.tsurff.waves import Waves
 
 
 @dataclass(frozen=True)
 class Amplitudes:
-    """`values` has shape (momenta, waves). On a line there are no `waves`, and the columns are +k and −k."""
+    """`values` has shape (momenta, waves). On a line there are no `waves`, and the columns are +k and −k.
+
+    They are always those of the laboratory; `rotated` says that the basis of the propagation was not.
+    """
 
     k: RealArray
     values: ComplexArray
     waves: Waves | None = None
     from_zero: bool = True
+    rotated: bool = False
 
     @property
     def density(self) -> RealArray:
@@ -30,9 +34,24 @@ class Amplitudes:
         return self.density * (self.k**2 if self.waves else 1)
 
     @property
+    def steps(self) -> RealArray:
+        """The weights dk of the trapezoidal rule."""
+        gaps = np.diff(self.k, prepend=0 if self.from_zero else self.k[0], append=self.k[-1])
+        return (gaps[1:] + gaps[:-1]) / 2
+
+    @property
     def integral(self) -> float:
-        first_interval = self.k[0] * self.per_momentum[0] / 2 if self.from_zero else 0.0
-        return float(np.trapezoid(self.per_momentum, self.k) + first_interval)
+        return float(self.per_momentum @ self.steps)
+
+    def on_grid(self, eta: RealArray, phi: RealArray, momenta: IntArray | slice = slice(None)) -> RealArray:
+        """|b|² of shape (momenta, eta, phi)."""
+        assert self.waves
+        return np.abs(self.waves.on_grid(self.values[momenta], eta, phi)) ** 2
+
+    def on_rings(self, eta: RealArray) -> RealArray:
+        """∫|b|² dφ, of shape (momenta, eta)."""
+        assert self.waves
+        return np.asarray((np.abs(self.waves.by_order(self.values, eta)) ** 2).sum(-1))
 
     def store(self, directory: RunDirectory) -> None:
         directory.store("spectrum/k", self.k)

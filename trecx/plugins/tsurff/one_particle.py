@@ -18,6 +18,8 @@ from trecx.plugins.tsurff.flux_integral import FluxIntegral
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
 from trecx.plugins.tsurff.picture import draw_spectrum
 from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_points
+from trecx.plugins.tsurff.view_picture import draw_view
+from trecx.plugins.tsurff.views import Table
 from trecx.plugins.tsurff.volkov import Frame, VelocityGauge, check_free_motion
 
 RECORDS_PER_PERIOD = 8
@@ -84,7 +86,8 @@ class OneParticleSpectrum(OutputHook):
                 )
             integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0))
             amplitudes = self.amplitudes(integral, series, self._remainder(state) if self.window.to_infinity else None)
-            directory.write_text(f"spec_{self._view_name}", self._view(amplitudes))
+            table = self._view(amplitudes)
+            directory.write_text(f"spec_{self._view_name}", str(table))
             amplitudes.store(directory)
         report.section("SPECTRUM")
         report.say(
@@ -94,6 +97,8 @@ class OneParticleSpectrum(OutputHook):
         for analyse in self.problem.registry.all("spectrum analysis").values():
             analyse(self.problem, directory, amplitudes, state)
         draw_spectrum(directory, amplitudes, self.problem)
+        if isinstance(table, Table) and self._view_name != "total":
+            draw_view(directory, self._view_name, table, self.problem)
 
     def progress(self) -> partial[None]:
         return partial(self.problem.report.progress, "spectrum")

@@ -2,11 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from trecx.core import Problem, RunDirectory
+from trecx.core import Problem, RealArray, RunDirectory
 from trecx.plugins.laser.field import LaserField
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+
+
+def logarithmic(axes: Any, values: RealArray) -> None:
+    """Make the vertical axis logarithmic, over the range of the values but at most 12 decades."""
+    if values.max() > 0:
+        axes.set_yscale("log")
+        axes.set_ylim(max(values.min(), 1e-12 * values.max()) / 2, 3 * values.max())
+        # Plain tick labels: typesetting powers of ten takes longer than many a propagation.
+        axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
+        axes.minorticks_off()
 
 
 def draw_spectrum(directory: RunDirectory, amplitudes: Amplitudes, problem: Problem) -> None:
@@ -15,12 +27,7 @@ def draw_spectrum(directory: RunDirectory, amplitudes: Amplitudes, problem: Prob
     with directory.picture("spectrum") as figure:
         axes = figure.add_subplot(xlabel="electron energy (eV)", ylabel="dP/dE (1/eV)", xlim=(0, energy[-1]))
         axes.plot(energy, density, linewidth=1)
-        if density.max() > 0:
-            axes.set_yscale("log")
-            axes.set_ylim(max(density.min(), 1e-12 * density.max()) / 2, 3 * density.max())
-            # Plain tick labels: typesetting powers of ten takes longer than many a propagation.
-            axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
-            axes.minorticks_off()
+        logarithmic(axes, density)
         for multiple in (2, 10):
             mark = multiple * problem.shared(LaserField).ponderomotive_energy / electron_volt
             if 0.05 * energy[-1] < mark < energy[-1]:

@@ -1,58 +1,88 @@
-"""The kinds of `Spectrum: plot`. Each maps (problem, argument) to a function from amplitudes to the file's text."""
+"""The kinds of `Spectrum: plot` by partial waves.
+
+A plugin of the kind "spectrum view" maps (problem, argument) to a function from amplitudes to a `Table`, which is
+written and drawn, or to the text of the file.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from trecx.core import InputError, Problem, density_table
+from trecx.core import Array, InputError, Problem, RealArray, density_table
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 
-View = Callable[[Amplitudes], str]
+
+@dataclass(frozen=True)
+class Table:
+    """`values` has the axes of `rows`, then those of `columns`; the axes `summed` were integrated out."""
+
+    values: RealArray
+    rows: Mapping[str, Array]
+    columns: Mapping[str, Array] = field(default_factory=dict)
+    summed: Sequence[str] = ()
+    digits: int = 8
+
+    def __str__(self) -> str:
+        return density_table(self.values, self.rows, self.columns, self.summed, self.digits)
+
+
+View = Callable[[Amplitudes], Table | str]
 
 
 def needs_sphere(problem: Problem, name: str) -> None:
     if "Eta" not in problem.sector.names:
-        raise InputError(f"plot={name} needs polar coordinates; use plot=total")
+        raise InputError(f"plot={name} needs polar coordinates; use plot=total or plot=kZ")
+
+
+def takes_no_argument(name: str, argument: str) -> None:
+    if argument:
+        raise InputError(f"plot={name} takes nothing in []")
 
 
 def total(problem: Problem, argument: str) -> View:
+    takes_no_argument("total", argument)
     (axis,) = problem.sector.floor_axes
 
-    def view(amplitudes: Amplitudes) -> str:
+    def view(amplitudes: Amplitudes) -> Table:
         density = amplitudes.density if amplitudes.waves else np.abs(amplitudes.values[:, 0]) ** 2
-        return density_table(density, {f"k{axis}": amplitudes.k}, {}, [*problem.sector.channel_axes, f"spec{axis}"])
+        return Table(density, {f"k{axis}": amplitudes.k}, {}, [*problem.sector.channel_axes, f"spec{axis}"])
 
     return view
+
+
+def by_channel(problem: Problem, amplitudes: Amplitudes) -> Table:
+    """σ for each (m, l) of the basis. A rotating basis stands for all m, as complex harmonics."""
+    sector, waves = problem.sector, amplitudes.waves
+    assert waves
+    m, l = sector.labels("Phi"), sector.labels("Eta")
+    if amplitudes.rotated:
+        kept = waves.l <= l.max()
+        m, l, values = waves.m[kept], waves.l[kept], amplitudes.values[:, kept]
+        orders = sorted(set(m.tolist()), key=lambda one: (abs(one), -one))
+    else:
+        values, orders = amplitudes.values @ waves.from_channels(sector).conj(), list(dict.fromkeys(m.tolist()))
+    table = np.full((len(amplitudes.k), len(orders), l.max() + 1), np.nan)
+    table[:, [orders.index(one) for one in m], l] = np.abs(values) ** 2
+    return Table(table, {"kRn": amplitudes.k}, {"Phi": np.array(orders), "Eta": np.arange(l.max() + 1)}, ["specRn"])
 
 
 def partial(problem: Problem, argument: str) -> View:
     needs_sphere(problem, "partial")
-    sector = problem.sector
-
-    def view(amplitudes: Amplitudes) -> str:
-        assert amplitudes.waves
-        m, l = sector.labels("Phi"), sector.labels("Eta")
-        orders = list(dict.fromkeys(m.tolist()))
-        table = np.full((len(amplitudes.k), len(orders), l.max() + 1), np.nan)
-        table[:, [orders.index(one) for one in m], l] = (
-            np.abs(amplitudes.values @ amplitudes.waves.from_channels(sector).conj()) ** 2
-        )
-        return density_table(
-            table, {"kRn": amplitudes.k}, {"Phi": np.array(orders), "Eta": np.arange(l.max() + 1)}, ["specRn"]
-        )
-
-    return view
+    takes_no_argument("partial", argument)
+    return lambda amplitudes: by_channel(problem, amplitudes)
 
 
 def l_partial(problem: Problem, argument: str) -> View:
     needs_sphere(problem, "lPartial")
+    takes_no_argument("lPartial", argument)
     l = np.unique(problem.sector.labels("Eta"))
 
-    def view(amplitudes: Amplitudes) -> str:
+    def view(amplitudes: Amplitudes) -> Table:
         assert amplitudes.waves
         table = np.abs(amplitudes.values) ** 2 @ (amplitudes.waves.l[:, None] == l)
-        return density_table(table, {"kRn": amplitudes.k}, {"Eta": l}, ["Phi", "specRn"])
+        return Table(table, {"kRn": amplitudes.k}, {"Eta": l}, ["Phi", "specRn"])
 
     return view

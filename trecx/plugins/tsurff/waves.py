@@ -3,13 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.special import roots_legendre, sph_legendre_p_all
 
-from trecx.core import ComplexArray, InputError, RealArray, Sector, Sparse
+from trecx.core import AxisBasis, ComplexArray, InputError, RealArray, Sector, Sparse
+
+
+def gauss_rule(count: int, lower: float, upper: float) -> tuple[RealArray, RealArray]:
+    x, weights = roots_legendre(count)
+    return lower + (upper - lower) * (x + 1) / 2, weights * (upper - lower) / 2
+
+
+@cache
+def _eigenvectors_of_l_y(l: int) -> ComplexArray:
+    """The columns belong to the eigenvalues −l, ..., l."""
+    m = np.arange(-l, l)
+    raising = np.diag(np.sqrt(l * (l + 1.0) - m * (m + 1)), -1)
+    return np.asarray(np.linalg.eigh((raising - raising.T) / 2j)[1], complex)
 
 
 class Waves:
@@ -21,20 +34,57 @@ class Waves:
         self.m, self.l, self.size = pairs[:, 0], pairs[:, 1], len(pairs)
         self.rows = {m: slice(*np.searchsorted(self.m, [m, m + 1])) for m in self.orders}
 
-    def polar(self, eta: RealArray) -> RealArray:
-        """√(2π) Y_lm at φ = 0, of shape (points, waves)."""
-        table = sph_legendre_p_all(self.l_max, max(map(abs, self.orders)), np.arccos(eta))[0]
-        return np.ascontiguousarray(np.sqrt(2 * np.pi) * table[self.l, self.m].T)
+    def polar(self, eta: RealArray, derivative: bool = False) -> RealArray:
+        """√(2π) Y_lm at φ = 0, or its derivative by η, of shape (points, waves)."""
+        theta = np.arccos(np.clip(eta, -1, 1))
+        table = sph_legendre_p_all(self.l_max, max(map(abs, self.orders)), theta, diff_n=int(derivative))
+        values = -table[1] / np.sin(theta) if derivative else table[0]
+        return np.ascontiguousarray(np.sqrt(2 * np.pi) * values[self.l, self.m].T)
 
     def azimuthal(self, phi: RealArray) -> ComplexArray:
         """exp(imφ)/√(2π), of shape (points, orders)."""
         return np.asarray(np.exp(1j * np.outer(phi, self.orders)) / np.sqrt(2 * np.pi))
 
+    def by_order(self, coefficients: ComplexArray, eta: RealArray, derivative: bool = False) -> ComplexArray:
+        """From (..., waves) to (..., eta, orders): the factors of exp(imφ)/√(2π), or their derivatives by η."""
+        polar = self.polar(eta, derivative)
+        return np.stack([coefficients[..., rows] @ polar[:, rows].T for rows in self.rows.values()], -1)
+
+    def from_orders(self, values: ComplexArray, eta: RealArray, weights: RealArray) -> ComplexArray:
+        """The inverse of `by_order`, given a quadrature in η."""
+        weighted = weights[:, None] * self.polar(eta)
+        return np.concatenate([values[..., n] @ weighted[:, rows] for n, rows in enumerate(self.rows.values())], -1)
+
     def on_grid(self, coefficients: ComplexArray, eta: RealArray, phi: RealArray) -> ComplexArray:
         """From (..., waves) to (..., eta, phi)."""
-        polar = self.polar(eta)
-        by_order = np.stack([coefficients[..., rows] @ polar[:, rows].T for rows in self.rows.values()], -1)
-        return np.asarray(by_order @ self.azimuthal(phi).T)
+        return np.asarray(self.by_order(coefficients, eta) @ self.azimuthal(phi).T)
+
+    def complete(self) -> Waves:
+        """The waves of all m."""
+        return Waves(range(-self.l_max, self.l_max + 1), self.l_max)
+
+    def from_waves(self, other: Waves) -> Sparse:
+        """Copies the coefficients that both have; of shape (waves, other waves)."""
+        ours, theirs = (one.l * (one.l + 1) + one.m for one in (self, other))
+        _, rows, columns = np.intersect1d(ours, theirs, return_indices=True)
+        return sp.csr_array((np.ones(len(rows)), (rows, columns)), (self.size, other.size))
+
+    def turned_about_y(self, coefficients: ComplexArray, angles: RealArray) -> ComplexArray:
+        """exp(−iΘ L_y), which turns z towards x, on (angles, ..., waves). It needs the `complete` waves."""
+        phases = np.exp(-1j * np.outer(angles, np.arange(-self.l_max, self.l_max + 1)))
+        result = np.empty_like(coefficients)
+        for l in range(self.l_max + 1):
+            rows, vectors = np.flatnonzero(self.l == l), _eigenvectors_of_l_y(l)
+            part = (coefficients[..., rows].reshape(-1, 2 * l + 1) @ vectors.conj()).reshape(len(angles), -1, 2 * l + 1)
+            part *= phases[:, None, self.l_max - l : self.l_max + l + 1]
+            result[..., rows] = (part.reshape(-1, 2 * l + 1) @ vectors.T).reshape(*result.shape[:-1], -1)
+        return result
+
+    def azimuthal_overlaps(self, basis: AxisBasis) -> ComplexArray:
+        """⟨exp(imφ)/√(2π)|function⟩, of shape (orders, functions of the basis on Phi)."""
+        count = 2 * max(np.abs([*basis.labels, *self.orders])) + 2
+        phi = 2 * np.pi * np.arange(count) / count
+        return np.asarray(self.azimuthal(phi).conj().T @ basis.values(phi) * (2 * np.pi / count))
 
     @cached_property
     def unit_vector(self) -> tuple[Sparse, Sparse, Sparse]:
@@ -52,12 +102,8 @@ class Waves:
     def from_channels(self, sector: Sector, phi_axis: str = "Phi", eta_axis: str = "Eta") -> Sparse:
         """The overlaps ⟨Y_lm|channel⟩, of shape (waves, channels)."""
         (phi_basis, *others), (eta_bases, variant) = sector.bases(phi_axis)[0], sector.bases(eta_axis)
-        count = 2 * max(np.abs([*phi_basis.labels, *self.orders])) + 2
-        phi, (eta, weights) = (
-            2 * np.pi * np.arange(count) / count,
-            roots_legendre(max(self.l_max, sector.labels(eta_axis).max()) + 1),
-        )
-        azimuthal = self.azimuthal(phi).conj().T @ phi_basis.values(phi) * (2 * np.pi / count)
+        eta, weights = roots_legendre(max(self.l_max, sector.labels(eta_axis).max()) + 1)
+        azimuthal = self.azimuthal_overlaps(phi_basis)
         weighted = self.polar(eta).T * weights
         tables = [weighted @ basis.values(eta) for basis in eta_bases]
         order = np.searchsorted(self.orders, self.m)

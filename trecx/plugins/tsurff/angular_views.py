@@ -1,0 +1,108 @@
+"""The kinds of `Spectrum: plot` by direction: cuts through |b(k, η, φ)|², and integrals over parts of the sphere."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trecx.core import InputError, Problem, RealArray, split_top_level
+from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.views import Table, View, needs_sphere, takes_no_argument
+from trecx.plugins.tsurff.waves import gauss_rule
+
+POINTS_OF_A_CUT = 91
+DEFAULT_CUTS, MAX_CUTS = 5, 361
+
+
+def by_phi_function(problem: Problem, amplitudes: Amplitudes, eta: RealArray) -> tuple[RealArray, RealArray]:
+    """|b|² of shape (momenta, eta, functions on Phi), and the labels of those functions."""
+    waves = amplitudes.waves
+    assert waves
+    values = waves.by_order(amplitudes.values, eta)
+    if amplitudes.rotated:
+        return np.abs(values) ** 2, np.array(waves.orders)
+    basis = problem.sector.bases("Phi")[0][0]
+    return np.abs(values @ waves.azimuthal_overlaps(basis).conj()) ** 2, np.array(basis.labels)
+
+
+def _cuts(problem: Problem, name: str, argument: str, least: int) -> int:
+    needs_sphere(problem, name)
+    count = problem.settings.number(argument) if argument else DEFAULT_CUTS
+    if not (least <= count <= MAX_CUTS and count == int(count)):
+        raise InputError(f"plot={name}[n] needs a whole number of cuts from {least} to {MAX_CUTS}, not {argument}")
+    return int(count)
+
+
+def cut_phi(problem: Problem, argument: str) -> View:
+    phi = np.linspace(0, 2 * np.pi, _cuts(problem, "cutPhi", argument, 0))
+    eta = np.linspace(-1, 1, POINTS_OF_A_CUT)
+
+    def view(amplitudes: Amplitudes) -> Table:
+        values, columns = (amplitudes.on_grid(eta, phi), phi) if len(phi) else by_phi_function(problem, amplitudes, eta)
+        return Table(values, {"kRn": amplitudes.k, "Eta": eta}, {"Phi": columns}, ["specRn"])
+
+    return view
+
+
+def cut_eta(problem: Problem, argument: str) -> View:
+    count = _cuts(problem, "cutEta", argument, 1)
+    eta, phi = np.linspace(-1, 1, count) if count > 1 else np.zeros(1), np.linspace(0, 2 * np.pi, POINTS_OF_A_CUT)
+    return lambda amplitudes: Table(
+        amplitudes.on_grid(eta, phi).swapaxes(1, 2), {"kRn": amplitudes.k, "Phi": phi}, {"Eta": eta}, ["specRn"]
+    )
+
+
+def int_phi(problem: Problem, argument: str) -> View:
+    needs_sphere(problem, "intPhi")
+    takes_no_argument("intPhi", argument)
+    eta = np.linspace(-1, 1, 101)
+    return lambda amplitudes: Table(amplitudes.on_rings(eta), {"kRn": amplitudes.k, "Eta": eta}, {}, ["Phi", "specRn"])
+
+
+def _angles(problem: Problem, name: str, argument: str, meanings: tuple[str, ...]) -> RealArray:
+    """In radians. They are given in degrees, like those of the laser, unless one is written with pi."""
+    needs_sphere(problem, name)
+    texts = split_top_level(argument)
+    if len(texts) != len(meanings):
+        raise InputError(f"write plot={name}[{','.join(meanings)}], with the angles in degrees")
+    values = np.array([problem.settings.number(text) for text in texts])
+    if not np.isfinite(values).all():
+        raise InputError(f"the angles of plot={name} must be finite")
+    if "pi" in argument:
+        return values
+    if np.abs(values).max() < 6.3 and (values % 1).any():
+        problem.report.warn(
+            "angles in degrees",
+            f"The angles of plot={name}[{argument}] count as degrees. If radians were meant, write them with pi.",
+        )
+    return np.radians(values)
+
+
+def zone(problem: Problem, argument: str) -> View:
+    first, last = _angles(problem, "zone", argument, ("thetaMin", "thetaMax"))
+    if not 0 <= first < last <= np.pi + 1e-9:
+        raise InputError("plot=zone[thetaMin,thetaMax] needs 0 <= thetaMin < thetaMax <= 180 degrees")
+
+    def view(amplitudes: Amplitudes) -> Table:
+        assert amplitudes.waves
+        eta, weights = gauss_rule(amplitudes.waves.l_max + 1, np.cos(last), np.cos(first))
+        return Table(amplitudes.on_rings(eta) @ weights, {"kRn": amplitudes.k}, {}, ["Phi", "Eta", "specRn"])
+
+    return view
+
+
+def cone(problem: Problem, argument: str) -> View:
+    theta, phi, opening = _angles(problem, "cone", argument, ("theta", "phi", "halfAngle"))
+    if not 0 < opening <= np.pi + 1e-9:
+        raise InputError("plot=cone[theta,phi,halfAngle] needs 0 < halfAngle <= 180 degrees")
+
+    def view(amplitudes: Amplitudes) -> Table:
+        waves = amplitudes.waves
+        assert waves
+        # Turned so that the cone's axis becomes z, the cone is a zone.
+        whole = waves.complete()
+        values = (amplitudes.values * np.exp(1j * phi * waves.m)) @ whole.from_waves(waves).T
+        turned = Amplitudes(amplitudes.k, whole.turned_about_y(values, np.full(len(values), -theta)), whole)
+        eta, weights = gauss_rule(waves.l_max + 1, np.cos(opening), 1.0)
+        return Table(turned.on_rings(eta) @ weights, {"kRn": amplitudes.k}, {}, ["Phi", "Eta", "specRn"])
+
+    return view
