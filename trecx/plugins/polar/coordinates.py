@@ -12,20 +12,20 @@ ETA = Coordinate(-1.0, 1.0, "assocLegendre")
 RN = Coordinate(0.0, math.inf, "polynomial", floor=True, vanishes=(True, True), scalable=True)
 
 _SINE = "sqrt((1-Q)*(1+Q))"
-_UNIT_VECTOR = {"X": f"<cos(Q)><{_SINE}>", "Y": f"<sin(Q)><{_SINE}>", "Z": "<1><Q>"}
+UNIT_VECTOR = {"X": f"<cos(Q)><{_SINE}>", "Y": f"<sin(Q)><{_SINE}>", "Z": "<1><Q>"}
 _L_SQUARED = "(<1><d_(1-Q*Q)_d>+<d_1_d><1/((1-Q)*(1+Q))>)"
 
 
-def _derivative(function: str) -> str:
+def antisymmetric(function: str) -> str:
     """½(f ∂ + ∂ f), which stays antisymmetric under any quadrature."""
     return f"(0.5<({function})_d>-0.5<d_({function})>)"
 
 
 # The unit vector's component times ∂_r, plus 1/r times the angular gradient.
-_ANGULAR_GRADIENT = {
-    "X": f"<cos(Q)>{_derivative(f'-Q*{_SINE}')}+{_derivative('-sin(Q)')}<1/{_SINE}>",
-    "Y": f"<sin(Q)>{_derivative(f'-Q*{_SINE}')}+{_derivative('cos(Q)')}<1/{_SINE}>",
-    "Z": f"<1>{_derivative('1-Q*Q')}",
+ANGULAR_GRADIENT = {
+    "X": f"<cos(Q)>{antisymmetric(f'-Q*{_SINE}')}+{antisymmetric('-sin(Q)')}<1/{_SINE}>",
+    "Y": f"<sin(Q)>{antisymmetric(f'-Q*{_SINE}')}+{antisymmetric('cos(Q)')}<1/{_SINE}>",
+    "Z": f"<1>{antisymmetric('1-Q*Q')}",
 }
 _FIXED = {
     "Laplacian": f"<1><1><d_1_d>+{_L_SQUARED}<1/(Q*Q)>",
@@ -37,9 +37,9 @@ _FIXED = {
     "AngularMomentumZsquared": "<d_1_d><1><1>",
     "CoriolisTheta": "i<<AngularMomentumY>>",
 }
-for _name, _direction in _UNIT_VECTOR.items():
+for _name, _direction in UNIT_VECTOR.items():
     _FIXED[_name] = _FIXED[f"DipLen{_name}"] = f"{_direction}<Q>"
-    _FIXED[f"D/D{_name}"] = f"{_direction}{_derivative('1')}+({_ANGULAR_GRADIENT[_name]})<1/Q>"
+    _FIXED[f"D/D{_name}"] = f"{_direction}{antisymmetric('1')}+({ANGULAR_GRADIENT[_name]})<1/Q>"
     _FIXED[f"DipVel{_name}"] = f"i<<D/D{_name}>>"
 
 
@@ -60,5 +60,5 @@ def shorthand(
     else:
         cut = problem.settings.get(Truncation)
         force = f"{cut.factor()}/(Q*Q)-{cut.factor(1)}/Q"
-        text = f"<1><1><{cut.factor()}/Q>" if name == "Coulomb" else f"{_UNIT_VECTOR[name[-1]]}<{force}>"
+        text = f"<1><1><{cut.factor()}/Q>" if name == "Coulomb" else f"{UNIT_VECTOR[name[-1]]}<{force}>"
     return [(triple, text) for triple in particles(axes)]
