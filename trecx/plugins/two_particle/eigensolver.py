@@ -1,0 +1,199 @@
+"""Eigenstates of two particles, preconditioned with the exact inverse for particles that do not interact."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+import scipy.linalg
+
+from trecx.core import (
+    STATIC,
+    Array,
+    ComplexArray,
+    Eigenpairs,
+    Eigensolver,
+    InputError,
+    OperatorTree,
+    Problem,
+    ProductFloor,
+    Sparse,
+)
+from trecx.plugins.two_particle import EigenSpin, InitialSpin
+from trecx.plugins.two_particle.davidson import davidson, solved
+from trecx.plugins.two_particle.levels import Levels, channel_levels
+from trecx.plugins.two_particle.pair import Pair, Particle, find_pair, number_of
+
+DENSE_BY_CHOICE, DENSE_AT_MOST = 400, 5_000
+MAX_STATES = 200
+
+Rank = Callable[[ComplexArray], Array]
+
+
+def offer(problem: Problem, operator: OperatorTree) -> Eigensolver | None:
+    if isinstance(problem, Particle):
+        return None
+    rows = [problem.settings.get(model) for model in (EigenSpin, InitialSpin)]
+    row, pair = next((row for row in rows if row.spin != "any"), None), problem.shared(find_pair)
+    if pair and not (pair.has_common_floor and all(_is_plain(floor) for _, _, floor in operator.terms())):
+        pair = None
+    if row is None:
+        return PairSolver(problem, pair, operator, 0) if pair and all(map(number_of, pair.sector.floor_axes)) else None
+    if pair is None or not pair.is_symmetric(operator):
+        raise row.error("spin", "needs two particles with the same basis (without RpowL) and the same operator")
+    return PairSolver(problem, pair, operator, 1 if row.spin == "singlet" else -1)
+
+
+def _is_plain(floor: object) -> bool:
+    """A product whose diagonal commutes with its factors, so that it can be transposed piece by piece."""
+    return isinstance(floor, ProductFloor) and (
+        floor.diagonal is None
+        or all(m is None or m.count_nonzero() == np.count_nonzero(m.diagonal()) for m in floor.factors)
+    )
+
+
+class PairSolver(Eigensolver):
+    """`parity` is the sign under exchange that states must have, or 0."""
+
+    def __init__(self, problem: Problem, pair: Pair, operator: OperatorTree, parity: int) -> None:
+        self._problem, self._pair, self._operator, self._parity = problem, pair, operator, parity
+        self.largest_block = self._size = problem.size
+        self._lowest: dict[int, list[Eigenpairs]] = {}
+
+    def lowest(self, count: int) -> list[Eigenpairs]:
+        if count not in self._lowest:
+            self._lowest[count] = self._selected(count, np.real, None)
+        return self._lowest[count]
+
+    def nearest(self, count: int, target: complex) -> list[Eigenpairs]:
+        return self._selected(count, lambda values: np.abs(values - target), target)
+
+    def blocks(self) -> list[Eigenpairs]:
+        if self._size > DENSE_AT_MOST:
+            raise InputError(
+                f"this needs all eigenvectors of {self._size} coefficients, above the limit of {DENSE_AT_MOST}; "
+                "for two particles ask for SmallReal[N] or Nearest[N,re,im]"
+            )
+        return self._all
+
+    def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
+        return np.array([bras @ self._shifted_inverse(ket, energy, 1e-10) for energy in energies])
+
+    @cached_property
+    def _all(self) -> list[Eigenpairs]:
+        if not self._parity:
+            return self._problem.discretization.eigensolver(self._operator).blocks()
+        # Exchange is a permutation, so each orbit gives one basis vector of the wanted parity.
+        slots = np.arange(self._size)
+        partner = self._pair.exchanged(slots + 0j).real.astype(int)
+        kept = slots[slots <= partner if self._parity > 0 else slots < partner]
+        basis = np.zeros((self._size, len(kept)))
+        basis[kept, np.arange(len(kept))], basis[partner[kept], np.arange(len(kept))] = 1, self._parity
+        basis /= np.linalg.norm(basis, axis=0)
+        values, right = scipy.linalg.eig(basis.T @ (self._operator.matrix() @ basis))
+        return [Eigenpairs(values, slots, basis @ right + 0j, np.linalg.solve(right, basis.T) + 0j)]
+
+    def _selected(self, count: int, rank: Rank, target: complex | None) -> list[Eigenpairs]:
+        if self._size <= DENSE_BY_CHOICE or count > min(MAX_STATES, self._size // 40):
+            if self._size > DENSE_AT_MOST:
+                raise InputError(f"at most {min(MAX_STATES, self._size // 40)} states of this basis can be computed")
+            places = [(pairs, number) for pairs in self._all for number in range(len(pairs))]
+            best = np.argsort(rank(np.concatenate([pairs.values for pairs in self._all])), kind="stable")[:count]
+            found = [places[at][0].take([places[at][1]]) for at in best]
+        else:
+            values, right = self._iterated(count, rank, target)
+            pairs = Eigenpairs(values, np.arange(self._size), right.T, self._left(right, rank, target))
+            found = [pairs.take([number]) for number in range(count)]
+        return sorted(found, key=lambda pair: pair.values[0].real)
+
+    def _iterated(
+        self, count: int, rank: Rank, target: complex | None, start: Iterable[ComplexArray] | None = None
+    ) -> tuple[ComplexArray, ComplexArray]:
+        guards = 0 if start is not None else 1 + count // 2
+        if target is None:
+            capacity = 4 * (count + guards) + 10
+            start = islice(self._products(), capacity // 2) if start is None else start
+            return davidson(self._operator, start, self._smoothed, rank, count, guards, capacity)
+        shift = target + 1e-4j  # the target itself may be an eigenvalue, and none lies above the real axis
+
+        def correction(residual: ComplexArray, value: complex = 0) -> ComplexArray:
+            # With this accuracy the iteration follows that with an exact inverse (Jia and Li's residual Arnoldi).
+            return self._shifted_inverse(self._symmetrised(residual), shift, 1e-3)
+
+        if start is None:
+            random = np.random.default_rng(0)
+            noise = (self._smoothed(random.standard_normal(self._size) + 0j, target) for _ in range(count + guards))
+            start = (correction(correction(vector)) for vector in noise)
+        return davidson(self._operator, start, correction, rank, count, guards, 4 * (count + guards) + 30)
+
+    def _left(self, right: ComplexArray, rank: Rank, target: complex | None) -> ComplexArray:
+        x, y = np.random.default_rng(0).standard_normal((2, self._size)) + 0j
+        image = self._operator(x)
+        forth, back, limit = y @ image, x @ self._operator(y), 1e-12 * np.linalg.norm(image)
+        if abs(forth - back) < limit:
+            dual = right
+        elif abs(forth - back.conjugate()) < limit:
+            dual = right.conj()
+        else:
+            dual = self._transposed._iterated(len(right), rank, target, right.conj())[1]
+        return np.linalg.solve(dual @ right.T, dual)
+
+    @cached_property
+    def _transposed(self) -> PairSolver:
+        terms = []
+        for _, weight, floor in self._operator.terms():
+            assert isinstance(floor, ProductFloor)
+            factors = [None if factor is None else factor.T.tocsr() for factor in floor.factors]
+            terms.append((STATIC, weight, ProductFloor(floor.sector, floor.channel.T, factors, floor.diagonal)))
+        return PairSolver(self._problem, self._pair, OperatorTree.from_terms(self._size, terms), self._parity)
+
+    @cached_property
+    def _levels(self) -> list[Levels]:
+        """Of each particle alone, in each channel of the pair."""
+        return [
+            channel_levels(own.matrix(), particle.sector.shape[-1]).take(particle.channel)
+            for particle, own in zip(self._pair.particles, self._pair.split(self._operator).own, strict=True)
+        ]
+
+    @cached_property
+    def _sums(self) -> ComplexArray:
+        return self._levels[0].energies[:, :, None] + self._levels[1].energies[:, None]
+
+    @cached_property
+    def _blur(self) -> float:
+        """How far the levels without interaction are trusted: a fraction of their lowest gap."""
+        gaps = self._sums.real - self._sums.real.min()
+        return 0.07 * float(gaps[gaps > 1e-3].min(initial=np.ptp(gaps) + 1))
+
+    def _products(self) -> Iterator[ComplexArray]:
+        """Products of one-particle states, the lowest first."""
+        first, second = self._levels
+        mirror = self._pair.mirror if self._parity else None
+        for at in np.argsort(self._sums.real, axis=None, kind="stable"):
+            channel, i, j = map(int, np.unravel_index(at, self._sums.shape))
+            own, twin = (i, j, channel), (j, i, channel if mirror is None else int(mirror[channel]))
+            if not self._parity or own < twin or (own == twin and self._parity > 0):
+                array = np.zeros(self._pair.sector.shape, complex)
+                array[..., channel] = np.outer(first.right[channel, :, i], second.right[channel, :, j])
+                yield self._symmetrised(array.ravel())
+
+    def _symmetrised(self, x: ComplexArray) -> ComplexArray:
+        return (x + self._parity * self._pair.exchanged(x)) / 2 if self._parity else x
+
+    def _scaled(self, x: ComplexArray, factors: ComplexArray) -> ComplexArray:
+        """Multiplies each product of one-particle states by its factor."""
+        first, second = self._levels
+        blocks = np.ascontiguousarray(self._pair.sector.view(x).transpose(2, 0, 1))
+        blocks = factors * (first.left @ blocks @ second.left.transpose(0, 2, 1))
+        return self._symmetrised((first.right @ blocks @ second.right.transpose(0, 2, 1)).transpose(1, 2, 0).ravel())
+
+    def _smoothed(self, x: ComplexArray, value: complex) -> ComplexArray:
+        """Roughly |H − value|⁻¹ x."""
+        distances = self._sums - value
+        return self._scaled(x, 1 / (np.abs(distances.real) + self._blur + 1j * distances.imag))
+
+    def _shifted_inverse(self, x: ComplexArray, shift: complex, tolerance: float) -> ComplexArray:
+        factors = 1 / (self._sums - shift - 0.3j * self._blur)
+        return solved(lambda y: self._operator(y) - shift * y, lambda y: self._scaled(y, factors), x, tolerance)
