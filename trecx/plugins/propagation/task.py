@@ -38,6 +38,8 @@ class Propagation(Task):
             if (lost := np.linalg.norm(state - self._initial.vector) ** 2) > 1e-3:
                 message = f"the projection removes {lost:.2g} of the initial state; raise cutEnergy"
                 raise problem.settings.get(Initial).error("state", message)
+            # What the projection removes must not count as absorbed.
+            state /= np.sqrt(expectation(problem.discretization.overlap_operator(unscaled=True), schedule.begin, state))
         self.evolution = Evolution(stepper.equation, schedule, state)
         hooks = [hook for make in problem.registry.all("output").values() if (hook := make(self.evolution))]
         self.propagator = Propagator(

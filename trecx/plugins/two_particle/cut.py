@@ -35,6 +35,8 @@ class PairProjector:
         self._work = np.zeros((channels, rows, columns), complex)
 
     def __call__(self, x: ComplexArray) -> None:
+        if not self.rank:
+            return
         array, work, count = self._sector.view(x), self._work, self._count
         work[:] = array.transpose(2, 0, 1)
         first = np.matmul(self._left, work, out=self._wide[:, :count])
