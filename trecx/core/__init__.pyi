@@ -29,6 +29,8 @@ from .language.category import item as item
 from .language.formula import Formula as Formula
 from .language.functions import Function as Function
 from .language.number_table import read_table as read_table
+from .language.operator_grammar import Term as Term
+from .language.operator_grammar import split_derivatives as split_derivatives
 from .language.settings import Settings as Settings
 from .language.text import split_top_level as split_top_level
 from .language.units import Unit as Unit

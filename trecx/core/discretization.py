@@ -11,16 +11,17 @@ import numpy as np
 from trecx.core.arrays import ComplexArray, IntArray
 from trecx.core.language.algebra import Node
 from trecx.core.language.operator_grammar import Term
-from trecx.core.operators.assemble import assemble
+from trecx.core.operators.assemble import OperatorRequest, assemble, build_product
 from trecx.core.operators.eigen import BlockSolver, Eigensolver
 from trecx.core.operators.floors import OperatorFloor
 from trecx.core.operators.operator_tree import STATIC, OperatorTree
+from trecx.core.operators.prefactors import prefactor
 from trecx.core.operators.products import Products
 from trecx.core.space.axes import Axis
 from trecx.core.space.index import Coefficients, Sector, build_index, read_constraints
 
 if TYPE_CHECKING:
-    from trecx.core.problem import Problem
+    from trecx.core.problem import Parameters, Problem
 
 
 class Overlap(ABC):
@@ -57,9 +58,22 @@ class Discretization:
         """The entries of a coefficient vector that are not padding."""
         return np.concatenate([np.flatnonzero(self.sector.occupied), np.arange(self.sector.size, self.size)])
 
+    def operator(self, terms: Sequence[Term], unscaled: bool, parameters: Parameters) -> OperatorTree:
+        """The sum of the terms of an operator string. `parameters` are the functions of time that they may name."""
+        weighted = [
+            (*prefactor(scalars, self.problem.settings, parameters), floor)
+            for term in terms
+            for scalars, floor in self.floors(term, unscaled)
+        ]
+        return OperatorTree.from_terms(self.size, weighted)
+
     def floors(self, term: Term, unscaled: bool) -> Iterable[tuple[Sequence[Node], OperatorFloor]]:
         """The floors of one term of an operator string, each with its scalar factors."""
-        return assemble(term, self.products(unscaled))
+        return assemble(term, self.products(unscaled), self.product)
+
+    def product(self, special: str | None, request: OperatorRequest) -> list[OperatorFloor]:
+        """The floors of one product, with all shorthands expanded. `special` is the name in its [[...]], if any."""
+        return build_product(special, request)
 
     def overlap_operator(self, unscaled: bool = False) -> OperatorTree:
         return OperatorTree.from_terms(

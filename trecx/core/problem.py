@@ -16,7 +16,7 @@ from trecx.core.language.operator_grammar import parse_operator
 from trecx.core.language.settings import Settings
 from trecx.core.operators.eigen import Eigensolver
 from trecx.core.operators.operator_tree import OperatorTree
-from trecx.core.operators.prefactors import Activity, Drive, prefactor
+from trecx.core.operators.prefactors import Activity, Drive
 from trecx.core.registry import clash
 from trecx.core.report import Report
 from trecx.core.space.axes import read_axes
@@ -82,12 +82,7 @@ class Problem:
         if parameters is None and (text, unscaled) in self._operators:
             return self._operators[text, unscaled]
         known = {**self.parameters, **(parameters or {})}
-        terms = [
-            (*prefactor(scalars, self.settings, known), floor)
-            for term in parse_operator(text)
-            for scalars, floor in self.discretization.floors(term, unscaled)
-        ]
-        operator = OperatorTree.from_terms(self.size, terms)
+        operator = self.discretization.operator(parse_operator(text), unscaled, known)
         for name in {name for factor in operator.factors for name in factor.parameters} - set(parameters or ()):
             self._use_drive(name)
         if parameters is None:

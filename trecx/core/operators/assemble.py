@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from trecx.core.errors import InputError, shortened, unknown
@@ -32,23 +32,32 @@ class OperatorRequest:
     factors: Mapping[str, str]
 
 
-def assemble(term: Term, products: Products) -> Iterator[tuple[tuple[Node, ...], OperatorFloor]]:
-    """The floors of one term, each with its scalar factors."""
-    return _expanded(term, products.sector.names, {}, products, 0)
+Build = Callable[[str | None, OperatorRequest], list[OperatorFloor]]
+
+
+def assemble(term: Term, products: Products, build: Build) -> Iterator[tuple[tuple[Node, ...], OperatorFloor]]:
+    """The floors of one term, each with its scalar factors. `build` gets each product that the term expands to."""
+    for scalars, special, request in _expanded(term, products.sector.names, {}, products, 0):
+        yield from ((scalars, floor) for floor in build(special, request))
+
+
+def build_product(special: str | None, request: OperatorRequest) -> list[OperatorFloor]:
+    if special is None:
+        return _product(request.factors, request.products)
+    return list(request.products.problem.registry.get("special operator", special)(request))
 
 
 def _expanded(
     term: Term, axes: Sequence[str], outer: Mapping[str, str], products: Products, depth: int
-) -> Iterator[tuple[tuple[Node, ...], OperatorFloor]]:
+) -> Iterator[tuple[tuple[Node, ...], str | None, OperatorRequest]]:
     explicit, wide, rest = _assigned(term.factors, axes)
     factors = {**outer, **explicit}
     if wide is None:
-        yield from ((term.scalars, floor) for floor in _product(factors, products))
+        yield term.scalars, None, OperatorRequest(products, (), "", factors)
         return
     name, argument = _split(wide.text)
     if wide.kind == "special":
-        build = products.problem.registry.get("special operator", name)
-        yield from ((term.scalars, floor) for floor in build(OperatorRequest(products, rest, argument, factors)))
+        yield term.scalars, name, OperatorRequest(products, rest, argument, factors)
         return
     if depth > MAX_SHORTHAND_DEPTH:
         raise InputError(f"<<{name}>> expands through more than the limit of {MAX_SHORTHAND_DEPTH} shorthands")
