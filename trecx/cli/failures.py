@@ -2,27 +2,41 @@
 
 from __future__ import annotations
 
+import io
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 import typer
 
 from trecx.core.errors import InputError, RunError
 
-FAILED, WRONG_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, WRONG_INPUT, SIGNALLED = 1, 2, 128
+_STOPS = ("SIGTERM", "SIGHUP", "SIGXCPU")  # from a queue or a closed terminal; treated like Ctrl-C
 
 
 def _exit(message: str, code: int) -> NoReturn:
-    print(message, file=sys.stderr)
+    with suppress(OSError):  # the terminal may be gone, or the log's disk full
+        print(message, file=sys.stderr)
     raise typer.Exit(code)
+
+
+def _interrupt(number: int, frame: object) -> NoReturn:
+    raise KeyboardInterrupt(number)
 
 
 @contextmanager
 def reported_failures() -> Iterator[None]:
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a queue's stop is treated like Ctrl-C
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a title must not end a run on a plain terminal
+    stops = [
+        number for number in signal.Signals if number.name in _STOPS and signal.getsignal(number) == signal.SIG_DFL
+    ]
+    for number in stops:
+        signal.signal(number, _interrupt)
     try:
         yield
     except InputError as error:
@@ -35,7 +49,9 @@ def reported_failures() -> Iterator[None]:
         _exit(f"Stopped: {error}. Once that is mended, 'trecx run' on the run directory goes on.", FAILED)
     except MemoryError:
         _exit("Stopped: out of memory. Make the basis smaller.", FAILED)
-    except KeyboardInterrupt:
-        _exit("Interrupted. 'trecx run' on the run directory goes on from the last checkpoint.", INTERRUPTED)
+    except KeyboardInterrupt as stop:
+        code = SIGNALLED + next(iter(stop.args), signal.SIGINT)
+        _exit("Interrupted. 'trecx run' on the run directory goes on from the last checkpoint.", code)
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number in stops:
+            signal.signal(number, signal.SIG_DFL)

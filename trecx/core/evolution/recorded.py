@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from trecx.core.arrays import ComplexArray
+from trecx.core.evolution.output import OutputHook
 from trecx.core.evolution.propagator import Measurements, Position, Propagator
 from trecx.core.storage.checkpoint import Checkpoint
 from trecx.core.storage.run_directory import RunDirectory
@@ -20,11 +21,11 @@ def propagate_into(
 ) -> ComplexArray:
     """Propagate `state`, or go on from what the directory holds; then let the hooks finish. Returns the final state."""
     report, schedule, hooks = directory.report, propagator.schedule, propagator.hooks
-    checkpoint = Checkpoint(directory, hooks)
+    checkpoint = Checkpoint(directory, propagator)
     with report.stage("propagation"):
+        position = checkpoint.restore(len(state))
         for hook in hooks:
             hook.start(directory)
-        position = checkpoint.restore(len(state))
         if position is None:
             position = _commit(directory, propagator, checkpoint, *propagator.start(state))
         else:
@@ -67,6 +68,8 @@ def _commit(
 
 def _replay(directory: RunDirectory, propagator: Propagator, checkpoint: Checkpoint) -> None:
     for hook in propagator.hooks:
+        if type(hook).record is OutputHook.record:
+            continue
         series = checkpoint.series(hook.name)
         for start in range(0, len(series.times), _REPLAY_ROWS):
             hook.record(directory, series.times[start : start + _REPLAY_ROWS], series.read(start, start + _REPLAY_ROWS))

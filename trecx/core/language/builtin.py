@@ -63,4 +63,13 @@ class Operators(Category):
     interaction: str | None = item(None, "added to H0 during propagation")
 
 
-BUILTIN_CATEGORIES: tuple[type[Category], ...] = (Title, Constant, AxisRow, BasisConstraint, Operators)
+class Numbering(Category):
+    """How run directories are named."""
+
+    category = "RunDirectory"
+    analysis_only = True
+
+    digits: int = item(4, "digits of a run's number", ge=1, le=9)
+
+
+BUILTIN_CATEGORIES: tuple[type[Category], ...] = (Title, Constant, AxisRow, BasisConstraint, Operators, Numbering)

@@ -7,8 +7,8 @@ replaced as a whole, says how many of them are valid. A finished run has both in
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,8 @@ import numpy as np
 
 from trecx.core.arrays import Array, RealArray
 from trecx.core.errors import InputError, RunError
-from trecx.core.evolution.output import OutputHook, Series
-from trecx.core.evolution.propagator import Position
+from trecx.core.evolution.output import Series
+from trecx.core.evolution.propagator import Position, Propagator
 from trecx.core.storage.result import CHECKPOINT, RECORDS, RESULT, reading, writing
 from trecx.core.storage.run_directory import RunDirectory
 
@@ -26,8 +26,9 @@ _CHUNK_BYTES = 1 << 23
 
 
 class Checkpoint:
-    def __init__(self, directory: RunDirectory, hooks: Sequence[OutputHook]) -> None:
-        self._directory, self._units = directory, {hook.name: hook.unit for hook in hooks}
+    def __init__(self, directory: RunDirectory, propagator: Propagator) -> None:
+        self._directory, self._propagator = directory, propagator
+        self._units = {hook.name: hook.unit for hook in propagator.hooks}
         self._rows: dict[str, np.dtype[Any]] = {}
         self._from_result = False
         # One attribute, so that an interruption cannot separate a position from its counts.
@@ -43,7 +44,7 @@ class Checkpoint:
         with reading(path) as file:
             group = file["position"]
             position = Position(y=group["y"][:], **{key: value.item() for key, value in group.attrs.items()})
-            counts = {}
+            state, counts = group["state"][:], {}
             for name, stream in file["records"].items():
                 counts[name] = int(stream.attrs["count"])
                 self._units.setdefault(name, stream.attrs["unit"])
@@ -55,6 +56,10 @@ class Checkpoint:
         for name, count in () if self._from_result else counts.items():
             if not self._file(name).exists() or self._file(name).stat().st_size < count * self._rows[name].itemsize:
                 raise RunError(f"'{self._file(name)}' is cut short; delete '{path}' to start this run again")
+        if not np.allclose(self._propagator.state(position), state, rtol=0, atol=1e-13):
+            # Another stepper wrote this, as after an update, and y is in its representation.
+            stepper = self._propagator.stepper
+            position = replace(position, y=stepper.enter(position.time, state / stepper.equation.phase(position.time)))
         self._valid = position, counts
         return position
 
@@ -108,7 +113,7 @@ class Checkpoint:
     def _write_position(self, file: Any) -> None:
         assert self._valid
         position, counts = self._valid
-        file["position/y"] = position.y
+        file["position/y"], file["position/state"] = position.y, self._propagator.state(position)
         file["position"].attrs.update({key: value for key, value in asdict(position).items() if key != "y"})
         file.require_group("records")
         for name, count in counts.items():

@@ -2,28 +2,42 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 import math
 import shutil
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from trecx import __version__
 from trecx.core.errors import InputError, RunError
-from trecx.core.language.builtin import Title
+from trecx.core.language.builtin import Numbering, Title
+from trecx.core.language.listing import input_listing
 from trecx.core.language.settings import Settings
 from trecx.core.report import Report
 from trecx.core.space.index import Sector
+from trecx.core.storage.claim import locked, new_directory
+from trecx.core.storage.earlier import Stage, move_aside
 from trecx.core.storage.files import replacing
 from trecx.core.storage.result import CHECKPOINT, RECORDS, RESULT, write_result
-from trecx.core.storage.source import INPUT_COPY, MANIFEST, RUN_FORMAT, Source
+from trecx.core.storage.source import (
+    MANIFEST,
+    RUN_FORMAT,
+    Source,
+    check_unchanged,
+    foreign_files,
+    kept_input,
+    read_manifest,
+)
+
+SUMMARY = "summary.json"
+FOREIGN_FILES = "earlier"
+_BOOKKEEPING = (MANIFEST, SUMMARY, "linp")
 
 
 class RunDirectory:
@@ -35,13 +49,15 @@ class RunDirectory:
         self.pictures: list[Path] = []
         self._arrays: dict[str, tuple[Any, dict[str, Any]]] = {}
         self._result_writers: list[Callable[[Any], None]] = []
+        self._stage: Stage | None = None
+        self._foreign: list[str] = []
 
     def write_text(self, name: str, text: str) -> None:
-        with replacing(self.path / name) as temporary:
-            temporary.write_text(text, encoding="utf-8")
+        with replacing(self._target(name)) as temporary:
+            temporary.write_text(text, encoding="utf-8", errors="backslashreplace")
 
     def append_text(self, name: str, text: str) -> None:
-        with (self.path / name).open("a", encoding="utf-8") as file:
+        with self._target(name).open("a", encoding="utf-8", errors="backslashreplace") as file:
             file.write(text)
 
     def store(self, name: str, values: ArrayLike, unit: str = "a.u.", **attributes: Any) -> None:
@@ -63,87 +79,105 @@ class RunDirectory:
             figure.subplots_adjust(left=0.115, right=0.97, bottom=0.125, top=0.9)
             figure.suptitle(self.settings.get(Title).text[:90], fontsize=11, parse_math=False)
             yield figure
-            with replacing(self.path / f"{name}.png") as temporary:
+            with replacing(self._target(f"{name}.png")) as temporary:
                 figure.savefig(temporary, format="png")
         self.pictures.append(self.path / f"{name}.png")
+
+    def _target(self, name: str) -> Path:
+        """Where to write the file `name`, without harm to an earlier one."""
+        if name in self._foreign:
+            move_aside(self.path / name, self.path / FOREIGN_FILES)
+        path = (self._stage.path if self._stage else self.path) / name
+        if path.parent != self.path:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        return path
 
     @classmethod
     @contextmanager
     def _opened(cls, source: Source, settings: Settings, report: Report) -> Iterator[RunDirectory]:
-        directory = cls(source.directory or _reserved(source), settings, report)
-        with _locked(directory.path):
-            directory._check_unchanged(source)
-            was_finished = (directory.path / RESULT).exists()
-            directory._keep_input(source)
+        digits = settings.get(Numbering).digits
+        path = source.directory or new_directory(source.path, digits, partial(source.copy_to, settings=settings))
+        with locked(path) as has_locks:
+            directory, manifest = cls(path, settings, report), read_manifest(path)
+            check_unchanged(path, manifest, settings)  # again, since another process may have worked here meanwhile
+            directory._foreign = manifest.get("foreign", []) if manifest else foreign_files(path)
+            is_finished = (path / RESULT).exists()
             # The log of the propagation that made the results is never overwritten.
-            log = directory.path / ("outspec" if was_finished else "outf")
-            with (
-                log.open("w", encoding="utf-8", buffering=1) as file,
-                report._copied_to(lambda line: print(line, file=file)),
-            ):
-                report.say(f"Run directory: {directory.path}")
-                try:
-                    if not was_finished:
-                        directory._write_status("running")
+            with directory._logged("outspec" if is_finished else "outf"):
+                report.say(f"Run directory: {path}")
+                if not has_locks:
+                    report.say("This file system has no locks: do not start a second process in this directory.")
+                with directory._analysed_again() if is_finished else directory._running(manifest):
+                    directory.write_text("linp", input_listing(settings))
                     yield directory
-                    directory._finish()
-                except BaseException as error:
-                    if not was_finished:
-                        with suppress(OSError):
-                            directory.summary["error"] = str(error)
-                            directory._write_status("failed" if isinstance(error, Exception) else "interrupted")
-                    raise
 
-    def _check_unchanged(self, source: Source) -> None:
-        """Stored data must not be continued or analysed under other physics."""
-        if "settings" not in source.manifest or not any((self.path / name).exists() for name in (RESULT, CHECKPOINT)):
-            return
-        before, now = source.manifest["settings"], self.settings.as_text(analysis=False)
-        if changed := sorted(key for key in before.keys() | now.keys() if before.get(key) != now.get(key)):
-            raise InputError(
-                f"'{self.path}' holds data computed with other values of {', '.join(changed)}. "
-                "Restore them, or start a new run from an input file."
-            )
+    @contextmanager
+    def _logged(self, name: str) -> Iterator[None]:
+        log = self._target(name).open("w", encoding="utf-8", errors="backslashreplace", buffering=1)
+        with log, self.report._copied_to(lambda line: print(line, file=log)):
+            try:
+                yield
+            except (InputError, RunError) as error:
+                with suppress(OSError):
+                    print(f"Stopped: {error}", file=log)
+                raise
 
-    def _keep_input(self, source: Source) -> None:
-        files = {}
-        for number, (name, path) in enumerate(self.settings._files.items()):
-            files[name] = source.manifest.get("files", {}).get(name, f"files/{number}-{path.name}")
-            if (copy := self.path / files[name]) != path:
-                copy.parent.mkdir(exist_ok=True)
-                with replacing(copy) as temporary:
-                    shutil.copyfile(path, temporary)
-        manifest = {
-            "format": RUN_FORMAT,
-            "overrides": self.settings.overrides,
-            "files": files,
-            "settings": self.settings.as_text(analysis=False),
-        }
-        self.write_text(MANIFEST, json.dumps(manifest, indent=1) + "\n")
-        if source.directory is None:  # last, since it is what makes the folder a run
-            with replacing(self.path / INPUT_COPY) as temporary:
-                temporary.write_bytes(source.content)
+    @contextmanager
+    def _running(self, manifest: dict[str, Any]) -> Iterator[None]:
+        try:
+            self.write_text(MANIFEST, kept_input(self.path, self.settings, self._foreign))
+            self._write_status("running")
+            yield
+            self._store_result()
+        except BaseException as error:
+            with suppress(OSError):
+                if manifest and isinstance(error, InputError):  # refused overrides must not stick
+                    self.write_text(MANIFEST, json.dumps(manifest, indent=1) + "\n")
+                self.summary["error"] = str(error)
+                self._write_status("failed" if isinstance(error, Exception) else "interrupted")
+            raise
+        self._write_status("completed")
 
-    def _finish(self) -> None:
+    @contextmanager
+    def _analysed_again(self) -> Iterator[None]:
+        """Nothing changes before the analysis is complete, and what it replaces is kept in backupNN."""
+        before = _earlier_summary(self.path)
+        stage = self._stage = Stage(self.path)
+        try:
+            self.write_text(MANIFEST, kept_input(self.path, self.settings, self._foreign))
+            yield
+            self._stage, changed = None, stage.changed()
+            if changed or before.get("status") != "completed":
+                replaced = [name for name in changed if (self.path / name).exists() and str(name) not in _BOOKKEEPING]
+                if replaced and (backup := stage.back_up([*replaced, *map(Path, _BOOKKEEPING)])):
+                    self.report.say(f"The earlier {', '.join(map(str, replaced))} can be found in {backup}")
+                self._write_status("running", before.get("seconds"))
+                self._store_result()
+                stage.publish(changed)
+                self._write_status("completed", before.get("seconds"))
+        finally:
+            stage.discard()
+
+    def _store_result(self) -> None:
         with self.report.stage("storing"):
             write_result(self.path / RESULT, self.settings, self._arrays, self._result_writers)
             (self.path / CHECKPOINT).unlink(missing_ok=True)
             shutil.rmtree(self.path / RECORDS, ignore_errors=True)
-        self._write_status("completed")
 
-    def _write_status(self, status: str) -> None:
+    def _write_status(self, status: str, first_seconds: Mapping[str, float] | None = None) -> None:
         used = sorted(self.settings.registry.used, key=lambda plugin: plugin.name)
         summary = {
             "format": RUN_FORMAT,
             "status": status,
             "title": self.settings.get(Title).text,
             **self.summary,
-            "seconds": {name: round(seconds, 3) for name, seconds in self.report.seconds.items()},
+            "seconds": {name: round(seconds, 3) for name, seconds in self.report.seconds.items()}
+            | dict(first_seconds or {}),
             "warnings": self.report.warnings,
             "version": __version__,
             "plugins": {plugin.name: f"{plugin.package} {plugin.version}".strip() for plugin in used},
         }
-        self.write_text("summary.json", json.dumps(_plain(summary), indent=1, ensure_ascii=False) + "\n")
+        self.write_text(SUMMARY, json.dumps(_plain(summary), indent=1, ensure_ascii=False) + "\n")
         self.write_text("WARNINGS", "".join(f"  1: {text}\n" for text in self.report.warnings))
         self.append_text("log", f"run {status}\n")
 
@@ -161,38 +195,8 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _reserved(source: Source) -> Path:
-    parent = source.path.with_suffix("") if source.path.suffix else Path(f"{source.path}.runs")
+def _earlier_summary(path: Path) -> dict[str, Any]:
     try:
-        parent.mkdir(exist_ok=True)
-        for number in itertools.count():
-            with suppress(FileExistsError):
-                (path := parent / f"{number:04d}").mkdir()
-                break
-    except OSError as error:
-        raise RunError(f"cannot make a run directory in '{parent}': {error.strerror}") from None
-    return path
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """The system releases the lock when the process ends, however it ends."""
-    with (path / ".lock").open("a") as file:
-        try:
-            _lock(file)
-        except (BlockingIOError, PermissionError):
-            raise RunError(f"another process is running in '{path}'; wait for it, or stop it") from None
-        except OSError:
-            pass  # some cluster file systems have no locks
-        yield
-
-
-def _lock(file: IO[str]) -> None:
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return dict(json.loads((path / SUMMARY).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}

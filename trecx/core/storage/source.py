@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,8 @@ from trecx.core.errors import InputError
 from trecx.core.language.settings import Settings
 from trecx.core.language.text import decode, read_bytes
 from trecx.core.registry import Registry
-from trecx.core.storage.files import check_version
+from trecx.core.storage.files import check_version, replacing
+from trecx.core.storage.result import CHECKPOINT, RESULT
 
 RUN_FORMAT = 1
 INPUT_COPY = "inpc"
@@ -33,17 +35,69 @@ class Source:
             )
         self.path, self.content = path, read_bytes(path)
         self.directory = path.parent if path.name == INPUT_COPY else None
-        self.manifest = _manifest(self.directory / MANIFEST) if self.directory else {}
+        self.manifest = read_manifest(self.directory) if self.directory else {}
 
     def settings(self, registry: Registry, overrides: Mapping[str, str]) -> Settings:
         stored = {name: self.path.parent / copy for name, copy in self.manifest.get("files", {}).items()}
         merged = {key: text for key, text in self.manifest.get("overrides", {}).items() if key not in overrides}
-        return Settings(
+        settings = Settings(
             decode(self.content), registry, merged | dict(overrides), str(self.path), self.path.parent, stored
+        )
+        if self.directory:
+            check_unchanged(self.directory, self.manifest, settings)
+        return settings
+
+    def copy_to(self, directory: Path, settings: Settings) -> None:
+        """Make an empty folder a run directory of this input."""
+        for name, content in ((MANIFEST, kept_input(directory, settings, []).encode()), (INPUT_COPY, self.content)):
+            with replacing(directory / name, durable=True) as temporary:
+                temporary.write_bytes(content)
+
+
+def kept_input(directory: Path, settings: Settings, foreign: list[str]) -> str:
+    """The text of the manifest. The files that the input names are copied once, and are then the run's own."""
+    files = dict(read_manifest(directory).get("files", {}))
+    for name, path in settings._files.items():
+        if name not in files:
+            files[name] = f"files/{len(files)}-{path.name[-200:]}"
+            (directory / "files").mkdir(exist_ok=True)
+            with replacing(directory / files[name], durable=True) as temporary:
+                shutil.copyfile(path, temporary)
+    manifest = {
+        "format": RUN_FORMAT,
+        "overrides": settings.overrides,
+        "files": files,
+        "settings": settings.as_text(analysis=False),
+        "foreign": foreign,
+    }
+    return json.dumps(manifest, indent=1) + "\n"
+
+
+def foreign_files(directory: Path) -> list[str]:
+    """What a directory holds before its first run here, such as the results of the C++ program."""
+    own = {INPUT_COPY, ".lock"}
+    return sorted(path.name for path in directory.iterdir() if path.is_file() and path.name not in own)
+
+
+def check_unchanged(directory: Path, manifest: Mapping[str, Any], settings: Settings) -> None:
+    """Stored data must not be continued or analysed under other physics."""
+    if not (stored := [name for name in (RESULT, CHECKPOINT) if (directory / name).exists()]):
+        return
+    if "settings" not in manifest:
+        raise InputError(
+            f"'{directory}' has lost its {MANIFEST}, which says how {stored[0]} was computed. "
+            f"Restore it, or run a copy of '{INPUT_COPY}' as a new input."
+        )
+    before, now = manifest["settings"], settings.as_text(analysis=False)
+    if changed := sorted(key for key in before.keys() | now.keys() if before.get(key) != now.get(key)):
+        raise InputError(
+            f"'{directory}' holds data computed with other values of {', '.join(changed)}. "
+            f"Restore them, or run a copy of '{INPUT_COPY}' as a new input."
         )
 
 
-def _manifest(path: Path) -> dict[str, Any]:
+def read_manifest(directory: Path) -> dict[str, Any]:
+    path = directory / MANIFEST
     if not path.exists():
         return {}
     try:
