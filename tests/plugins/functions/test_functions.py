@@ -60,7 +60,7 @@ def test_two_dimensional_table_as_a_potential(tmp_path):
         ("0 1\n1 2 3\n", 0.5, "line 2"),
         ("0 1\n1 nan\n", 0.5, "line 2"),
         ("0 1\n0 2\n1 2\n", 0.5, "each point"),
-        ("", 0.5, "each point"),
+        ("0 1 2\n1 2 3\n", 0.5, "2 columns"),
         ("0 1\n1 2\n", 0.5 + 0.1j, "complex-scaled"),
     ],
 )

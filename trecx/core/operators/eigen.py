@@ -15,6 +15,15 @@ from scipy.sparse.csgraph import connected_components
 
 from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
 from trecx.core.errors import InputError
+from trecx.core.operators.shift_invert import (
+    HermitianPart,
+    Solution,
+    around,
+    factorised,
+    is_hermitian,
+    is_symmetric,
+    leftmost,
+)
 
 DENSE_BY_CHOICE = 500
 DENSE_AT_MOST = 5_000
@@ -121,6 +130,7 @@ def _best(candidates: list[Eigenpairs], count: int, key: Callable[[ComplexArray]
 class _Block:
     def __init__(self, matrix: Sparse, slots: IntArray, solved: dict[bytes, Eigenpairs]) -> None:
         self.matrix, self.slots, self._solved = matrix, slots, solved
+        self._lowest: Eigenpairs | None = None
 
     @cached_property
     def pairs(self) -> Eigenpairs:
@@ -140,34 +150,41 @@ class _Block:
         return bool(residual <= 1e-13 * np.abs(pairs.values).max())
 
     @cached_property
+    def _hermitian_part(self) -> HermitianPart:
+        return HermitianPart(self.matrix)
+
+    @cached_property
     def lower_bound(self) -> float:
         """No eigenvalue has a smaller real part than the lowest one of the Hermitian part."""
-        hermitian = (self.matrix + self.matrix.conj().T) / 2
         if len(self.slots) > DENSE_BY_CHOICE:
-            from trecx.core.operators.shift_invert import lower_bound
-
-            return lower_bound(hermitian)
-        dense = hermitian.toarray()
+            return self._hermitian_part.bottom[0]
+        dense = (self.matrix + self.matrix.conj().T).toarray() / 2
         return float(scipy.linalg.eigvalsh(dense if dense.imag.any() else dense.real, subset_by_index=(0, 0))[0])
 
-    def _prefers_dense(self, count: int) -> bool:
-        return "pairs" in self.__dict__ or len(self.slots) <= max(DENSE_BY_CHOICE, 8 * count)
+    def _prefers_dense(self, count: int, up_to: int = DENSE_BY_CHOICE) -> bool:
+        return "pairs" in self.__dict__ or len(self.slots) <= max(up_to, 8 * count)
 
     def lowest(self, count: int) -> Eigenpairs:
         if self._prefers_dense(count):
             return self.pairs
-        from trecx.core.operators.shift_invert import around
-
-        values, right, left = around(self.matrix, count, self.lower_bound, by_real_part=True)
-        return Eigenpairs(values, self.slots, right, left)
+        if self._lowest is None or len(self._lowest) < count:
+            self._lowest = self._paired(leftmost(self.matrix, count, self._hermitian_part))
+        return self._lowest
 
     def nearest(self, count: int, target: complex) -> Eigenpairs:
-        if self._prefers_dense(count):
+        if self._prefers_dense(count, DENSE_BY_CHOICE // 3):
             return self.pairs
-        from trecx.core.operators.shift_invert import around
+        return self._paired(around(self.matrix, count, target))
 
-        values, right, left = around(self.matrix, count, target, by_real_part=False)
-        return Eigenpairs(values, self.slots, right, left)
+    def _paired(self, solution: Solution | None) -> Eigenpairs:
+        if solution is not None:
+            return Eigenpairs(solution[0], self.slots, *solution[1:])
+        if len(self.slots) > DENSE_AT_MOST:
+            raise InputError(
+                "too many eigenvalues compete for this selection to be sure that none is missed; "
+                "ask for those near a value, as in Nearest[10,-0.5,0], or use a smaller scaling angle"
+            )
+        return self.pairs
 
     def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
         if self._prefers_dense(0):
@@ -177,17 +194,7 @@ class _Block:
         return np.array([bras @ solution for solution in self._solutions(energies, ket)])
 
     def _solutions(self, energies: Array, ket: ComplexArray) -> Iterator[ComplexArray]:
-        from trecx.core.operators.shift_invert import factorised
-
         return (factorised(self.matrix, energy).solve(ket) for energy in energies)
-
-
-def is_hermitian(matrix: Array | Sparse) -> bool:
-    return bool(abs(matrix - matrix.conj().T).max() <= 1e-14 * abs(matrix).max())
-
-
-def is_symmetric(matrix: Array | Sparse) -> bool:
-    return bool(abs(matrix - matrix.T).max() <= 1e-14 * abs(matrix).max())
 
 
 def _diagonalised(matrix: ComplexArray, slots: IntArray) -> tuple[ComplexArray, IntArray, ComplexArray, ComplexArray]:
