@@ -23,10 +23,11 @@ class LineSpectrum(OneParticleSpectrum):
     default_view = "total"
 
     def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
-        sides = len(self.points)
+        sides, convert = len(self.points), self.frame.to_velocity_gauge
+        smooth = Series(series.times, lambda a, b: convert(series.times[a:b], series.read(a, b)[..., 0]))
 
         def surface(times: RealArray) -> ComplexArray:
-            value, slope = self.frame.to_velocity_gauge(times, resampled(series, times)[..., 0]).transpose(1, 0, 2)
+            value, slope = resampled(smooth, times).transpose(1, 0, 2)
             return np.hstack([value, slope - 2j * self.frame.potential(times)[:, 2:] * value])
 
         def flux(k: RealArray, data: ComplexArray) -> ComplexArray:

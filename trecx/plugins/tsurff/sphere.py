@@ -29,27 +29,32 @@ class SphereSpectrum(OneParticleSpectrum):
 
     def __init__(self, evolution: Evolution) -> None:
         sector, settings = evolution.problem.sector, evolution.problem.settings
-        l_max, orders = int(sector.labels("Eta").max()), sector.labels("Phi")
-        limit = settings.get(SurfaceFlux).l_max
-        self.waves = Waves(
-            [*orders, *-orders], l_max if limit is None else max(min(l_max, limit), np.abs(orders).min())
-        )
+        orders = sector.labels("Phi")
+        self.waves = Waves([*orders, *-orders], int(sector.labels("Eta").max()))
         super().__init__(evolution, [f"<<D/D{name}>>" for name in "XYZ"])
         with located(settings.get(Spectrum).where()):
             self._to_waves = self.waves.from_channels(sector)
+        limit = settings.get(SurfaceFlux).l_max
+        self._kept = self.waves
+        if limit is not None and limit < self.waves.l_max:
+            self._kept = Waves(self.waves.orders, max(limit, np.abs(orders).min()))
 
-    def _in_waves(self, records: ComplexArray) -> ComplexArray:
-        return np.asarray(records.reshape(-1, records.shape[-1]) @ self._to_waves.T).reshape(len(records), 2, -1)
+    def _in_velocity_gauge(self, times: RealArray, records: ComplexArray) -> ComplexArray:
+        data = np.asarray(records.reshape(-1, records.shape[-1]) @ self._to_waves.T).reshape(len(records), 2, -1)
+        data = self.frame.to_velocity_gauge(times, data)
+        return data if self._kept is self.waves else data[..., self._kept.from_waves(self.waves).indices]
 
     def _surface(self, series: Series, times: RealArray) -> ComplexArray:
-        value, slope = self.frame.to_velocity_gauge(times, self._in_waves(resampled(series, times))).transpose(1, 0, 2)
-        for potential, matrix in zip(self.frame.potential(times).T, self.waves.unit_vector, strict=True):
+        # Transformed before they are interpolated, since the data vary faster in other gauges and frames.
+        smooth = Series(series.times, lambda a, b: self._in_velocity_gauge(series.times[a:b], series.read(a, b)))
+        value, slope = resampled(smooth, times).transpose(1, 0, 2)
+        for potential, matrix in zip(self.frame.potential(times).T, self._kept.unit_vector, strict=True):
             if potential.any():
                 slope = slope - 2j * potential[:, None] * (value @ matrix.T)
         return np.hstack([value, slope])
 
     def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
-        waves, radius = self.waves, self.points[0]
+        waves, radius = self._kept, self.points[0]
         # The field displaces an electron after it has left, which adds angular momentum up to k·α.
         reach = self.k[-1] * np.linalg.norm(integral.excursion, axis=-1).max()
         l_max = waves.l_max + math.ceil(reach + 3 * reach ** (1 / 3))
@@ -78,7 +83,7 @@ class SphereSpectrum(OneParticleSpectrum):
         later = None
         if remainder is not None:
             at_end = np.full(len(self.k), self.window.end)
-            later = self.frame.to_velocity_gauge(at_end, self._in_waves(remainder)).reshape(len(self.k), -1)
+            later = self._in_velocity_gauge(at_end, remainder).reshape(len(self.k), -1)
         on_grid = integral(
             self.k, directions.reshape(-1, 3), lambda t: self._surface(series, t), flux, later, self.progress()
         )
@@ -90,4 +95,5 @@ class SphereSpectrum(OneParticleSpectrum):
             weighted[rows] @ values.reshape(len(eta), -1)
             for rows, values in zip(final.rows.values(), by_order, strict=True)
         ]
-        return Amplitudes(self.k, np.vstack(pieces).T, final, not self.problem.settings.get(Spectrum).min_energy)
+        from_zero = not self.problem.settings.get(Spectrum).min_energy
+        return Amplitudes(self.k, np.vstack(pieces).T, final, from_zero, self.frame.rotates)

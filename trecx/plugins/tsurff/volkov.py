@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, ComplexArray, Evolution, InputError, Operators, RealArray, Sparse
+from trecx.core import Array, ComplexArray, Evolution, InputError, Operators, OperatorTree, RealArray, Sparse
 
 NOTICEABLE_TAIL = 1e-4
 
@@ -18,6 +18,8 @@ class Frame(ABC):
 
     A plugin of the kind "surface frame" maps (evolution, outside slots, surface) to one, or to None.
     """
+
+    rotates = False
 
     @abstractmethod
     def potential(self, times: RealArray) -> RealArray:
@@ -38,29 +40,17 @@ class VelocityGauge(Frame):
     def __init__(self, evolution: Evolution, outside: Array, gradients: Sequence[str | None]) -> None:
         problem, self._operator = evolution.problem, evolution.equation.hamiltonian
         wanted = np.flatnonzero([text is not None for text in gradients])
-        shapes = [1j * _restricted(problem.operator(text).matrix(), outside) for text in gradients if text]
-        shapes.append(sp.eye_array(len(outside)))
-        gram = np.array([[left.conj().multiply(right).sum() for right in shapes] for left in shapes])
-        self._coupling = np.zeros((len(self._operator.factors), 4), complex)
-        for part, weights in list(enumerate(np.eye(len(self._coupling))))[1:]:
-            matrix = _restricted(self._operator.frozen(weights).matrix(), outside)
-            amounts = np.linalg.lstsq(
-                gram, np.array([shape.conj().multiply(matrix).sum() for shape in shapes]), rcond=1e-14
-            )[0]
-            rest = matrix - sum(amount * shape for amount, shape in zip(amounts, shapes, strict=True))
-            if abs(rest).max() > 1e-8 * abs(matrix).max():
-                raise InputError(
-                    "for a spectrum the interaction must be iA·∇ (velocity gauge) outside the surface, "
-                    "as in iLaserAz[t]<<D/DZ>>, or a gauge that an installed plugin knows",
-                    problem.settings.get(Operators).where("interaction"),
-                )
-            self._coupling[part, [*wanted, 3]] = np.where(np.abs(amounts) > 1e-10 * np.abs(amounts).max(), amounts, 0)
-        sample = self._values(np.linspace(evolution.schedule.begin, evolution.schedule.end, 997))
-        if np.abs(sample.imag).max() > 1e-8 * np.abs(sample).max():
-            where = problem.settings.get(Operators).where("interaction")
+        shapes = [1j * restricted(problem.operator(text).matrix(), outside) for text in gradients if text]
+        amounts = expand_parts(self._operator, [*shapes, sp.eye_array(len(outside))], outside)
+        if amounts is None:
             raise InputError(
-                "the interaction is not Hermitian; a derivative needs a factor i, as in iLaserAz[t]", where
+                "for a spectrum the interaction must be iA·∇ (velocity gauge) outside the surface, "
+                "as in iLaserAz[t]<<D/DZ>>, or a gauge that an installed plugin knows",
+                problem.settings.get(Operators).where("interaction"),
             )
+        self._coupling = np.zeros((len(amounts), 4), complex)
+        self._coupling[:, [*wanted, 3]] = amounts
+        refuse_complex(evolution, self._coupling)
 
     def _values(self, times: RealArray) -> ComplexArray:
         return self._operator.weights(times) @ self._coupling
@@ -72,8 +62,39 @@ class VelocityGauge(Frame):
         return self._values(times)[:, 3].real
 
 
-def _restricted(matrix: Sparse, slots: Array) -> Sparse:
+def restricted(matrix: Sparse, slots: Array) -> Sparse:
     return matrix[slots][:, slots]
+
+
+def expand_parts(operator: OperatorTree, shapes: Sequence[Sparse], slots: Array) -> ComplexArray | None:
+    """How much of each shape each time-dependent part has on these slots; None if a part has more than those.
+
+    The result has shape (parts, shapes), with zeros for the static part.
+    """
+    gram = np.array([[left.conj().multiply(right).sum() for right in shapes] for left in shapes])
+    amounts = np.zeros((len(operator.factors), len(shapes)), complex)
+    for part, weights in list(enumerate(np.eye(len(amounts))))[1:]:
+        frozen = operator.frozen(weights)
+        if not frozen.linear:
+            return None
+        rest = matrix = restricted(frozen.matrix(), slots)
+        if shapes:
+            overlaps = np.array([shape.conj().multiply(matrix).sum() for shape in shapes])
+            found = np.linalg.lstsq(gram, overlaps, rcond=1e-14)[0]
+            rest = matrix - sum(amount * shape for amount, shape in zip(found, shapes, strict=True))
+            amounts[part] = np.where(np.abs(found) > 1e-10 * np.abs(found).max(), found, 0)
+        if abs(rest).max() > 1e-8 * abs(matrix).max():
+            return None
+    return amounts
+
+
+def refuse_complex(evolution: Evolution, coupling: ComplexArray) -> None:
+    """The amounts of Hermitian shapes must be real at all times."""
+    times = np.linspace(evolution.schedule.begin, evolution.schedule.end, 997)
+    sample = evolution.equation.hamiltonian.weights(times) @ coupling
+    if np.abs(sample.imag).max() > 1e-8 * np.abs(sample).max():
+        where = evolution.problem.settings.get(Operators).where("interaction")
+        raise InputError("the interaction is not Hermitian; a derivative needs a factor i, as in iLaserAz[t]", where)
 
 
 def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> None:
@@ -81,8 +102,8 @@ def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> No
     problem, operator = evolution.problem, evolution.equation.hamiltonian
     static = operator.frozen(np.eye(len(operator.factors))[0])
     linear = static.from_terms(static.size, [term for term in static.terms() if term[2].linear])
-    kinetic = _restricted(problem.operator("0.5<<Laplacian>>").matrix(), outside)
-    rest = (_restricted(linear.matrix(), outside) - kinetic).tocoo()
+    kinetic = restricted(problem.operator("0.5<<Laplacian>>").matrix(), outside)
+    rest = (restricted(linear.matrix(), outside) - kinetic).tocoo()
     point = outside // problem.sector.shape[-1]
     if np.abs(rest.data[point[rest.row] != point[rest.col]]).max(initial=0) > 1e-2 * abs(kinetic).max():
         where = problem.settings.get(Operators).where("hamiltonian")
