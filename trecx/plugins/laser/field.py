@@ -37,7 +37,10 @@ class LaserField(Drive):
                 )
         self._planes = [_plane(row) for row in self.rows]
         self.activities = [Activity(pulse.begin, pulse.end, pulse.top_frequency) for pulse in self.pulses]
-        self.parameters = {f"{name}[t]": partial(self._parameter, function) for name, function in _parameters().items()}
+        # A frame that follows the field comes to rest smoothly where that fades away and has no direction.
+        faint = 1e-4 * min((pulse.amplitude for pulse in self.pulses if pulse.amplitude), default=0.0)
+        table = _parameters(faint, faint * min((pulse.omega for pulse in self.pulses), default=0.0))
+        self.parameters = {f"{name}[t]": partial(self._parameter, function) for name, function in table.items()}
 
     @property
     def ponderomotive_energy(self) -> float:
@@ -69,21 +72,21 @@ class LaserField(Drive):
         return function(*self(times), lambda: self.field_slope(times))
 
 
-def turning_rate(vector: Array, slope: Array) -> Array:
-    """dΘ/dt for Θ = atan2(x, z)."""
-    square = vector[0] ** 2 + vector[2] ** 2
+def turning_rate(vector: Array, slope: Array, faint: float = 0.0) -> Array:
+    """dΘ/dt for Θ = atan2(x, z), fading to zero for vectors shorter than `faint`."""
+    square = vector[0] ** 2 + vector[2] ** 2 + faint**2
     return np.asarray((slope[0] * vector[2] - slope[2] * vector[0]) / np.where(square > 0, square, 1))
 
 
-def _parameters() -> dict[str, Callable[..., Array]]:
+def _parameters(faint_potential: float, faint_field: float) -> dict[str, Callable[..., Array]]:
     """Each prefactor as a function of A, F and a function that gives dF/dt."""
     table: dict[str, Callable[..., Array]] = {
         "LaserAsq": lambda a, f, slope: (a * a).sum(0),
         "LaserAsqHalf": lambda a, f, slope: (a * a).sum(0) / 2,
         "iLaserAabs": lambda a, f, slope: 1j * np.linalg.norm(a, axis=0),
         "LaserFabs": lambda a, f, slope: np.linalg.norm(f, axis=0),
-        "iLaserAdTheta": lambda a, f, slope: 1j * turning_rate(a, f),
-        "iLaserFdTheta": lambda a, f, slope: 1j * turning_rate(f, slope()),
+        "iLaserAdTheta": lambda a, f, slope: 1j * turning_rate(a, f, faint_potential),
+        "iLaserFdTheta": lambda a, f, slope: 1j * turning_rate(f, slope(), faint_field),
     }
     for j, name in [*enumerate(COMPONENTS), (2, "0")]:
         table[f"iLaserA{name}"] = lambda a, f, slope, j=j: 1j * a[j]
