@@ -1,3 +1,28 @@
-"""A solver for time-dependent Schrödinger-like equations. Plugins import from `trecx.core`."""
+"""A solver for time-dependent Schrödinger-like equations.
+
+`run` runs an input, `load` reads a run directory, and `System` opens an input for exploring. Plugins import from
+`trecx.core`.
+"""
+
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+__all__ = ["InputError", "Result", "RunError", "System", "load", "run"]
+
+if TYPE_CHECKING:
+    from trecx.core import InputError, Result, RunError
+    from trecx.workflows.calls import load, run
+    from trecx.workflows.system import System
+else:
+    _HOMES = {"load": "workflows.calls", "run": "workflows.calls", "System": "workflows.system"}
+
+    def __getattr__(name):
+        """Loads on first use, so that the command starts without NumPy."""
+        if name not in __all__:
+            raise AttributeError(f"module 'trecx' has no attribute '{name}'")
+        from importlib import import_module
+
+        return getattr(import_module(f"trecx.{_HOMES.get(name, 'core')}"), name)
+
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -50,6 +50,11 @@ from .operators.projector import Projector as Projector
 from .problem import Problem as Problem
 from .registry import Registry as Registry
 from .report import Report as Report
+from .results.charts import Curves as Curves
+from .results.charts import Image as Image
+from .results.convergence import Quantity as Quantity
+from .results.convergence import Refinement as Refinement
+from .results.result import Result as Result
 from .space.axes import Axis as Axis
 from .space.axes import coordinate_of as coordinate_of
 from .space.axes import read_axes as read_axes

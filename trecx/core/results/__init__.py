@@ -1,0 +1,1 @@
+"""Reading and drawing what a run has left."""

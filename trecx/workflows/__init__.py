@@ -1,0 +1,1 @@
+"""Work on many runs, and the Python interface. Private: the public names are those of `trecx` itself."""

@@ -1,0 +1,127 @@
+"""`trecx.run` and `trecx.load`, and how their arguments become an input."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trecx.core.arrays import Array
+from trecx.core.errors import InputError
+from trecx.core.hookspecs import Register, hookimpl
+from trecx.core.language.functions import FUNCTIONS, Function
+from trecx.core.language.settings import Settings
+from trecx.core.registry import Registry
+from trecx.core.report import Report
+from trecx.core.results.result import Result
+from trecx.core.storage.source import Source
+from trecx.core.task import execute
+from trecx.workflows.reserving import named_files, numbered_folder, reserve
+
+Input = str | os.PathLike[str]
+Overrides = Mapping[str, str | float | bool]
+Functions = Mapping[str, Callable[..., ArrayLike]]
+Pulses = Mapping[str, tuple[Callable[[Any], ArrayLike], float, float]]
+
+TEXT_RUNS = Path("trecx-runs")
+
+
+def load(directory: Input) -> Result:
+    """Read a run directory, such as "hydrogen/0000"."""
+    return Result(directory)
+
+
+def run(
+    source: Input,
+    overrides: Overrides | None = None,
+    *,
+    functions: Functions | None = None,
+    pulses: Pulses | None = None,
+    verbose: bool = False,
+) -> Result:
+    """Do what `trecx run` does, for an input file, a run directory, or the text of an input.
+
+    `overrides` maps "Category:name", "Category:name[row]" or a macro to its value. `functions` are Python functions of
+    arrays that formulas may call by name. `pulses` maps the name of a pulse shape to (A(t), begin, end). Text runs in
+    trecx-runs/ of the working directory. The run's warnings become Python warnings, and `verbose` prints its log.
+    """
+    registry, report = extended_registry(functions, pulses), WarningReport()
+    with report._copied_to(print if verbose else lambda line: None):
+        if is_text(source):
+            return Result(_run_text(Settings(str(source), registry, as_texts(overrides)), report), registry)
+        if (functions or pulses) and Source(Path(source)).directory:
+            raise InputError("a run directory cannot tell whether Python functions are unchanged; start a new run")
+        return Result(execute(Path(source), as_texts(overrides), registry, report).path, registry)
+
+
+def _run_text(settings: Settings, report: Report) -> Path:
+    directory = numbered_folder(TEXT_RUNS, "{:04d}")
+    reserve(directory, settings.text.encode(), settings.overrides, named_files(settings))
+    try:
+        return execute(directory, {}, settings.registry, report).path
+    except InputError as error:
+        if not (directory / "summary.json").exists():  # wrong input leaves nothing behind
+            shutil.rmtree(directory)
+            with suppress(OSError):
+                TEXT_RUNS.rmdir()
+            if error.where and error.where.line and error.where.source.startswith(str(directory)):
+                error.where = replace(error.where, source=settings.source)
+        raise
+
+
+def is_text(source: Input) -> bool:
+    return isinstance(source, str) and "\n" in source
+
+
+def as_texts(overrides: Overrides | None) -> dict[str, str]:
+    return {
+        key.lstrip("-"): str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
+        for key, value in (overrides or {}).items()
+    }
+
+
+class WarningReport(Report):
+    def warn(self, key: str, text: str) -> None:
+        if key not in self._warnings:
+            warnings.warn(text, stacklevel=1)
+        super().warn(key, text)
+
+
+def extended_registry(functions: Functions | None, pulses: Pulses | None) -> Registry:
+    """A plugin of the kind "python adapter" maps (register, name, what the user passed) to registrations."""
+    plain = Registry()
+    if not functions and not pulses:
+        return plain
+    for name in functions or {}:
+        if not name.isidentifier() or name in FUNCTIONS or name in plain.names("function"):
+            raise InputError(f"'{name}' cannot name a Python function: it is taken, or not a plain word")
+
+    class FromPython:
+        @hookimpl
+        def trecx_register(self, register: Register) -> None:
+            for name, function in (functions or {}).items():
+                register("function", name, Function(partial(_evaluated, name, function), arguments=(1, 3)))
+            for name, pulse in (pulses or {}).items():
+                plain.get("python adapter", "pulse")(register, name, pulse)
+
+    return Registry({"python": FromPython()})
+
+
+def _evaluated(name: str, function: Callable[..., ArrayLike], *arguments: Array) -> Array:
+    is_scaled = any(argument.imag.any() for argument in arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", np.exceptions.ComplexWarning)
+            return np.asarray(function(*(one if is_scaled else one.real for one in arguments)), complex)
+    except (TypeError, ValueError, np.exceptions.ComplexWarning) as error:
+        kind = "complex NumPy arrays, as the absorber scales the coordinate" if is_scaled else "NumPy arrays"
+        raise InputError(f"the Python function '{name}' must work on {kind}, but: {error}") from error

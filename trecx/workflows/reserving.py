@@ -1,0 +1,88 @@
+"""Run directories that hold all that a run needs before it starts, and the numbered folders of studies."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import json
+import re
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from trecx.core.errors import InputError, RunError
+from trecx.core.language.settings import Settings
+from trecx.core.language.text import read_bytes, split_top_level
+from trecx.core.storage.files import replacing
+from trecx.core.storage.source import INPUT_COPY, MANIFEST, RUN_FORMAT, Source
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="")
+
+
+def input_file(path: Path) -> Source:
+    source = Source(path)
+    if source.directory:
+        raise InputError(
+            f"'{path}' is a run directory, but this needs an input file; a copy of its {INPUT_COPY} is one"
+        )
+    return source
+
+
+def named_files(settings: Settings) -> dict[str, Path]:
+    """The files that an item, or a parameter in [], names. Only a run learns which of them are read."""
+    files = {}
+    for text in settings.as_text().values():
+        bracketed = (name for inside in re.findall(r"\[([^][]*)\]", text) for name in split_top_level(inside))
+        for name in (text, *bracketed):
+            with suppress(InputError, OSError):
+                files[name] = settings.file(name)
+    return files
+
+
+def fingerprint(settings: list[Settings]) -> str:
+    """Equal for equal calculations, whatever the comments in the input."""
+    files = {name: path for each in settings for name, path in named_files(each).items()}
+    contents = {name: hashlib.sha256(read_bytes(path)).hexdigest() for name, path in files.items()}
+    described = json.dumps([contents, *(each.as_text() for each in settings)], sort_keys=True)
+    return hashlib.sha256(described.encode()).hexdigest()
+
+
+def reserve(directory: Path, content: bytes, overrides: dict[str, str], files: dict[str, Path]) -> None:
+    """Make `directory` one that `trecx run` can start in. One that is already complete is left alone."""
+    if (directory / INPUT_COPY).exists():
+        return
+    copies = {name: f"files/{number}-{path.name}" for number, (name, path) in enumerate(files.items())}
+    (directory / "files" if files else directory).mkdir(parents=True, exist_ok=True)
+    for name, path in files.items():
+        shutil.copyfile(path, directory / copies[name])
+    manifest = {"format": RUN_FORMAT, "overrides": overrides, "files": copies}
+    write_text(directory / MANIFEST, json.dumps(manifest, indent=1) + "\n")
+    with replacing(directory / INPUT_COPY) as temporary:
+        temporary.write_bytes(content)
+
+
+def study_folder(source: Source, kind: str, identity: str) -> Path:
+    """NAME/scan00 and so on: the folder that was made for this `identity` before, or else a new one."""
+    parent = source.path.with_suffix("") if source.path.suffix else Path(f"{source.path}.runs")
+    for mark in sorted(parent.glob(f"{kind}*/.identity")):
+        if read_bytes(mark) == identity.encode():
+            return mark.parent
+    folder = numbered_folder(parent, kind + "{:02d}")
+    write_text(folder / ".identity", identity)
+    return folder
+
+
+def numbered_folder(parent: Path, pattern: str) -> Path:
+    """A new folder with the lowest free number. Processes that ask at once get different ones."""
+    numbers = itertools.count()
+    try:
+        parent.mkdir(exist_ok=True)
+        while True:
+            with suppress(FileExistsError):
+                (folder := parent / pattern.format(next(numbers))).mkdir()
+                return folder
+    except OSError as error:
+        raise RunError(f"cannot make a folder in '{parent}': {error.strerror}") from None

@@ -1,0 +1,179 @@
+"""`trecx.System`: an input's operators and states as SciPy and NumPy objects."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
+
+from trecx.core.arrays import ComplexArray, RealArray, Sparse
+from trecx.core.errors import InputError, unknown
+from trecx.core.evolution.output import OutputHook
+from trecx.core.evolution.propagator import Propagator
+from trecx.core.evolution.step_control import Schedule
+from trecx.core.language.settings import Settings
+from trecx.core.operators.operator_tree import OperatorTree
+from trecx.core.problem import Problem
+from trecx.core.space.grid import GridMap
+from trecx.core.storage.source import Source
+from trecx.core.task import one_blas_thread, prepare
+from trecx.workflows.calls import (
+    Functions,
+    Input,
+    Overrides,
+    Pulses,
+    WarningReport,
+    as_texts,
+    extended_registry,
+    is_text,
+)
+
+
+class System:
+    """An input, built but not run; the arguments are those of `trecx.run`. Nothing is written to disk.
+
+    States are vectors of `size` coefficients. An operator is any operator string, or "hamiltonian", "interaction" or
+    "overlap". `problem` is the same input as plugins see it.
+    """
+
+    def __init__(
+        self,
+        source: Input,
+        overrides: Overrides | None = None,
+        *,
+        functions: Functions | None = None,
+        pulses: Pulses | None = None,
+    ) -> None:
+        registry, texts = extended_registry(functions, pulses), as_texts(overrides)
+        if is_text(source):
+            settings = Settings(str(source), registry, texts)
+        else:
+            settings = Source(Path(source)).settings(registry, texts)
+        self.problem = Problem(settings, WarningReport())
+        self._slots = self.problem.discretization.slots()
+        self.size = len(self._slots)
+
+    def matrix(self, operator: str = "hamiltonian", time: float = 0.0) -> Sparse:
+        """The operator at a time, as a SciPy sparse array."""
+        return sp.csr_array(self._tree(operator).matrix(time))[self._slots][:, self._slots]
+
+    def linear_operator(self, operator: str = "hamiltonian", time: float = 0.0) -> Any:
+        """The operator at a time, as a SciPy `LinearOperator` that uses the compiled product and forms no matrix."""
+        tree = self._tree(operator)
+        if not tree.linear:
+            raise InputError("this operator depends on the state, so it is no LinearOperator")
+        return LinearOperator(
+            (self.size, self.size), lambda x: tree(self._padded(np.ravel(x)), time)[self._slots], dtype=complex
+        )
+
+    def eigenstates(
+        self, count: int, near: complex | None = None, operator: str = "hamiltonian"
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The `count` lowest eigenvalues, or those nearest to `near`, and their states of unit norm as rows."""
+        if not 1 <= count <= self.size:
+            raise InputError(f"the number of states must be between 1 and {self.size}")
+        with one_blas_thread():
+            solver = self.problem.eigensolver(self._tree(operator))
+            pairs = solver.lowest(count) if near is None else solver.nearest(count, near)
+        states = np.array([pair.vector(0, self.problem.size)[self._slots] for pair in pairs])
+        largest = states[np.arange(len(states)), np.abs(states).round(12).argmax(1)]
+        norms = np.sqrt([self.expectation("overlap", state).real for state in states])
+        return np.array([pair.values[0] for pair in pairs]), states * (abs(largest) / largest / norms)[:, None]
+
+    def expectation(self, operator: str, state: ArrayLike, time: float = 0.0) -> complex:
+        """⟨state|operator|state⟩ over the unscaled region, not divided by the norm."""
+        padded = self._padded(state)
+        return complex(np.vdot(padded, self._tree(operator, unscaled=True)(padded, time)))
+
+    def on_grid(self, state: ArrayLike, **points: ArrayLike) -> ComplexArray:
+        """The wave function at the points given by axis, as in `X=x`. The result has one dimension for each axis.
+
+        An axis without points keeps its basis functions.
+        """
+        sector = self.problem.sector
+        for axis in points.keys() - set(sector.names):
+            raise unknown("axis", axis, sector.names)
+        grid = GridMap(sector, {axis: np.atleast_1d(np.asarray(values, float)) for axis, values in points.items()})
+        return grid(self.problem.discretization.on_axes(self._padded(state)).array)
+
+    def propagate(
+        self, times: ArrayLike | None = None, state: ArrayLike | None = None
+    ) -> Iterator[tuple[float, ComplexArray]]:
+        """Yields (time, state) at each of `times`, by default at the input's print times. It computes as it is asked.
+
+        It starts from the input's initial state at the input's begin, or from `state` at the first of `times`.
+        """
+        given, initial = self._task.propagator, self._task.evolution.initial
+        wanted = np.atleast_1d(np.asarray(given.schedule.print_times if times is None else times, float))
+        if wanted.ndim > 1 or not len(wanted) or not np.isfinite(wanted).all() or (np.diff(wanted) <= 0).any():
+            raise InputError("the times must be a list of increasing numbers")
+        begin = given.schedule.begin if state is None else float(wanted[0])
+        if wanted[0] < begin or wanted[-1] <= begin:
+            raise InputError(f"the propagation begins at t = {begin:g}; no time may be earlier, and one must be later")
+        start = initial if state is None else self._padded(state)
+        if state is not None and given.stepper.equation.projector:
+            given.stepper.equation.projector(start)
+        fields = asdict(given.schedule) | {"begin": begin, "end": float(wanted[-1])}
+        schedule = _AtTimes(**fields, times=tuple(np.union1d([begin], wanted)))
+        return self._steps(Propagator(given.stepper, schedule, [_Snapshots()]), start, wanted[0])
+
+    def _steps(self, propagator: Propagator, state: ComplexArray, first: float) -> Iterator[tuple[float, ComplexArray]]:
+        position, measured = propagator.start(state)
+        while True:
+            yield from ((time, one[self._slots]) for time, one in measured.get(_Snapshots.name, []) if time >= first)
+            if propagator.is_finished(position):
+                return
+            position, measured = propagator.advance(position)
+
+    @cached_property
+    def _task(self) -> Any:
+        with one_blas_thread():
+            task = prepare(self.problem)
+        if not hasattr(task, "propagator"):
+            raise InputError("the input asks for no propagation; remove its other task, and give TimePropagation")
+        return task
+
+    def _tree(self, operator: str, unscaled: bool = False) -> OperatorTree:
+        if operator == "hamiltonian":
+            return self.problem.hamiltonian(unscaled)
+        if operator == "overlap":
+            return self._overlaps[unscaled]
+        if operator == "interaction":
+            operator = self.problem.settings.as_text().get("Operator:interaction[1]", "0<<Overlap>>")
+        return self.problem.operator(operator, unscaled)
+
+    @cached_property
+    def _overlaps(self) -> list[OperatorTree]:
+        return [self.problem.discretization.overlap_operator(unscaled) for unscaled in (False, True)]
+
+    def _padded(self, state: ArrayLike) -> ComplexArray:
+        """The kernel's vectors have unused slots where a basis is smaller in some channels."""
+        values = np.asarray(state, complex)
+        if values.shape != (self.size,):
+            raise InputError(f"a state is a vector of {self.size} coefficients, not of shape {values.shape}")
+        padded = np.zeros(self.problem.size, complex)
+        padded[self._slots] = values
+        return padded
+
+
+@dataclass(frozen=True)
+class _AtTimes(Schedule):
+    times: tuple[float, ...] = ()
+
+    @property
+    def print_times(self) -> RealArray:
+        return np.array(self.times)
+
+
+class _Snapshots(OutputHook):
+    name = "state"
+
+    def measure(self, time: float, state: ComplexArray) -> ComplexArray:
+        return state
