@@ -30,6 +30,7 @@ from .language.formula import Formula as Formula
 from .language.functions import Function as Function
 from .language.number_table import read_table as read_table
 from .language.operator_grammar import Term as Term
+from .language.operator_grammar import parse_operator as parse_operator
 from .language.operator_grammar import split_derivatives as split_derivatives
 from .language.settings import Settings as Settings
 from .language.text import split_top_level as split_top_level

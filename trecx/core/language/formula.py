@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from trecx.core.errors import InputError, shortened, unknown
 from trecx.core.language.algebra import Call, Chain, Name, Node, Number, Power, parse_algebra
+from trecx.core.language.derivative import differentiated
 from trecx.core.language.functions import Function, power
 from trecx.core.language.text import split_top_level
 
@@ -47,6 +48,10 @@ class Formula:
             result = np.asarray(self._evaluate(arrays), complex)
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         return result if result.shape == shape else np.broadcast_to(result, shape).copy()
+
+    def derivative(self, variable: str = "Q") -> Formula:
+        """By the rules of calculus. Jumps, and the functions of plugins, are an input error."""
+        return Formula(differentiated(self.tree, variable), self._scope, self._allowed)
 
     def _compile(self, node: Node) -> _Evaluator:
         match node:
