@@ -25,7 +25,7 @@ from trecx.core.report import Report
 from trecx.core.results.result import Result
 from trecx.core.storage.source import Source
 from trecx.core.task import execute
-from trecx.workflows.reserving import named_files, numbered_folder, reserve
+from trecx.workflows.reserving import reserve_next
 
 Input = str | os.PathLike[str]
 Overrides = Mapping[str, str | float | bool]
@@ -64,8 +64,7 @@ def run(
 
 
 def _run_text(settings: Settings, report: Report) -> Path:
-    directory = numbered_folder(TEXT_RUNS, "{:04d}")
-    reserve(directory, settings.text.encode(), settings.overrides, named_files(settings))
+    directory = reserve_next(TEXT_RUNS.with_suffix(".inp"), settings.text.encode(), settings)
     try:
         return execute(directory, {}, settings.registry, report).path
     except InputError as error:

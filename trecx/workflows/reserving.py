@@ -8,11 +8,14 @@ import json
 import re
 import shutil
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from trecx.core.errors import InputError, RunError
+from trecx.core.language.builtin import Numbering
 from trecx.core.language.settings import Settings
 from trecx.core.language.text import read_bytes, split_top_level
+from trecx.core.storage.claim import new_directory
 from trecx.core.storage.files import replacing
 from trecx.core.storage.source import INPUT_COPY, MANIFEST, RUN_FORMAT, Source
 
@@ -64,25 +67,25 @@ def reserve(directory: Path, content: bytes, overrides: dict[str, str], files: d
         temporary.write_bytes(content)
 
 
+def reserve_next(input_path: Path, content: bytes, settings: Settings) -> Path:
+    """The next free NAME/0000."""
+    fill = partial(reserve, content=content, overrides=settings.overrides, files=named_files(settings))
+    return new_directory(input_path, settings.get(Numbering).digits, fill)
+
+
 def study_folder(source: Source, kind: str, identity: str) -> Path:
     """NAME/scan00 and so on: the folder that was made for this `identity` before, or else a new one."""
     parent = source.path.with_suffix("") if source.path.suffix else Path(f"{source.path}.runs")
     for mark in sorted(parent.glob(f"{kind}*/.identity")):
         if read_bytes(mark) == identity.encode():
             return mark.parent
-    folder = numbered_folder(parent, kind + "{:02d}")
-    write_text(folder / ".identity", identity)
-    return folder
-
-
-def numbered_folder(parent: Path, pattern: str) -> Path:
-    """A new folder with the lowest free number. Processes that ask at once get different ones."""
     numbers = itertools.count()
     try:
         parent.mkdir(exist_ok=True)
         while True:
             with suppress(FileExistsError):
-                (folder := parent / pattern.format(next(numbers))).mkdir()
+                (folder := parent / f"{kind}{next(numbers):02d}").mkdir()
+                write_text(folder / ".identity", identity)
                 return folder
     except OSError as error:
         raise RunError(f"cannot make a folder in '{parent}': {error.strerror}") from None

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from trecx.core.errors import InputError, shortened, unknown
+from trecx.core.language.variation import changed
 from trecx.core.results.charts import Curves, Image
 from trecx.core.results.result import Result
-from trecx.core.storage.source import Source
 
 _TITLE = "Title:text[1]"
 _MOST_IN_A_LABEL = 3
@@ -24,7 +24,7 @@ def differing_inputs(results: Sequence[Result]) -> list[str]:
             with suppress(InputError):
                 causes = [key for key in differing[: differing.index(macro) + 1] if ":" not in key]
                 same = {key: inputs[0][key] for key in causes if all(key in each for each in inputs)}
-                settings = [Source(result.path).settings(result._registry, same) for result in results]
+                settings = [changed(result.settings, same) for result in results]
                 left = _differing([each.macros | each.as_text() for each in settings])
                 differing = [key for key in differing if key in causes or key in left]
     return differing

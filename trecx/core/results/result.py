@@ -17,9 +17,9 @@ from trecx.core.language.settings import Settings
 from trecx.core.language.text import decode, read_bytes
 from trecx.core.registry import Registry
 from trecx.core.results.text_table import read_table
+from trecx.core.storage.claim import locked
 from trecx.core.storage.files import check_version
 from trecx.core.storage.result import RESULT, reading
-from trecx.core.storage.run_directory import _locked
 from trecx.core.storage.source import INPUT_COPY, RUN_FORMAT, Source
 
 if TYPE_CHECKING:
@@ -62,8 +62,8 @@ class Result:
         status = str(self.summary.get("status", ""))
         if status == "running":
             try:
-                with suppress(OSError), _locked(self.path):
-                    return "interrupted"  # killed, with no chance to say so
+                with suppress(OSError), locked(self.path) as has_locks:
+                    return "interrupted" if has_locks else status  # killed, with no chance to say so
             except RunError:
                 pass
         if status:
