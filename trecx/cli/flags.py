@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import typer
 
 from trecx.core.errors import InputError
 
@@ -19,6 +22,7 @@ OVERRIDES_HELP = (
 
 
 def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, dict[str, str]]:
+    from trecx.cli.reference import overview, topic_text
     from trecx.core.language.cells import resolve_flag
     from trecx.core.language.schema import Schema
 
@@ -26,8 +30,12 @@ def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, 
     paths: list[str] = []
     overrides = {}
     for word in words:
-        name, equals, value = word.partition("=")
-        if word.startswith("-"):
+        # Commands copied from a document have its dashes.
+        name, equals, value = re.sub("^[\u2010-\u2014\u2212]+", "-", word).partition("=")
+        if name == "-h":
+            print(topic_text(value, registry) if value else overview(registry))
+            raise typer.Exit
+        if name.startswith("-"):
             name = name.lstrip("-")
             overrides[name if ":" in name else resolve_flag(name, schema)] = value if equals else "true"
         elif equals and paths:

@@ -7,6 +7,7 @@ import importlib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import partial
 from importlib.metadata import entry_points
 from typing import Any
@@ -110,6 +111,10 @@ class Registry:
 
     def _explained(self, error: InputError, kind: str, name: str) -> InputError:
         """The error for an unknown name. A guess at a misspelling would mislead where a package is missing."""
+        for entry in self.entries("refused input"):
+            if fnmatchcase(f"{kind}={name}".lower(), entry.name.lower()):
+                error.message = f"'{name}' is not supported: {entry.summary}"
+                return error
         if self._install_hint(kind, name):
             error.message = f"the {kind} '{name}' needs a plugin that is not installed."
         error.message += self.hint(kind, name)

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 from threadpoolctl import threadpool_limits
 
-from trecx.core.errors import InputError, Location
+from trecx.core.errors import InputError, Location, shortened
 from trecx.core.language.builtin import Title
 from trecx.core.language.settings import Settings
 from trecx.core.problem import Problem
@@ -23,7 +23,8 @@ from trecx.core.storage.source import Source
 class Task(ABC):
     """The constructor builds and checks everything, so that a wrong input never leaves a run directory.
 
-    Of the tasks that an input asks for, the one of highest `priority` runs.
+    Of the tasks that an input asks for, the one of highest `priority` runs. If it has a `propagator` and its
+    `evolution` as attributes, `trecx check` estimates its time.
     """
 
     priority: ClassVar[int] = 0
@@ -48,9 +49,17 @@ def prepare(problem: Problem) -> Task:
         message = f"the input asks for no calculation. Possible are: {choices}{problem.registry.hint('task')}"
         raise InputError(message, Location(settings.source))
     report.say(settings.get(Title).text)
+    if ignored := settings._ignored_headers:
+        report.warn(
+            "ignored header",
+            f"Line {', '.join(str(line.line) for line in ignored[:9])} looks like input but is free text: "
+            f"'{shortened(ignored[0].text.strip())}'. Start it in the first column as 'Category:', or with '#'.",
+        )
     report.section("DISCRETIZATION")
     _describe(problem)
     task: Task = max(requested, key=lambda task: task.priority)(problem)
+    for inspect in problem.registry.all("inspection").values():
+        inspect(problem)
     if unread := settings._unread():
         report.warn("unread", f"{', '.join(unread)} had no effect on this calculation. Remove it, or check the input.")
     _report_failed_plugins(problem)  # again, since a plugin's numerics are imported when it is first asked

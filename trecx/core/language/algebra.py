@@ -5,12 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 from trecx.core.errors import InputError, shortened
 
 MAX_NESTING = 50
 
 _TOKEN = re.compile(r"\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)|([A-Za-z_]\w*)|(\*\*|\S))", re.ASCII)
+_ADVICE = {
+    **dict.fromkeys(")]", ""),
+    **dict.fromkeys("#!%", " (a comment needs a line of its own)"),
+    **dict.fromkeys("'`\u00b4", " (quote a whole value, as '...')"),
+    ",": " (the decimal mark is a point)",
+    ";": " (commas separate values)",
+}
 
 
 @dataclass(frozen=True)
@@ -53,10 +61,12 @@ Node = Number | Name | Call | Chain | Power
 
 
 def parse_algebra(text: str) -> Node:
+    if max(accumulate((mark in "([") - (mark in ")]") for mark in text), default=0) > MAX_NESTING:
+        raise InputError(f"brackets are nested deeper than the limit of {MAX_NESTING}")
     parser = _Parser(text)
     node = parser.sum(0)
     if parser.token:
-        advice = "" if parser.token in ")]," else " (products need a '*')"
+        advice = _ADVICE.get(parser.token, " (a product needs a '*', and a unit a blank before it)")
         raise parser.error(f"unexpected '{parser.token}'{advice}")
     return node
 
@@ -144,7 +154,8 @@ class _Parser:
                 raise self.error("unexpected ',' (the decimal mark is a point)")
             return inner[0]
         if not self.is_name:
-            raise self.error(f"unexpected '{self.token}'" if self.token else "a number or name is missing at the end")
+            found = f"unexpected '{self.token}'{_ADVICE.get(self.token, '')}"
+            raise self.error(found if self.token else "a number or name is missing at the end")
         name, parameters = self.take(), None
         if self.token == "[":
             close = closing_bracket(self.text, self.end - 1)

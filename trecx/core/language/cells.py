@@ -10,8 +10,9 @@ from trecx.core.errors import InputError, Location
 from trecx.core.language.builtin import Title
 from trecx.core.language.reader import Block
 from trecx.core.language.schema import Item, Schema
-from trecx.core.language.text import split_top_level
+from trecx.core.language.text import plain_text, split_top_level, unquoted
 
+_NEAR_HEADER = re.compile(r"( *)([A-Za-z]\w*+) *+([:;.]?) *+([^,=]+)")
 _OVERRIDE = re.compile(r"([^:]+):(.+?)(?:\[(\d{1,6})\])?")
 
 
@@ -35,12 +36,12 @@ def tabulate(blocks: list[Block], schema: Schema) -> Tables:
     tables: Tables = {}
     seen: dict[Item, Location] = {}
     for block in blocks:
+        if not block.rest and block.category.lower() != "title":
+            continue
         model = schema.models(block.category, block.where)[0]
         if model is Title:
             text = block.rest or "".join(row.text.strip() for row in block.rows)
             tables[Title.category] = [Row(block.where, {Item(Title, "text"): Cell(text, block.where)} if text else {})]
-            continue
-        if not block.rest:
             continue
         rows = tables.setdefault(model.category, [])
         columns = []
@@ -69,6 +70,8 @@ def _fill(rows: list[Row], columns: list[Item], block: Block, is_table: bool) ->
         raise InputError(f"no values for {columns[0]}: write them on the next line, or as name=value", block.where)
     for number, line in enumerate(block.rows if is_table else block.rows[:1]):
         texts = split_top_level(line.text)
+        if len(texts) == 1 < len(columns) and len(split_top_level(line.text, ";")) > 1:
+            raise InputError("separate the values by commas, not by semicolons", line)
         if any(texts[len(columns) :]):
             raise InputError(
                 f"{len(texts)} values for the {len(columns)} names in line {block.where.line}; "
@@ -79,6 +82,15 @@ def _fill(rows: list[Row], columns: list[Item], block: Block, is_table: bool) ->
         cells.update({one: Cell(text, line) for one, text in zip(columns, texts, strict=False) if text})
 
 
+def ignored_headers(lines: list[Location], schema: Schema) -> list[Location]:
+    """Lines of free text that would be headers but for their indentation or a missing colon."""
+    found = []
+    for line in lines:
+        if (near := _NEAR_HEADER.match(line.text)) and (near[1] or near[3] != ":") and schema.knows(near[2], near[4]):
+            found.append(line)
+    return found
+
+
 def resolve_flag(name: str, schema: Schema) -> str:
     """The `Category:name` that a short flag stands for."""
     return str(schema.flagged(name))
@@ -87,6 +99,7 @@ def resolve_flag(name: str, schema: Schema) -> str:
 def override(tables: Tables, overrides: Mapping[str, str], schema: Schema) -> None:
     """Set `Category:name` or `Category:name[row]`, with rows counted from 1. An empty value restores the default."""
     for key, text in overrides.items():
+        text = unquoted(plain_text(text))
         where = Location("command line", 0, f"-{key}={text}")
         match = _OVERRIDE.fullmatch(key)
         if match is None:

@@ -10,6 +10,8 @@ from trecx.core.errors import InputError, shortened
 from trecx.core.language.algebra import Node, Number, closing_bracket, parse_algebra
 
 MAX_TERMS = 10_000
+MAX_FACTORS = 50
+MAX_PREFACTOR_LENGTH = 5_000
 
 _BAND_HINT = re.compile(r"\$BAND(\.(\d+|\*))*")
 _INSIDE_NUMBER = re.compile(r"(?<![A-Za-z_\d.])[\d.]+[eEdD]$")
@@ -29,6 +31,8 @@ class Term:
     factors: tuple[Factor, ...] = ()
 
     def __mul__(self, other: Term) -> Term:
+        if max(len(self.factors) + len(other.factors), len(self.scalars) + len(other.scalars)) > MAX_FACTORS:
+            raise InputError(f"a term has more than the limit of {MAX_FACTORS} factors")
         return Term(self.scalars + other.scalars, self.factors + other.factors)
 
 
@@ -62,6 +66,8 @@ def _sum(text: str) -> list[Term]:
             product, scalar = [Term()], character
         else:
             scalar += text[position:end]
+            if len(scalar) > MAX_PREFACTOR_LENGTH:
+                raise InputError(f"a prefactor is longer than the limit of {MAX_PREFACTOR_LENGTH} characters")
         position = end
     return finished + _completed(product, scalar, text)
 

@@ -49,6 +49,10 @@ class Schema:
     def is_category(self, name: str) -> bool:
         return folded(name) in self._models or folded(name) in self._refused
 
+    def knows(self, category: str, name: str) -> bool:
+        models = self._models.get(folded(category), [])
+        return any(folded(name) in map(folded, model._names(field)) for model in models for field in model.model_fields)
+
     def models(self, category: str, where: Location | None = None) -> list[type[Category]]:
         if folded(category) in self._models:
             return self._models[folded(category)]

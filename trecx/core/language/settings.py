@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
+import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
@@ -13,12 +17,12 @@ from pydantic import ValidationError
 from trecx.core.errors import InputError, Location, located, shortened, unknown
 from trecx.core.language import units
 from trecx.core.language.algebra import MAX_NESTING
-from trecx.core.language.builtin import Constant
+from trecx.core.language.builtin import Constant, Numbering
 from trecx.core.language.category import Category
-from trecx.core.language.cells import Row, override, tabulate
+from trecx.core.language.cells import Row, ignored_headers, override, tabulate
 from trecx.core.language.formula import Formula, constant_value, real_value
 from trecx.core.language.functions import FUNCTIONS, Function
-from trecx.core.language.macros import expand_macros
+from trecx.core.language.macros import expand_macros, substituted
 from trecx.core.language.reader import read_blocks
 from trecx.core.language.schema import Item, Schema
 from trecx.core.language.text import plain_lines, split_top_level
@@ -60,15 +64,23 @@ class Settings:
         self._pending: set[tuple[Item, int]] = set()
         macros = {key: value for key, value in self.overrides.items() if ":" not in key}
         lines, self.macros = expand_macros(plain_lines(text, source), macros)
-        self._tables = tabulate(read_blocks(lines, self._schema.is_category), self._schema)
-        override(self._tables, {key: value for key, value in self.overrides.items() if ":" in key}, self._schema)
+        blocks = read_blocks(lines, self._schema.is_category)
+        self._tables = tabulate(blocks, self._schema)
+        titles = {line.line for block in blocks for line in block.rows if block.category.lower() == "title"}
+        self._ignored_headers = ignored_headers([line for line in lines if line.line not in titles], self._schema)
+        items = {key: value for key, value in self.overrides.items() if ":" in key}
+        command_line = Location("command line")
+        override(self._tables, {key: substituted(items[key], self.macros, command_line) for key in items}, self._schema)
         for one in (one for rows in self._tables.values() for row in rows for one in row.cells):
             if owner := self._schema.owners[one.model]:
                 self.registry._use(owner)
         self._read: set[type[Category]] = set()
         for model in self._schema.owners:
             self.rows(model)
-        self._read = {Constant}
+        self._read = {Constant, Numbering}
+        for number, row in enumerate(self.rows(Constant)):
+            if self._constant_rows[row.name] != number:
+                raise row.error("name", f"'{row.name}' is defined twice; remove one definition")
 
     def has(self, model: type[Category]) -> bool:
         """Whether the model's category occurs in the input."""
@@ -97,12 +109,18 @@ class Settings:
         if cell is None or key in self._values:
             return self._values.get(key)
         if key in self._pending or len(self._pending) > MAX_NESTING // 5:
-            raise InputError(f"is defined through itself, or through more than {MAX_NESTING // 5} others", cell.where)
+            raise InputError(
+                f"{key[0]} is defined through itself, or through more than {MAX_NESTING // 5} others", cell.where
+            )
         self._pending.add(key)
         try:
             self._values[key] = self._converted(cell.text, model.model_fields[field].annotation, key[0])
         except InputError as error:
-            raise InputError(f"{key[0]}: {error.message}", error.where or cell.where) from None
+            if error.where is None:  # otherwise the fault lies in another item, which this one uses
+                error.message, error.where = f"{key[0]}: {error.message}", cell.where
+            raise
+        except RecursionError:
+            raise InputError(f"{key[0]}: with its constants, it is nested beyond Python's limit", cell.where) from None
         finally:
             self._pending.remove(key)
         return self._values[key]
@@ -147,22 +165,24 @@ class Settings:
     def file(self, name: str) -> Path:
         """A file that the input names. The run directory keeps a copy."""
         path = self._stored_files.get(name) or self.folder / name
-        if "\0" in name or len(name) > 250 or not path.is_file():
+        if not os.path.isfile(path):  # noqa: PTH113  (unlike pathlib, it accepts any name)
             raise InputError(f"there is no file '{shortened(name)}' in '{self.folder}', the folder of the input")
         self._files[name] = path
         return path
 
     def constant(self, name: str) -> complex | None:
-        for row in range(len(self._tables.get(Constant.category, []))):
-            if self.peek(Constant, "name", row) == name:
-                return self.peek(Constant, "value", row)
+        if name in self._constant_rows:
+            return self.peek(Constant, "value", self._constant_rows[name])
         if self.registry._expects("constant", name):
             return self.registry.get("constant", name)(self)
         return _CONSTANTS.get(name)
 
     def constant_names(self) -> list[str]:
-        count = len(self._tables.get(Constant.category, []))
-        return [*_CONSTANTS, *filter(None, (self.peek(Constant, "name", row) for row in range(count)))]
+        return [*_CONSTANTS, *filter(None, self._constant_rows)]
+
+    @cached_property
+    def _constant_rows(self) -> dict[str, int]:
+        return {self.peek(Constant, "name", row): row for row in range(len(self._tables.get(Constant.category, [])))}
 
     def function(self, name: str) -> Function:
         if name not in FUNCTIONS and name not in self.registry.names("function"):
@@ -188,7 +208,11 @@ class Settings:
 
     def _converted(self, text: str, annotation: Any, one: Item) -> Any:
         if get_origin(annotation) in (Union, UnionType):
-            annotation = next(option for option in get_args(annotation) if option is not NoneType)
+            *earlier, annotation = (option for option in get_args(annotation) if option is not NoneType)
+            # The first type that fits. In int | str, 3d+1 is text although Fortran would read it as 30.
+            for option in [] if re.match(r"\d+[dD]", text) else earlier:
+                with suppress(InputError):
+                    return self._converted(text, option, one)
         if get_origin(annotation) is tuple:
             return tuple(
                 self._converted(word, get_args(annotation)[0], one) for word in split_top_level(text, " ") if word
@@ -196,7 +220,7 @@ class Settings:
         if get_origin(annotation) is Literal:
             choices = {choice.lower(): choice for choice in get_args(annotation)}
             if text.lower() not in choices:
-                raise unknown("choice", text, choices.values())
+                raise self.registry._explained(unknown("choice", text, choices.values()), str(one), text)
             return choices[text.lower()]
         if annotation is bool:
             if text.lower() not in ("true", "false", ""):

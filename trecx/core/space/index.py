@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from trecx.core.tree import Tree
 
 MAX_CHANNELS = 100_000
 BYTES_PER_COEFFICIENT = 16 * 16  # the working vectors of a stepper with step control
+BYTES_PER_BLOCK_ENTRY = 200  # while the matrices of a few factors are assembled
 
 
 class Index(Tree):
@@ -132,12 +135,15 @@ def build_index(axes: Sequence[Axis], constraints: Sequence[IndexConstraint] = (
     floor = [axis for axis in axes if axis.coordinate.floor]
     per_channel = math.prod(axis.nominal_size for axis in floor)
     memory = _memory()
+    in_blocks = BYTES_PER_BLOCK_ENTRY * sum(
+        request.elements * request.order**2 for axis in floor for request in axis._requests
+    )
     # Only constraints can cut the count of channels by more than the triangle l >= |m| does.
     least = 1 if constraints else max(1, math.prod(axis.nominal_size for axis in levels) // 2 ** len(levels))
     count = 0
 
     def check(channels: int) -> None:
-        if channels > MAX_CHANNELS or channels * per_channel * BYTES_PER_COEFFICIENT > memory:
+        if channels > MAX_CHANNELS or channels * per_channel * BYTES_PER_COEFFICIENT + in_blocks > memory:
             raise InputError(
                 f"the basis has at least {channels} channels of {per_channel} coefficients, beyond the limit of "
                 f"{MAX_CHANNELS} channels and this machine's {memory / 1e9:.0f} GB of memory; make the axes smaller",
@@ -170,7 +176,14 @@ def build_index(axes: Sequence[Axis], constraints: Sequence[IndexConstraint] = (
 
 
 def _memory() -> float:
-    try:
-        return float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    except (AttributeError, ValueError, OSError):
-        return math.inf
+    """The machine's memory, or less where a container or ulimit grants less."""
+    limits = [math.inf]
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ValueError, OSError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii")))
+    with suppress(ImportError):
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return min(limit for limit in limits if limit > 0)

@@ -10,7 +10,7 @@ from typing import Any
 
 from trecx.core.errors import InputError
 from trecx.core.language.settings import Settings
-from trecx.core.language.text import decode, read_bytes
+from trecx.core.language.text import MAX_INPUT_LENGTH, decode, read_bytes
 from trecx.core.registry import Registry
 from trecx.core.storage.files import check_version, replacing
 from trecx.core.storage.result import CHECKPOINT, RESULT
@@ -33,7 +33,7 @@ class Source:
             raise InputError(
                 f"'{path}' is neither an input file nor a run directory (a folder that holds '{INPUT_COPY}')"
             )
-        self.path, self.content = path, read_bytes(path)
+        self.path, self.content = path, read_bytes(path, MAX_INPUT_LENGTH)
         self.directory = path.parent if path.name == INPUT_COPY else None
         self.manifest = read_manifest(self.directory) if self.directory else {}
 

@@ -49,7 +49,7 @@ class Laser(Category):
 
 def photon_energy(settings: Settings, row: int) -> float:
     wavelength, energy = settings.peek(Laser, "wavelength", row), settings.peek(Laser, "e_photon", row)
-    if (wavelength is None) == (energy is None) or not (wavelength or energy) > 0:
+    if (wavelength is None) == (energy is None) or not (wavelength or energy or 0) > 0:
         raise InputError(f"row {row + 1} of Laser needs either a positive lambda(nm) or a positive ePhoton")
     return float(energy or 2 * math.pi / settings.number("alfaFine") / wavelength)
 

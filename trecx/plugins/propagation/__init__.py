@@ -37,8 +37,10 @@ class Initial(Category):
 
     category = "Initial"
 
-    state: int = item(
-        1, "number of the eigenstate by increasing energy, in the whole basis, from 1 (0 also means 1)", ge=0
+    state: int | str = item(
+        1,
+        "number of the eigenstate by increasing energy, in the whole basis, from 1 (0 also means 1); "
+        "or a label such as 3p, with m as in 3p-1",
     )
     kind: str | None = item(None, "how it is made, by default atBegin; see 'trecx help \"initial state\"'")
 

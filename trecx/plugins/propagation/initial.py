@@ -8,6 +8,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Eigenpairs, InputError, Operators, OperatorTree, Problem, located, split_name
 from trecx.plugins.propagation import Initial, InitialOperator
+from trecx.plugins.propagation.labels import channel_weights, lowest_up_to, state_labels
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class InitialState:
 
     vector: ComplexArray
     dual: ComplexArray | None = None
+    description: str = ""
 
 
 def from_pair(problem: Problem, pair: Eigenpairs) -> InitialState:
@@ -24,19 +26,33 @@ def from_pair(problem: Problem, pair: Eigenpairs) -> InitialState:
     return InitialState(pair.vector(0, problem.size), dual)
 
 
-def _numbered_pair(problem: Problem, operator: OperatorTree) -> Eigenpairs:
-    row = problem.settings.get(Initial)
-    number = max(row.state, 1)
-    if number > len(problem.discretization.slots()):
-        raise row.error("state", f"the basis has only {len(problem.discretization.slots())} states")
-    return problem.eigensolver(operator).lowest(number)[-1]
+def _chosen(problem: Problem, operator: OperatorTree) -> tuple[InitialState, complex]:
+    """The eigenstate that Initial:state names, and its energy."""
+    row, solver = problem.settings.get(Initial), problem.eigensolver(operator)
+    if isinstance(row.state, str):
+        with located(row.where("state")):
+            lowest = lowest_up_to(problem, solver, row.state)
+    elif 0 <= row.state <= len(problem.discretization.slots()):
+        lowest = solver.lowest(max(row.state, 1))
+    else:
+        raise row.error(
+            "state", f"must lie between 1 and the {len(problem.discretization.slots())} states of the basis"
+        )
+    levels = [
+        f"{label + ', ' if label else ''}E = {pair.values[0].real:.10g}"
+        for label, pair in zip(state_labels(problem, lowest), lowest, strict=True)
+    ]
+    description = f"State {len(lowest)}, counted from 1: {levels[-1]}" + "".join(
+        f" (the one below: {level})" for level in levels[-2:-1]
+    )
+    return replace(from_pair(problem, lowest[-1]), description=description), lowest[-1].values[0]
 
 
 def of_operator(problem: Problem, argument: str, begin: float) -> InitialState:
     row = problem.settings.get(InitialOperator)
     with located(row.where("initial") or problem.settings.get(Operators).where("hamiltonian")):
         operator = problem.hamiltonian() if row.initial in ("atBegin", "hamiltonian") else problem.operator(row.initial)
-        return from_pair(problem, _numbered_pair(problem, operator))
+        return _chosen(problem, operator)[0]
 
 
 def at_begin(problem: Problem, argument: str, begin: float) -> InitialState:
@@ -45,17 +61,16 @@ def at_begin(problem: Problem, argument: str, begin: float) -> InitialState:
     weights = whole.weights(begin)
     frozen = whole.frozen(np.where(np.abs(weights) > 1e-13, weights, 0))
     if len(hamiltonian.factors) > 1:
-        return from_pair(problem, _numbered_pair(problem, frozen))
-    pair = _numbered_pair(problem, hamiltonian)
+        return _chosen(problem, frozen)[0]
+    free, energy = _chosen(problem, hamiltonian)
     if len(frozen.terms()) == len(hamiltonian.terms()):
-        return from_pair(problem, pair)
+        return free
     # The tail of a pulse barely changes the state, and following it is much cheaper than counting all states again.
-    free = from_pair(problem, pair)
-    near = from_pair(problem, problem.eigensolver(frozen).nearest(1, pair.values[0])[0])
+    near = from_pair(problem, problem.eigensolver(frozen).nearest(1, energy)[0])
     assert free.dual is not None and near.dual is not None
     if abs((free.dual @ near.vector) * (near.dual @ free.vector) - 1) < 1e-3:
-        return near
-    return from_pair(problem, _numbered_pair(problem, frozen))
+        return replace(near, description=free.description)
+    return _chosen(problem, frozen)[0]
 
 
 def initial_state(problem: Problem, begin: float) -> InitialState:
@@ -85,5 +100,4 @@ def initial_state(problem: Problem, begin: float) -> InitialState:
 
 def dominant_channel(problem: Problem, vector: ComplexArray) -> dict[str, int]:
     """The quantum numbers of the channel that holds most of a state."""
-    array = problem.discretization.on_axes(vector).array
-    return problem.sector.channels[int((np.abs(array.reshape(-1, array.shape[-1])) ** 2).sum(0).argmax())].labels
+    return problem.sector.channels[int(channel_weights(problem, vector).argmax())].labels

@@ -29,6 +29,8 @@ class Propagation(Task):
         self._energy = expectation(problem.hamiltonian(unscaled=True), schedule.begin, state)
         report.section("INITIAL STATE")
         report.say(f"Initial <H0>: {self._energy:.12g}")
+        if self._initial.description:
+            report.say(self._initial.description)
         if labels := dominant_channel(problem, state):
             report.say("mainly in the channel " + ", ".join(f"{axis}={label}" for axis, label in labels.items()))
         sources = [term for provide in problem.registry.all("source").values() for term in provide(problem)]

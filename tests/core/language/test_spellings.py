@@ -1,0 +1,163 @@
+"""The same input saved or typed another way means the same; what is doubtful is named."""
+
+import re
+
+import numpy as np
+import pytest
+from support import problem, registry, settings
+
+from trecx.core import AxisRow, InputError, Settings
+from trecx.core.language.text import decode
+from trecx.core.storage.source import Source
+from trecx.core.task import prepare
+
+INPUT = """Title:
+Größe: a model atom
+
+# für Müller
+#define BOX 20.
+Definitions:
+   free text: with a colon
+Axis: name,nCoefficients,lower end,upper end,order
+ X,40,-BOX,BOX,10
+
+Operator: hamiltonian='0.5<d_1_d>-<trunc[10,BOX]/sqrt(Q*Q+2)>'
+Operator: interaction
+ iLaserAz[t]<1_d>
+Laser: shape, I(W/cm2), FWHM, lambda(nm)
+ cos2, 1e-1, 1 OptCyc, 80
+"""
+
+
+def meaning(data):
+    return Settings(decode(data), registry()).as_text(analysis=False)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac-roman"]
+)
+def test_encodings(encoding):
+    assert meaning(INPUT.encode(encoding)) == meaning(INPUT.encode())
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [
+        ("\n", "\r\n"),
+        ("\n", "\r"),
+        ("\n", " \t\n"),
+        (r"\n\Z", ""),
+        (" ", "\t"),
+        (" ", "\u00a0"),
+        ("'(.*)'", "\u2018\\1\u2019"),
+        ("'(.*)'", "\u201c\\1\u201d"),
+        ("'", '"'),
+        ("-", "\u2212"),
+        ("-", "\u2013"),
+        ("(?m)^(Axis|Laser):.*", lambda match: match[0].upper()),
+        ("Operator: hamiltonian", "operator :Hamiltonian "),
+        ("lower end", "lowerEnd"),
+    ],
+)
+def test_typing(pattern, replacement):
+    assert meaning(re.sub(pattern, replacement, INPUT).encode()) == meaning(INPUT.encode())
+
+
+def test_a_code_page_in_a_comment_does_not_garble_other_lines():
+    mixed = "# \xe9t\xe9\n".encode("cp1252") + INPUT.replace("-", "\u2212").encode()
+    assert meaning(mixed) == meaning(INPUT.encode())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("Laser:", "Lazer:", "line 14: unknown category 'Lazer'; did you mean 'Laser'"),
+        ("FWHM", "FHWM", "line 14: .* did you mean 'FWHM'"),
+        ("sqrt", "sqr", "line 11: .* did you mean 'sqrt'"),
+        ("OptCyc", "OptCyk", "line 15: .* did you mean 'OptCyc'"),
+        ("cos2", "coss2", "line 15: .* did you mean 'cos2'"),
+        ("1e-1", "0,1", "line 15: 5 values .* decimal mark"),
+        ("1 OptCyc", "1fs", "line 15: .* a unit a blank before it"),
+        (", 80", ", 80 # nm", "line 15: .*a comment needs a line of its own"),
+        ("X,40,-BOX,BOX,10", "X;40;-BOX;BOX;10", "line 9: .* not by semicolons"),
+        ("1 OptCyc", "1 eV", "line 15: .* needs a unit of time"),
+        ("iLaserAz[t]<1_d>", "`iLaserAz[t]<1_d>`", "line 13: .*quote a whole value"),
+        ("Definitions:", "#define BOX 30", "line 6: .* defined twice"),
+        ("Definitions:\n   free text: with a colon", "Constant: name,value\n a,1\n a,2", "defined twice"),
+    ],
+)
+def test_mistakes_are_named(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        prepare(problem(INPUT.replace(old, new)))
+
+
+@pytest.mark.parametrize("header", [" Spectrum: radialPoints=9", "Spectrum radialPoints=9", "Spectrum; radialPoints"])
+def test_a_header_that_is_free_text_earns_a_warning(header):
+    made = problem(f"{INPUT}\n{header}\n")
+    prepare(made)
+    assert ["Line 17 looks like input" in warning for warning in made.report.warnings] == [True]
+
+
+def test_macros_are_plain_text_and_may_share_the_start_of_their_names():
+    text = "#define R 5\n#define R2 R*R\n#define fs e-15 s\nAxis: name,order,lower end,upper end\n X,4,-R.,R2\n"
+    row = settings(text).get(AxisRow)
+    assert (row.lower_end, row.upper_end) == (-5, 25)
+    assert settings(text, {"R": "3", "Axis:lower end": "\u2212R2"}).get(AxisRow).lower_end == -9
+    assert settings(text + "\nTimePropagation: end=5fs").as_text()["TimePropagation:end[1]"] == "5e-15 s"
+
+
+def doubling(count):
+    return "#define M00_ 1\n" + "".join(f"#define M{n + 1:02}_ M{n:02}_+M{n:02}_\n" for n in range(count))
+
+
+def with_potential(text):
+    return INPUT.replace("trunc[10,BOX]/sqrt(Q*Q+2)", text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        doubling(60) + INPUT,
+        doubling(14) + INPUT + "\n M14_" * 5000,
+        with_potential("(" * 10_000 + "Q" + ")" * 10_000),
+        with_potential("pow[" * 10_000 + "1" + "]" * 10_000),
+        with_potential(("const[" + "(" * 40) * 40 + "1" + (")" * 40 + "]") * 40),
+        with_potential("Q" + "^Q" * 10_000),
+        with_potential("1>" + "<1>" * 30_000 + "<1"),
+        with_potential("1>+" + "(" * 10_000 + "<1>" + ")" * 10_000 + "+<1"),
+        with_potential("1>+" + "(<1>+<1>)" * 40 + "+<1"),
+        with_potential("1>" + "+" * 90_000 + "<1"),
+        INPUT + "x" * 200_000,
+        INPUT.replace("X,40,-BOX,BOX,10", "X,1e15,-BOX,BOX,10"),
+        INPUT.replace("X,40,-BOX,BOX,10", "X,1e7,-BOX,BOX,1000"),
+        INPUT.replace("X,40,-BOX,BOX,10", "X,9e4,-1,1,10\n Y,9e4,-1,1,10\n Z,9e4,-1,1,10"),
+        INPUT.replace("X,40,-BOX,BOX,10", "Phi,999\n Eta,1000\n Rn,1000,0,9,10"),
+    ],
+    ids=range(15),
+)
+def test_excess_is_refused_with_the_limit(text):
+    with pytest.raises(InputError, match="limit"):
+        prepare(problem(text))
+
+
+@pytest.mark.parametrize(
+    "text", ["#define A A+1\n", "#define A B\n#define B A\n", "Constant: name,value\n a,b\n b,a\n"]
+)
+def test_self_reference_is_refused(text):
+    with pytest.raises(InputError, match="its own name|through itself"):
+        settings(text)
+
+
+def test_a_huge_file_is_not_read(tmp_path):
+    np.zeros(10**6).tofile(tmp_path / "data.inp")
+    with pytest.raises(InputError, match="limit of 2 MB"):
+        Source(tmp_path / "data.inp")
+
+
+@pytest.mark.parametrize("code", ["open('ran','w')", "__import__('os').mkdir('ran')", "().__class__"])
+def test_text_is_never_run(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for text in (with_potential(code), INPUT.replace("1e-1", code)):
+        with pytest.raises(InputError):
+            prepare(problem(text))
+    assert not any(tmp_path.iterdir())
