@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
@@ -127,7 +128,17 @@ class AxisBasis:
     def _transform(self) -> Sparse | None:
         if self.pieces[0].matrix("1", self.pieces[0]) is not None:
             return None
-        return orthonormaliser(self._integrals(None, self, (False, False), False), self.contour is None, self.name)
+        overlap = self._integrals(None, self, (False, False), False)
+        return orthonormaliser(overlap, self.contour is None, self.name, self._joints())
+
+    def _joints(self) -> list[int]:
+        """The functions that reach from one row of the input into the next, or into the scaled region."""
+        return [
+            number
+            for left, right in pairwise(self._elements)
+            if left.piece is not right.piece or self._is_unscaled(left) != self._is_unscaled(right)
+            for number in np.intersect1d(left.functions, right.functions)
+        ]
 
     def _integrals(
         self,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import solve_triangular
@@ -11,10 +13,11 @@ from trecx.core.arrays import ComplexArray, Sparse
 from trecx.core.errors import InputError
 
 
-def orthonormaliser(overlap: Sparse, hermitian: bool, axis: str) -> Sparse | None:
+def orthonormaliser(overlap: Sparse, hermitian: bool, axis: str, joints: Sequence[int] = ()) -> Sparse | None:
     """T with T† S T = 1 (Tᵀ S T = 1 under complex scaling), or None if S is 1 already.
 
-    It is Gram-Schmidt in the order of the functions, so it mixes only functions that overlap.
+    It is Gram-Schmidt in the order of the functions, so it mixes only functions that overlap. The `joints` come last, so
+    that all others stay in their own region: a surface needs functions that lie wholly outside it.
     """
     entries, diagonal = overlap.tocoo(), overlap.diagonal()
     if not diagonal.all():
@@ -28,6 +31,7 @@ def orthonormaliser(overlap: Sparse, hermitian: bool, axis: str) -> Sparse | Non
     transform = sp.diags_array(diagonal**-0.5, format="lil")
     for members in (np.flatnonzero(group == number) for number in range(count)):
         if len(members) > 1:
+            members = members[np.argsort(np.isin(members, joints), kind="stable")]
             upper = _cholesky(overlap[members][:, members].toarray(), hermitian, axis)
             transform[np.ix_(members, members)] = solve_triangular(upper, np.eye(len(members)))
     return transform.tocsr()
