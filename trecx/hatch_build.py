@@ -23,7 +23,7 @@ class Catalogue(BuildHookInterface):  # type: ignore[type-arg]
         self._scratch = tempfile.TemporaryDirectory()
         file = Path(self._scratch.name, catalogue.FILE.name)
         file.write_text(json.dumps(catalogue.survey(root / "plugins")), encoding="utf-8")
-        build_data["force_include"][str(file)] = f"trecx/core/{file.name}"
+        build_data["force_include"][str(file)] = f"core/{file.name}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self._scratch.cleanup()
