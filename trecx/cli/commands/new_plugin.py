@@ -1,0 +1,24 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from trecx.cli.failures import reported_failures
+from trecx.cli.scaffold import KINDS, write_package
+
+
+def command(
+    kind: Annotated[str, typer.Argument(help=f"One of {', '.join(KINDS)}.")],
+    name: Annotated[str, typer.Argument(help="The new folder, and the name under which inputs use the plugin.")],
+) -> None:
+    """Write a working plugin package, with an example input and tests, to start your own from."""
+    with reported_failures():
+        import shlex
+
+        folder = Path(name)
+        for file in write_package(kind, folder):
+            print(file)
+        where = shlex.quote(str(folder))
+        print(f"\nNext:\n  cd {where}\n  pip install -e . pytest\n  pytest\n  trecx run example.inp")
