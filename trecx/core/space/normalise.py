@@ -16,8 +16,8 @@ from trecx.core.errors import InputError
 def orthonormaliser(overlap: Sparse, hermitian: bool, axis: str, joints: Sequence[int] = ()) -> Sparse | None:
     """T with T† S T = 1 (Tᵀ S T = 1 under complex scaling), or None if S is 1 already.
 
-    It is Gram-Schmidt in the order of the functions, so it mixes only functions that overlap. The `joints` come last, so
-    that all others stay in their own region: a surface needs functions that lie wholly outside it.
+    It is Gram-Schmidt in the order of the functions, so it mixes only functions that overlap. The `joints` come last,
+    so that all others stay in their own region: a surface needs functions that lie wholly outside it.
     """
     entries, diagonal = overlap.tocoo(), overlap.diagonal()
     if not diagonal.all():
