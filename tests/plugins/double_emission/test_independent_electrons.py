@@ -1,0 +1,64 @@
+"""Without repulsion, b(k₁, k₂) = b(k₁) b(k₂), where b(k) comes from the one-particle method."""
+
+import h5py
+import numpy as np
+import pytest
+from support import run, summary
+from two_electrons import COUPLING, lines, spheres
+
+ATOM = "(0.5<d_1_d>-<1.2*exp(-Q*Q/2)>)"
+WELL = "<3*exp(-Q*Q/2)>"
+
+
+def stored(directory, group):
+    with h5py.File(directory / "result.h5") as file:
+        return {name: data[()] for name, data in file[group].items() if isinstance(data, h5py.Dataset)}
+
+
+def pulse(rows, end, spectrum):
+    return (
+        f"Laser: shape,I(W/cm2),FWHM,ePhoton,polarAngle\n{rows}\n\n"
+        f"TimePropagation: end={end}, cutEnergy=60, accuracy=1e-7\nSpectrum: {spectrum}\n"
+    )
+
+
+def error(ours, expected):
+    return np.linalg.norm(ours - expected) / np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize(
+    "laser, end, symmetry",
+    [(" cos4,1e16,2 OptCyc,1.4", 45, "true"), (" cos4,6e14,1 OptCyc,0.25", 70, "false")],
+    ids=["one photon", "strong field"],
+)
+def test_on_a_line(tmp_path, laser, end, symmetry):
+    common = pulse(laser, end, "radialPoints=30, maxEnergy=2.5") + "Source: turnOff=10\n"
+    one = run(f"{lines([''])}Operator: hamiltonian={ATOM}, interaction=iLaserAz[t]<1_d>\n{common}", tmp_path)
+    text = f"{lines()}Operator: hamiltonian={ATOM}<1>+<1>{ATOM}\n{COUPLING}{common}Spectrum: symmetry12={symmetry}\n"
+    two = run(text, tmp_path)
+    b, pair = stored(one, "spectrum")["amplitudes"], stored(two, "spectrum/double")
+    first, second = (b[:, (1 - pair[f"direction{n}"]) // 2] for n in "12")
+    assert pair["amplitudes"].shape == (30, 30, 4)
+    assert error(pair["amplitudes"], first[:, None] * second) < 0.01
+    alone = summary(one)
+    assert summary(two)["single_yields"][0] == pytest.approx(2 * alone["spectrum_integral"] * alone["survival"], 0.01)
+
+
+@pytest.mark.parametrize(
+    "basis, angle, direction",
+    [({"waves": 4}, 0, "Z"), ({"waves": 2, "orders": 3, "azimuthal": "cosSin"}, 90, "X")],
+    ids=["along z", "along x"],
+)
+def test_in_space(tmp_path, basis, angle, direction):
+    intensity = "2e13" if angle else "3e15"
+    common = pulse(f" cos4,{intensity},1.5 OptCyc,1.2,{angle}", 25, "radialPoints=10, maxEnergy=2")
+    common += f"Operator: interaction=iLaserA{direction.lower()}[t]<<D/D{direction}>>\n"
+    one = run(f"{spheres([''], **basis)}Operator: hamiltonian=1/2<<Laplacian>>-<1><1>{WELL}\n{common}", tmp_path)
+    potential = f"<1><1>{WELL}<1><1><1>-<1><1><1><1><1>{WELL}"
+    common += "Spectrum: symmetry12=true\n"
+    two = run(f"{spheres(**basis)}Operator: hamiltonian=1/2<<Laplacian>>-{potential}\n{common}", tmp_path)
+    single, pair = stored(one, "spectrum"), stored(two, "spectrum/double")
+    b = dict(zip(zip(single["m"], single["l"], strict=True), single["amplitudes"].T, strict=True))
+    first, second = (np.transpose([b[key] for key in zip(pair[f"m{n}"], pair[f"l{n}"], strict=True)]) for n in "12")
+    assert error(pair["amplitudes"], first[:, None] * second) < 0.01
+    assert summary(two)["double_yield"] == pytest.approx(summary(one)["spectrum_integral"] ** 2, 0.01)

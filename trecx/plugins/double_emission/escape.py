@@ -1,0 +1,192 @@
+"""One order of escape. The first electron's flux drives the ion, whose own flux gives the second electron:
+
+    i ∂φ_k₁/∂t = H_ion(t) φ_k₁ − ⟨χ_k₁|C₁|Ψ⟩,        B(k₁, k₂) = i ∫ ⟨χ_k₂|C₂|φ_k₁⟩ dt.
+
+The method is that of Scrinzi (arXiv:1202.3590).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from trecx.core import ComplexArray, IntArray, RealArray
+from trecx.plugins.double_emission.driven import DrivenIon
+from trecx.plugins.double_emission.exits import Exit, Fan, Outside
+from trecx.plugins.double_emission.ion import Ion, Ladder
+from trecx.plugins.tsurff.momenta import Window
+
+STEPS_AT_ONCE = 32
+_VALUES_IN_CACHE, _LEAST_COLUMNS = 30_000, 128
+_EMPTY = 1e-11
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Equal steps over a window; `times` has their ends and middles."""
+
+    window: Window
+    times: RealArray
+
+    @property
+    def step(self) -> float:
+        return float(self.times[2] - self.times[0])
+
+    @property
+    def late(self) -> float:
+        """Flux after this time shows that the run ends too early."""
+        return min(self.window.fade, 0.9 * self.window.end + 0.1 * self.window.begin)
+
+
+class Escape:
+    """The records are (times, 2, sides, slots of the other axis, channels of the pair) on the first one's surface.
+
+    After `run`, `double` has B by the numbers of the two fans, of shape (k₁, k₂, waves, waves), and `single` the
+    density by (level, k₁, wave). `late_single` is the probability that left late, `late_double` its density in k₁.
+    """
+
+    def __init__(self, exits: tuple[Exit, Exit], outside: tuple[Outside, Outside], ion: Ion, clock: Clock) -> None:
+        self.exits, self.outside, self.ion, self.clock, self.k = exits, outside, ion, clock, outside[0].k
+        self.weight = clock.window.weight(clock.times)
+        factors = ion.hamiltonian.weights(clock.times)[:, 1:]
+        self.factors = np.where(np.abs(factors) > 1e-9 * np.abs(factors).max(0, initial=0), factors, 0)
+        self.double: dict[tuple[int, int], ComplexArray] = {}
+        self.single = np.zeros((len(ion.levels), len(self.k), outside[0].fans[-1].rows.stop))
+        self.late_single, self.late_double = 0.0, np.zeros(len(self.k))
+        leaving, staying = (one.particle for one in exits)
+        self.pair_channel = np.full((leaving.sector.shape[-1], staying.sector.shape[-1]), -1)
+        self.pair_channel[leaving.channel, staying.channel] = np.arange(len(leaving.channel))
+        self._branches = [
+            branch
+            for number in range(len(outside[0].fans))
+            for ladder in ion.ladders
+            if (branch := _Branch(self, number, ladder)).is_fed
+        ]
+
+    @property
+    def memory(self) -> int:
+        """Bytes for the ion's states and for the amplitudes, which exist in three forms at the end."""
+        return 16 * sum(branch.values for branch in self._branches)
+
+    def run(self, records: Callable[[RealArray], ComplexArray], progress: Callable[[float], None]) -> None:
+        times, staying = self.clock.times, self.exits[1].particle
+        inside = np.setdiff1d(np.arange(staying.sector.shape[0]), self.exits[1].outside // staying.sector.shape[-1])
+        for first in range(0, len(times) - 1, 2 * STEPS_AT_ONCE):
+            span = slice(first, min(first + 2 * STEPS_AT_ONCE + 1, len(times)))
+            data = records(times[span])
+            late = data[1:][times[span][1:] > self.clock.late][:, :, :, inside]
+            current = (late[:, 0].conj() * late[:, 1]).imag.sum((0, 2, 3)) @ self.exits[0].signs
+            self.late_single += current * self.clock.step / 2
+            # One more column of zeros stands for the pairs of channels that constraints have removed.
+            flat = np.pad(data.reshape(*data.shape[:3], -1), ((0, 0),) * 3 + ((0, 1),))
+            negligible = _EMPTY * np.abs(flat).max()
+            for branch in self._branches:
+                branch.advance(span, flat, negligible)
+            progress(span.stop / len(times))
+        while self._branches:
+            self._branches.pop().finish()
+
+
+class _Branch:
+    """The first electron in one fan, and the ion on one ladder."""
+
+    def __init__(self, escape: Escape, number: int, ladder: Ladder) -> None:
+        self._escape, self._number, self._ladder, self._fan = escape, number, ladder, escape.outside[0].fans[number]
+        channels, pair_channels = escape.pair_channel.shape[1], len(escape.exits[0].particle.channel)
+        slots = np.concatenate([pairs.slots for pairs in ladder.blocks])
+        paired = escape.pair_channel[np.ix_(self._fan.channels, slots % channels)]
+        self._places = np.where(paired < 0, -1, slots // channels * pair_channels + paired)
+        self.is_fed = bool((paired >= 0).any())
+        self._onward = {
+            at: fan for at, fan in enumerate(escape.outside[1].fans) if np.isin(fan.channels, slots % channels).any()
+        }
+        self._channels: IntArray = np.unique(np.concatenate([fan.channels for fan in self._onward.values()]))
+        self._shape = len(slots), len(self._fan.directions), len(escape.k)
+        reached = sum(len(fan.directions) for fan in self._onward.values()) * len(escape.k)
+        self.values = (len(slots) + 3 * reached) * self._shape[1] * self._shape[2]
+        self._states: list[ComplexArray] = []
+
+    def _start(self) -> None:
+        escape, (states, directions, momenta) = self._escape, self._shape
+        width = max(1, _VALUES_IN_CACHE // (states * momenta), _LEAST_COLUMNS // momenta)
+        self._parts = [slice(first, min(first + width, directions)) for first in range(0, directions, width)]
+        self._states = [np.zeros((states, part.stop - part.start, momenta), complex) for part in self._parts]
+        self._driven = DrivenIon(self._ladder, escape.k, escape.clock.step)
+        self._sums = {
+            at: np.zeros((len(fan.directions) * momenta, directions, momenta), complex)
+            for at, fan in self._onward.items()
+        }
+        traces, channels = [], escape.pair_channel.shape[1]
+        for pairs in self._ladder.blocks:
+            point, channel = np.divmod(pairs.slots, channels)
+            traces.append(
+                (escape.exits[1].trace[:, :, None, point] * (self._channels[:, None] == channel)) @ pairs.right
+            )
+        self._trace = np.concatenate(traces, -1)
+
+    def advance(self, span: slice, records: ComplexArray, negligible: float) -> None:
+        escape, ladder = self._escape, self._ladder
+        data = np.take(records, self._places, -1)
+        if not self._states:
+            if np.abs(data).max() <= negligible:  # a conserved quantum number may keep the branch empty
+                return
+            self._start()
+        data = escape.exits[0].covariant(escape.outside[0].potential[span], self._fan.channels, data)
+        flat = data.reshape(-1, data.shape[-1])
+        for pairs, rows in zip(ladder.blocks, ladder.rows, strict=True):
+            flat[:, rows] = flat[:, rows] @ pairs.left.T
+        data = flat.reshape(data.shape) * (1j * escape.weight[span, None, None])
+        ends = slice(span.start + 2, span.stop, 2)
+        waves = {at: self._second_waves(fan, ends) for at, fan in self._onward.items()}
+        for number, part in enumerate(self._parts):
+            surface = self._propagated(number, span, data)
+            self._count_late(part, surface[escape.clock.times[ends] > escape.clock.late])
+            surface *= np.exp(0.5j * np.outer(escape.clock.times[ends], escape.k**2))[:, None, None, None, None]
+            for at, fan in self._onward.items():
+                own = np.take(surface.reshape(*surface.shape[:4], -1), self._channels.searchsorted(fan.channels), 3)
+                own = escape.exits[1].covariant(escape.outside[1].potential[ends], fan.channels, own)
+                self._sums[at][:, part] += (waves[at] @ own.reshape(-1, own.shape[-1])).reshape(-1, *surface.shape[4:])
+
+    def _propagated(self, number: int, span: slice, data: ComplexArray) -> ComplexArray:
+        """Value and slope on the second surface after each step: (steps, 2, sides, channels, directions, momenta)."""
+        part, u = self._parts[number], self._states[number]
+        phases = self._escape.outside[0].phases(self._fan.directions[part], span)
+        table, factors = self._fan.table[part], self._escape.factors[span]
+
+        def source(at: int) -> ComplexArray:
+            return (data[at].T @ (table * phases[at][..., None]).reshape(-1, table.shape[-1]).T).reshape(u.shape)
+
+        surface, trace, after = [], self._trace.reshape(-1, len(u)), source(0)
+        for at in range(0, len(data) - 1, 2):
+            sources = [after, source(at + 1), after := source(at + 2)]
+            u = self._driven.step(u, sources, factors[at : at + 3])
+            surface.append(trace @ u.reshape(len(u), -1))
+        self._states[number] = u
+        return np.reshape(surface, (len(surface), *self._trace.shape[:3], *u.shape[1:]))
+
+    def _second_waves(self, fan: Fan, ends: slice) -> ComplexArray:
+        """The trapezoidal rule with the Volkov waves, of shape (directions · momenta, steps · columns)."""
+        escape = self._escape
+        times = escape.clock.times[ends]
+        weights = 1j * escape.clock.step * escape.weight[ends] * np.where(times == escape.clock.times[-1], 0.5, 1)
+        free = weights[:, None] * np.exp(0.5j * np.outer(times, escape.k**2))
+        phases = (escape.outside[1].phases(fan.directions, ends) * free[:, None]).transpose(1, 2, 0)
+        return (phases[..., None] * fan.table[:, :, None]).reshape(len(fan.directions) * len(escape.k), -1)
+
+    def _count_late(self, part: slice, surface: ComplexArray) -> None:
+        escape = self._escape
+        current = np.tensordot(escape.exits[1].signs, (surface[:, 0].conj() * surface[:, 1]).imag.sum((0, 2)), 1)
+        escape.late_double += escape.clock.step * self._fan.weights[part] @ current
+
+    def finish(self) -> None:
+        if not self._states:
+            return
+        escape, to_waves, level = self._escape, self._fan.to_waves, self._ladder.level
+        bound = to_waves @ np.concatenate([u[level >= 0] for u in self._states], 1)
+        np.add.at(escape.single[..., self._fan.rows], level[level >= 0], np.abs(bound.transpose(0, 2, 1)) ** 2)
+        for at, fan in self._onward.items():
+            sums = fan.to_waves @ (to_waves @ self._sums.pop(at)).reshape(len(fan.directions), -1)
+            block = sums.reshape(len(sums), len(escape.k), len(to_waves), -1).transpose(3, 1, 2, 0)
+            escape.double[self._number, at] = escape.double.get((self._number, at), 0) + block

@@ -1,0 +1,151 @@
+"""The surface through which one of the two electrons leaves, and the Volkov waves outside it.
+
+The flux into the wave k is exp(ik²t/2) · phase(t) · Σ table · (ψ, ψ′ − 2i (A·n) ψ), summed over sides and channels.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import roots_legendre, spherical_jn
+
+from trecx.core import (
+    ComplexArray,
+    Equation,
+    Evolution,
+    IntArray,
+    OperatorTree,
+    RealArray,
+    Schedule,
+    coordinate_of,
+    floor_values,
+)
+from trecx.plugins.tsurff.surface import outside_slots, surface_points
+from trecx.plugins.tsurff.volkov import VelocityGauge, check_free_motion
+from trecx.plugins.tsurff.waves import Waves
+from trecx.plugins.two_particle.pair import Particle
+
+_SIGNS = np.array([1.0, -1.0])
+
+
+@dataclass(frozen=True)
+class Fan:
+    """Directions of emission that are fed by the same `channels`, with the `weights` of an integral over them.
+
+    `table` has shape (directions, momenta, 2 · sides · channels). `to_waves` leads to the `rows` of the final waves.
+    """
+
+    directions: RealArray
+    weights: RealArray
+    channels: IntArray
+    table: ComplexArray
+    to_waves: ComplexArray
+    rows: slice
+
+
+@dataclass(frozen=True)
+class Outside:
+    """The free motion on a grid of times: A, α = ∫A dt, and the phase from terms such as A²/2.
+
+    The final `waves` are None on a line, where +k and −k take their place.
+    """
+
+    k: RealArray
+    potential: RealArray
+    excursion: RealArray
+    extra_phase: RealArray
+    waves: Waves | None
+    fans: list[Fan]
+
+    def phases(self, directions: RealArray, times: slice) -> ComplexArray:
+        """exp(−ik·α), of shape (times, directions, momenta)."""
+        shifts, extra = self.excursion[times] @ directions.T, self.extra_phase[times]
+        if not (shifts.any() or extra.any()):
+            return np.ones((*shifts.shape, 1), complex)
+        return np.exp(1j * (extra[:, None, None] - shifts[..., None] * self.k))
+
+
+def is_supported(particle: Particle) -> bool:
+    return sorted(map(coordinate_of, particle.sector.names)) in (["X"], ["Y"], ["Z"], ["Eta", "Phi", "Rn"])
+
+
+class Exit:
+    """`trace` (2, sides, slots) gives value and slope on the surface from the coefficients along the axis."""
+
+    def __init__(self, particle: Particle, hamiltonian: OperatorTree, schedule: Schedule) -> None:
+        self.particle, sector, axis = particle, particle.sector, particle.axis
+        self.points = surface_points(particle, axis)
+        self.signs = _SIGNS[: len(self.points)]
+        self.outside = outside_slots(particle, axis, self.points)
+        alone = Evolution(Equation(particle, hamiltonian), schedule, np.zeros(particle.size, complex))
+        check_free_motion(alone, self.outside, self.points[0])
+        self.trace = np.array(
+            [
+                [floor_values(sector, axis, np.array([x]), slope, not side)[0, 0] for side, x in enumerate(self.points)]
+                for slope in (False, True)
+            ]
+        )
+        self._waves: Waves | None = None
+        self._normal = np.array([0, 0, 1], complex).reshape(3, 1, 1)
+        gradients: list[str | None] = [None, None, "<1_d>"]
+        if sector.channel_axes:
+            phi, eta = sector.channel_axes
+            self._waves = Waves([*sector.labels(phi), *-sector.labels(phi)], int(sector.labels(eta).max()))
+            self._to_waves = self._waves.from_channels(sector, phi, eta).toarray()
+            self._normal = np.array([self._to_waves.conj().T @ (n @ self._to_waves) for n in self._waves.unit_vector])
+            gradients = [f"<<D/D{name}>>" for name in "XYZ"]
+        self.frame = VelocityGauge(alone, self.outside, gradients)
+
+    def covariant(self, potential: RealArray, channels: IntArray, data: ComplexArray) -> ComplexArray:
+        """From data (times, 2, sides, channels, n) to (times, columns of a fan's table, n). It overwrites them."""
+        if potential.any():
+            along = np.tensordot(potential, self._normal[:, channels][:, :, channels], 1)
+            data[:, 1] -= 2j * (along[:, None] @ data[:, 0])
+        return data.reshape(len(data), -1, data.shape[-1])
+
+    def free_motion(self, k: RealArray, times: RealArray) -> Outside:
+        x, weights = roots_legendre(4)
+        halves = np.diff(times)[:, None] / 2
+        nodes = (times[:-1, None] + halves * (x + 1)).ravel()
+        rates = np.column_stack([self.frame.potential(nodes), self.frame.energy(nodes)]).reshape(-1, len(x), 4)
+        # Counted from the end, so that b belongs to the plane waves after the pulse.
+        integrals = np.pad(-np.cumsum((weights @ rates * halves)[::-1], 0)[::-1], ((0, 1), (0, 0)))
+        excursion = integrals[:, :3]
+        waves, fans = self._on_sphere(k, excursion) if self._waves else (None, [self._on_line(k)])
+        return Outside(k, self.frame.potential(times), excursion, integrals[:, 3], waves, fans)
+
+    def _on_line(self, k: RealArray) -> Fan:
+        signed = np.outer(_SIGNS, k)[..., None]
+        plane = self.signs * np.exp(-1j * signed * np.array(self.points)) / np.sqrt(8 * np.pi)
+        table = np.concatenate([-1j * signed * plane, -plane], -1)
+        return Fan(np.outer(_SIGNS, [0, 0, 1]), np.ones(2), np.zeros(1, int), table, np.eye(2) + 0j, slice(0, 2))
+
+    def _on_sphere(self, k: RealArray, excursion: RealArray) -> tuple[Waves, list[Fan]]:
+        waves, radius = self._waves, self.points[0]
+        assert waves
+        # The field displaces an electron after it has left, which adds angular momentum up to k·α.
+        reach = k[-1] * np.linalg.norm(excursion, axis=1).max()
+        l_max = waves.l_max + math.ceil(reach + 3 * reach ** (1 / 3))
+        eta, weights = roots_legendre(l_max + 1)
+        x = k[:, None] * radius
+        bessel, slope = spherical_jn(waves.l, x), spherical_jn(waves.l, x, True)
+        radial = np.stack([bessel + x * slope, -radius * bessel], 1) * (-1j) ** waves.l / np.sqrt(2 * np.pi)
+
+        def fed(harmonics: ComplexArray | RealArray, rows: slice) -> tuple[IntArray, ComplexArray]:
+            channels = np.flatnonzero(self._to_waves[rows].any(0))
+            table = (harmonics[:, None, None, rows] * radial[..., rows]) @ self._to_waves[rows][:, channels]
+            return channels, table.reshape(len(harmonics), len(k), -1)
+
+        if not excursion[:, :2].any():  # about an axis of symmetry each m goes its own way
+            final, directions = Waves(waves.orders, l_max), np.outer(eta, [0, 0, 1])
+            polar, weighted = waves.polar(eta), final.polar(eta).T * weights + 0j
+            fans = (Fan(directions, weights, *fed(polar, waves.rows[m]), weighted[r], r) for m, r in final.rows.items())
+            return final, [fan for fan in fans if len(fan.channels)]
+        final, phi = Waves(range(-l_max, l_max + 1), l_max), np.linspace(0, 2 * np.pi, 2 * l_max + 1, endpoint=False)
+        sine, weights = np.sqrt(1 - eta**2), np.repeat(weights, len(phi)) * 2 * np.pi / len(phi)
+        grid = np.broadcast_arrays(np.outer(sine, np.cos(phi)), np.outer(sine, np.sin(phi)), eta[:, None])
+        ours, theirs = (one.on_grid(np.eye(one.size) + 0j, eta, phi).reshape(one.size, -1) for one in (waves, final))
+        directions, everything = np.stack(grid, -1).reshape(-1, 3), slice(0, final.size)
+        return final, [Fan(directions, weights, *fed(ours.T, slice(None)), theirs.conj() * weights, everything)]

@@ -1,0 +1,178 @@
+"""Records the surfaces of two electrons, and goes from there to files."""
+
+from __future__ import annotations
+
+import math
+import os
+from functools import partial
+
+import numpy as np
+
+from trecx.core import (
+    ComplexArray,
+    Evolution,
+    InputError,
+    Operators,
+    OutputHook,
+    RealArray,
+    RunDirectory,
+    Series,
+    located,
+    split_name,
+)
+from trecx.plugins.double_emission import ExchangeSymmetry, OrderOfEscape, trust, views
+from trecx.plugins.double_emission.amplitudes import PairAmplitudes
+from trecx.plugins.double_emission.escape import Clock, Escape
+from trecx.plugins.double_emission.exits import Exit, is_supported
+from trecx.plugins.double_emission.ion import Ion
+from trecx.plugins.double_emission.pictures import draw_spectra, draw_view
+from trecx.plugins.laser.field import LaserField
+from trecx.plugins.propagation import TimePropagation
+from trecx.plugins.tsurff import Spectrum
+from trecx.plugins.tsurff.flux_integral import resampled
+from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
+from trecx.plugins.two_particle.pair import Pair, find_pair
+
+STEPS_PER_PERIOD = 8
+
+
+def for_pair(evolution: Evolution) -> PairSpectrum | None:
+    pair = evolution.problem.shared(find_pair)
+    if pair is None or not all(map(is_supported, pair.particles)):
+        return None
+    return PairSpectrum(evolution, pair) if len({len(one.sector.names) for one in pair.particles}) == 1 else None
+
+
+class PairSpectrum(OutputHook):
+    """A record is (value and slope, sides, slots of the other axis, channels), flat, for each recorded surface."""
+
+    name = "surface"
+
+    def __init__(self, evolution: Evolution, pair: Pair) -> None:
+        self._problem = problem = evolution.problem
+        self._pair, settings, hamiltonian = pair, problem.settings, evolution.equation.hamiltonian
+        if not (pair.has_common_floor and hamiltonian.linear):
+            message = "a spectrum of two particles needs a linear operator, and radial functions without RpowL"
+            raise InputError(message, settings.get(Spectrum).where() or settings.get(Operators).where())
+        self._parts = pair.split(hamiltonian)
+        self._exits = [Exit(*own, evolution.schedule) for own in zip(pair.particles, self._parts.own, strict=True)]
+        trust.check_coupling(evolution, self._parts.coupling, self._exits)
+        self._parity = trust.exchange_parity(evolution, pair) if settings.get(ExchangeSymmetry).symmetry12 else 0
+        self._recorded = [0] if self._parity else [0, 1]
+        self._is_wanted = settings.has(Spectrum)
+        self._k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
+        times = problem.shared(LaserField).sample_times()
+        peak = max(np.linalg.norm(one.frame.potential(times), axis=1).max(initial=0) for one in self._exits)
+        fastest = max(self._k[-1], math.sqrt(2 * default_max_energy(problem)))
+        top = max(fastest**2 / 2 + fastest * peak, abs(evolution.equation.energy), 1.0)
+        self._step, store = 2 * math.pi / STEPS_PER_PERIOD / top, settings.get(TimePropagation).store
+        self.spacing = self._step if store is None else min(self._step, store)
+        if self._is_wanted:
+            self._prepare(evolution)
+
+    def _prepare(self, evolution: Evolution) -> None:
+        problem, row = self._problem, self._problem.settings.get(Spectrum)
+        if row.i_surff:
+            raise row.error("i_surff", "is not supported for two particles; propagate until the flux has passed")
+        with located(row.where("plot")):
+            self._view_name, argument, _ = split_name(row.plot or "total")
+            self._view = problem.registry.get("pair spectrum view", self._view_name)(problem, argument)
+        order, axes = problem.settings.get(OrderOfEscape), problem.sector.floor_axes
+        orders = {"all": (0, 1), ".".join(axes): (0,), ".".join(axes[::-1]): (1,)}
+        if order.amplitude not in orders:
+            raise order.error("amplitude", f"must be one of {', '.join(orders)}")
+        self._orders, window = orders[order.amplitude], flux_window(evolution)
+        count = max(2, math.ceil((window.end - window.begin) / self._step))
+        self._clock = Clock(window, np.linspace(window.begin, window.end, 2 * count + 1))
+        self._outside = [one.free_motion(self._k, self._clock.times) for one in self._exits]
+        self._escapes = [
+            Escape(
+                (self._exits[side], self._exits[1 - side]),
+                (self._outside[side], self._outside[1 - side]),
+                Ion(self._pair.particles[1 - side], self._parts.own[1 - side]),
+                self._clock,
+            )
+            for side in self._recorded
+        ]
+        if (needed := sum(escape.memory for escape in self._escapes)) > _memory():
+            advice = "Lower it or maxEnergy, or set symmetry12"
+            raise row.error("radial_points", f"the spectrum would need {needed / 1e9:.0f} GB of memory. {advice}")
+
+    def measure(self, time: float, state: ComplexArray) -> ComplexArray:
+        array = self._pair.sector.view(state)
+        return np.concatenate(
+            [np.tensordot(self._exits[side].trace, array, (2, side)).ravel() for side in self._recorded]
+        )
+
+    def _records(self, series: Series, side: int, times: RealArray) -> ComplexArray:
+        shape = self._pair.sector.shape
+        own = (*self._exits[side].trace.shape[:2], shape[1 - side], shape[2])
+        part = slice(-math.prod(own), None) if side else slice(math.prod(own))
+        return resampled(Series(series.times, lambda *span: series.read(*span)[:, part]), times).reshape(-1, *own)
+
+    def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:
+        directory.store("surface/points", self._exits[0].points)
+        if not self._is_wanted:
+            return
+        problem, report = self._problem, directory.report
+        with report.stage("spectrum"):
+            for side, escape in enumerate(self._escapes):
+                escape.run(partial(self._records, series, side), partial(report.progress, f"spectrum {side + 1}"))
+            amplitudes = self._amplitudes()
+            tables = {name: view(amplitudes) for name, view in views.standard(problem).items()}
+            tables[self._view_name] = self._view(amplitudes)
+            for name, table in tables.items():
+                directory.write_text(f"spec_{name}", str(table))
+            amplitudes.store(directory)
+        report.section("SPECTRUM")
+        report.say(f"{', '.join(f'spec_{name}' for name in tables)}: {len(self._k)} momenta up to {self._k[-1]:.6g}")
+        for energy, value in zip(amplitudes.levels, amplitudes.single_yields, strict=True):
+            report.say(f"single emission, ion at {energy:12.6f}: {value:.6g}")
+        report.say(f"double emission: {amplitudes.double_yield:.6g}")
+        directory.summary.update(
+            double_yield=amplitudes.double_yield, single_yields=amplitudes.single_yields, ion_levels=amplitudes.levels
+        )
+        trust.check_records(problem, series, self._step)
+        trust.check_flux(problem, self._escapes, amplitudes, state)
+        draw_spectra(directory, amplitudes, problem)
+        if self._view_name in ("JAD", "sharing"):
+            draw_view(directory, self._view_name, tables[self._view_name])
+
+    def _amplitudes(self) -> PairAmplitudes:
+        blocks: dict[tuple[int, int], ComplexArray] = {}
+        for side in self._orders:
+            for (a, b), block in self._escapes[0 if self._parity else side].double.items():
+                key, turned = ((b, a), (self._parity or 1) * block.transpose(1, 0, 3, 2)) if side else ((a, b), block)
+                blocks[key] = blocks.get(key, 0) + turned
+        count, (first, second) = len(self._k), self._outside
+        keys = sorted(blocks)
+        grids = [np.mgrid[first.fans[a].rows, second.fans[b].rows].reshape(2, -1) for a, b in keys]
+        values = [blocks.pop(key).reshape(count, count, -1) for key in keys]
+        columns = np.concatenate(grids or [np.zeros((2, 1), int)], 1)
+        levels, single = self._single()
+        return PairAmplitudes(
+            self._k,
+            np.concatenate(values or [np.zeros((count, count, 1), complex)], 2),
+            (columns[0], columns[1]),
+            (first.waves, second.waves) if first.waves and second.waves else None,
+            levels,
+            single,
+            not self._problem.settings.get(Spectrum).min_energy,
+        )
+
+    def _single(self) -> tuple[RealArray, RealArray]:
+        """Levels that the ions of both electrons have in common count as one."""
+        energies = np.concatenate([escape.ion.levels for escape in self._escapes])
+        spectra = np.concatenate([escape.single.sum(2) for escape in self._escapes]) * (2 / len(self._escapes))
+        order = np.argsort(energies)
+        is_new = np.diff(energies[order], prepend=-np.inf) > 1e-7
+        merged = np.zeros((is_new.sum(), len(self._k)))
+        np.add.at(merged, np.cumsum(is_new) - 1, spectra[order])
+        return energies[order][is_new], merged
+
+
+def _memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return math.inf

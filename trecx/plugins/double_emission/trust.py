@@ -1,0 +1,107 @@
+"""Checks what the surface-flux method assumes of two electrons, before the run and after it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from trecx.core import ComplexArray, Evolution, Problem, RealArray, RunError, Series
+from trecx.plugins.double_emission import ExchangeSymmetry
+from trecx.plugins.double_emission.amplitudes import PairAmplitudes
+from trecx.plugins.double_emission.escape import Escape
+from trecx.plugins.double_emission.exits import Exit
+from trecx.plugins.laser.field import LaserField
+from trecx.plugins.tsurff.volkov import NOTICEABLE_TAIL
+from trecx.plugins.two_particle.pair import Pair, Term
+
+LATE_SHARE = 0.01
+MISSING_SHARE = 0.05
+_NOISE = 1e-12
+
+
+def _some_times(evolution: Evolution, count: int) -> RealArray:
+    """Irregular times, most of them during the pulses."""
+    schedule, random = evolution.schedule, np.random.default_rng(0)
+    spans = [(schedule.begin, schedule.end), *((one.begin, one.end) for one in evolution.problem.activities[:8])]
+    return np.concatenate([random.uniform(0.7 * a + 0.3 * b, 0.3 * a + 0.7 * b, count) for a, b in spans])
+
+
+def exchange_parity(evolution: Evolution, pair: Pair) -> int:
+    row, state = evolution.problem.settings.get(ExchangeSymmetry), evolution.initial
+    if evolution.equation.sources or not pair.is_symmetric(evolution.equation.hamiltonian, _some_times(evolution, 2)):
+        raise row.error("symmetry12", "needs the same basis and the same operator for both particles, and no source")
+    for parity in (1, -1):
+        if np.linalg.norm(state - parity * pair.exchanged(state)) < 1e-5 * np.linalg.norm(state):
+            return parity
+    raise row.error("symmetry12", "needs a singlet or a triplet at the beginning; choose one with Initial:spin")
+
+
+def check_coupling(evolution: Evolution, coupling: Sequence[Term], exits: Sequence[Exit]) -> None:
+    problem, times = evolution.problem, _some_times(evolution, 50)
+    for side, one in enumerate(exits):
+        probe, image = np.zeros((2, problem.size), complex)
+        np.moveaxis(problem.sector.view(probe), side, 0)[np.unique(one.outside // one.particle.sector.shape[-1])] = 1
+        for factor, weight, floor in coupling:
+            floor.apply(weight * np.abs(factor(times)).max(), probe, image)
+        if (tail := np.abs(image).max()) > NOTICEABLE_TAIL:
+            problem.report.warn(
+                "potential tail",
+                f"The particles still interact with {tail:.2g} a.u. outside the surface at {one.points[0]:g}, where "
+                "the spectrum assumes that they do not. Compare with a larger radius, or fade the interaction in both "
+                "coordinates with trunc[a,b]. Potentials of one particle need terms of their own.",
+            )
+
+
+def check_records(problem: Problem, series: Series, wanted: float) -> None:
+    if (gap := np.diff(series.times).max()) > 2 * wanted:
+        problem.report.warn(
+            "coarse records",
+            f"The surface was recorded up to {gap:.3g} apart, but this spectrum needs {wanted:.3g}. "
+            "Run again with this maxEnergy, or with a smaller step.",
+        )
+
+
+def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmplitudes, state: ComplexArray) -> None:
+    double, clock, mirrored = amplitudes.double_yield, escapes[0].clock, 2 / len(escapes)
+    total = double + amplitudes.single_yields.sum()
+    if not total < 100:
+        raise RunError("the propagation of the ion diverged. A larger Spectrum:maxEnergy makes its step smaller.")
+    late = {
+        "all emission": mirrored * sum(escape.late_single for escape in escapes) / max(total, _NOISE),
+        "the double emission": mirrored
+        * sum(escape.late_double @ amplitudes.weights for escape in escapes)
+        / max(double, _NOISE),
+    }
+    what, pulses = max(late, key=late.__getitem__), problem.shared(LaserField).pulses
+    flight = clock.window.fade - max(((pulse.begin + pulse.end) / 2 for pulse in pulses), default=clock.window.begin)
+    if late[what] > LATE_SHARE or flight * amplitudes.k[-1] < escapes[0].exits[0].points[0]:
+        share = f"{min(late[what], 1):.0%} of {what}" if late[what] > LATE_SHARE else "even the fastest electrons"
+        problem.report.warn(
+            "flux not passed",
+            f"The run ends before the flux has passed the surface: {share} came after t = {clock.late:.4g}, so slow "
+            "electrons are missing from the spectra and the yields. Make TimePropagation:end later.",
+        )
+        return
+    gone = 1 - _within(problem, escapes[0].exits, state)
+    if amplitudes.from_zero and gone > 1e-6 and abs(total / gone - 1) > MISSING_SHARE:
+        problem.report.warn(
+            "yields incomplete",
+            f"The yields add up to {total:.3g}, but {gone:.3g} has left through the surface. Raise "
+            "Spectrum:radialPoints to resolve narrow peaks, or maxEnergy, or enlarge the box to hold excited states.",
+        )
+
+
+def _within(problem: Problem, exits: Sequence[Exit], state: ComplexArray) -> float:
+    """The probability that both electrons are inside their surfaces."""
+    factors = {one.particle.axis: partial(_inside, one.points) for one in exits}
+    image = np.zeros_like(state)
+    for floor in problem.discretization.products(unscaled=True).floors(factors):
+        floor.apply(1, state, image)
+    return float(np.vdot(state, image).real)
+
+
+def _inside(points: Sequence[float], z: ComplexArray) -> RealArray:
+    upper, lower = (*points, -np.inf)[:2]
+    return 1.0 * ((z.real < upper) & (z.real > lower))
