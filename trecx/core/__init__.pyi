@@ -36,6 +36,7 @@ from .language.settings import Settings as Settings
 from .language.text import split_top_level as split_top_level
 from .language.units import Unit as Unit
 from .operators.assemble import OperatorRequest as OperatorRequest
+from .operators.eigen import BlockSolver as BlockSolver
 from .operators.eigen import Eigenpairs as Eigenpairs
 from .operators.eigen import Eigensolver as Eigensolver
 from .operators.floors import OperatorFloor as OperatorFloor

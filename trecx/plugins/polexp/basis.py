@@ -21,8 +21,12 @@ class DampedPolynomials(BasisAbstract):
         if not 0 < decay < math.inf or request.order > MAX_ORDER:
             raise InputError(f"polExp needs a positive decay, as in polExp[0.5], and an order of at most {MAX_ORDER}")
         count, upwards = request.order, math.isinf(request.upper)
-        y = np.append(0.0, roots_genlaguerre(count - 1, 1)[0] if count > 1 else [])
-        weights = 1 / (count * (eval_laguerre(count - 1, y) * np.exp(-y / 2)) ** 2) / (2 * decay)
+        if request.ends[not upwards] == "free":  # no node on the end, where a measure such as ρ dρ vanishes
+            y = roots_genlaguerre(count, 0)[0]
+            weights = y / ((count + 1) * eval_laguerre(count + 1, y) * np.exp(-y / 2)) ** 2 / (2 * decay)
+        else:
+            y = np.append(0.0, roots_genlaguerre(count - 1, 1)[0] if count > 1 else [])
+            weights = 1 / (count * (eval_laguerre(count - 1, y) * np.exp(-y / 2)) ** 2) / (2 * decay)
         sign, start = (1, request.lower) if upwards else (-1, request.upper)
         self._rate = sign * decay
         self._nodes, self._weights = (start + y / (2 * self._rate))[::sign], weights[::sign]
