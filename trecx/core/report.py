@@ -16,6 +16,7 @@ class Report:
         self._warnings: dict[str, str] = {}
         self._listeners: list[Callable[[str], None]] = []
         self._nested_seconds = 0.0
+        self._saves_pictures = True  # not for the many runs behind an error bar
 
     @property
     def warnings(self) -> list[str]:

@@ -12,7 +12,7 @@ from trecx.core.errors import InputError, shortened
 from trecx.core.language.text import decode, read_bytes, split_top_level
 
 # "kRn, Eta: sum[specRn] (Phi) = (0)  (1)", or "kX: sum[specX] density"
-_DENSITY_HEAD = re.compile(r"([\w, ]+):\s*(?:sum\[.*?\])?\s*(?:density|\((.*?)\)\s*=(.*))\s*")
+_DENSITY_HEAD = re.compile(r"([\w,/ ]+):\s*(?:sum\[.*?\])?\s*(?:density|\((.*?)\)\s*=(.*))\s*")
 
 
 def read_table(path: Path) -> dict[str, RealArray]:

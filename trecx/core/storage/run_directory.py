@@ -79,8 +79,9 @@ class RunDirectory:
             figure.subplots_adjust(left=0.115, right=0.97, bottom=0.125, top=0.9)
             figure.suptitle(self.settings.get(Title).text[:90], fontsize=11, parse_math=False)
             yield figure
-            with replacing(self._target(f"{name}.png")) as temporary:
-                figure.savefig(temporary, format="png")
+            if self.report._saves_pictures:
+                with replacing(self._target(f"{name}.png")) as temporary:
+                    figure.savefig(temporary, format="png")
         self.pictures.append(self.path / f"{name}.png")
 
     def _target(self, name: str) -> Path:
