@@ -10,6 +10,7 @@ from scipy.special import roots_legendre
 
 from trecx.core import Array, ComplexArray, Evolution, RealArray
 from trecx.plugins.gauges import SurfaceGauge
+from trecx.plugins.gauges.cut_states import CutStates
 from trecx.plugins.gauges.gauge import Gauge, LaserGauge, read_gauge
 from trecx.plugins.laser.field import LaserField
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
@@ -41,11 +42,16 @@ def surface_frame(evolution: Evolution, outside: Array, surface: OneParticleSpec
             raise row.error("surface_gauge", f"the interaction is not in {row.surface_gauge} gauge; remove this item")
     if gauge is None:
         return None
-    return _SphereFrame(gauge, surface) if isinstance(surface, SphereSpectrum) else _LineFrame(gauge, surface)
+    frame = _SphereFrame(gauge, surface) if isinstance(surface, SphereSpectrum) else _LineFrame(gauge, surface)
+    if 0 < gauge.radius < math.inf and evolution.equation.projector:
+        frame.kink = CutStates(evolution.equation)
+    return frame
 
 
 class _SurfaceFrame(Frame):
     """With Λ = ρ n·K the value gains exp(iΛ), and the derivative from inside becomes exp(iΛ)(u′ + iΛ′u)."""
+
+    kink: CutStates | None = None
 
     def __init__(self, gauge: Gauge, surface: OneParticleSpectrum) -> None:
         self._gauge, self._points, self.rotates = gauge, surface.points, gauge.rotates
@@ -57,6 +63,9 @@ class _SurfaceFrame(Frame):
 
     def energy(self, times: RealArray) -> RealArray:
         return self._gauge.energy(times)
+
+    def on_surface(self, time: float, state: ComplexArray) -> ComplexArray:
+        return state + self.kink(time, state) if self.kink else state
 
 
 class _LineFrame(_SurfaceFrame):

@@ -61,7 +61,7 @@ class OneParticleSpectrum(OutputHook):
         return float(max(k * k / 2 + k * self._peak, self._binding, 1.0))
 
     def measure(self, time: float, state: ComplexArray) -> ComplexArray:
-        on_axes = self.problem.discretization.on_axes(state).array
+        on_axes = self.problem.discretization.on_axes(self.frame.on_surface(time, state)).array
         return np.asarray(self._map @ on_axes.ravel()).reshape(2, len(self.points), -1)
 
     @abstractmethod

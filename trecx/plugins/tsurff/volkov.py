@@ -29,6 +29,10 @@ class Frame(ABC):
         """The term c(t) that only adds a phase."""
         return np.zeros(len(times))
 
+    def on_surface(self, time: float, state: ComplexArray) -> ComplexArray:
+        """The state whose value and derivative are recorded."""
+        return state
+
     def to_velocity_gauge(self, times: RealArray, data: ComplexArray) -> ComplexArray:
         """Surface data of shape (times, 2, waves), value and derivative, as they would be in velocity gauge."""
         return data
