@@ -24,6 +24,7 @@ REFUSED = {
     **dict.fromkeys(
         ("RandomPotential", "FloquetAnalysis", "PlotFunction", "Polar2D", "Orbital", "Constrain", "_EXPERT_"), _REMOVE
     ),
+    "Axis:modify": "for a basis that shrinks with l use the functions RpowL*polynomial, or a BasisConstraint",
     "Laser:LaserCycles": "it is obsolete; give FWHM in OptCyc",
     "Plot:currents": "it is obsolete; remove it",
     "Surface:definition": "the surface is the sphere of radius Surface:points; SurfaceFlux:lMax limits its l",

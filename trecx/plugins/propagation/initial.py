@@ -82,6 +82,8 @@ def initial_state(problem: Problem, begin: float) -> InitialState:
         state: InitialState = problem.registry.get("initial state", default if name == "atBegin" else name)(
             problem, argument, begin
         )
+        if not state.vector.any():  # a source term will fill it
+            return replace(state, dual=state.vector)
         overlapped = problem.discretization.overlap_operator(unscaled=True)(state.vector)
         norm = np.vdot(state.vector, overlapped).real
         if not norm > 0:

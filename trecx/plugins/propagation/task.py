@@ -35,7 +35,7 @@ class Propagation(Task):
             report.say("mainly in the channel " + ", ".join(f"{axis}={label}" for axis, label in labels.items()))
         sources = [term for provide in problem.registry.all("source").values() for term in provide(problem)]
         stepper = choose_stepper(Equation(problem, hamiltonian, self._energy, schedule.begin, None, sources), schedule)
-        if stepper.equation.projector:
+        if stepper.equation.projector and state.any():
             stepper.equation.projector(state)
             if (lost := np.linalg.norm(state - self._initial.vector) ** 2) > 1e-3:
                 message = f"the projection removes {lost:.2g} of the initial state; raise cutEnergy"
