@@ -74,5 +74,6 @@ from .space.index import Index as Index
 from .space.index import Sector as Sector
 from .storage.run_directory import RunDirectory as RunDirectory
 from .storage.tables import density_table as density_table
+from .sub_run import SubRun as SubRun
 from .task import Task as Task
 from .tree import Tree as Tree

@@ -61,7 +61,9 @@ class OneParticleSpectrum(OutputHook):
         return float(max(k * k / 2 + k * self._peak, self._binding, 1.0))
 
     def measure(self, time: float, state: ComplexArray) -> ComplexArray:
-        on_axes = self.problem.discretization.on_axes(self.frame.on_surface(time, state)).array
+        space, state = self.problem.discretization, self.frame.on_surface(time, state)
+        # Functions beyond the sector vanish on the surface, but their projection on the sector need not.
+        on_axes = space.sector.view(state) if space.size > space.sector.size else space.on_axes(state).array
         return np.asarray(self._map @ on_axes.ravel()).reshape(2, len(self.points), -1)
 
     @abstractmethod
