@@ -1,0 +1,126 @@
+"""Splits the rows of `Axis` into subsets, and operator terms into their blocks."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trecx.core import (
+    Array,
+    AxisRow,
+    Discretization,
+    InputError,
+    OperatorTree,
+    Problem,
+    Term,
+    located,
+    read_axes,
+)
+from trecx.plugins.hybrid import Subset
+from trecx.plugins.vec.basis import discrete_matrix
+
+if TYPE_CHECKING:
+    from trecx.plugins.hybrid.cut import Cut  # loads numba
+
+ORTHOGONAL_NAMES = {"Subspace", "Complement"}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A subset. `number` is its index in a block factor."""
+
+    name: str
+    number: int
+    rows: Sequence[AxisRow]
+
+
+class Hybrid(Discretization, ABC):
+    """The `main` subset is the sector; the `others` have one axis each, whose name is of the kind "hybrid axis"."""
+
+    def __init__(self, problem: Problem, main: Part, others: Sequence[Part]) -> None:
+        super().__init__(problem, read_axes(main.rows, problem.settings))
+        self.main, self.others = main, tuple(others)
+
+    @abstractmethod
+    def cut(self, operator: OperatorTree, energy: float) -> Cut:
+        """The projector that removes the main subset's states above `energy`, and none of the other functions."""
+
+    def by_blocks(self, terms: Sequence[Term]) -> list[tuple[Array, list[Term]]]:
+        """Each matrix on the subsets, with the terms that it multiplies. A term without one acts in all blocks."""
+        groups: dict[str, list[Term]] = {}
+        for term in terms:
+            text = term.factors[0].text if self._has_block_factor(term) else None
+            rest = term if text is None else replace(term, factors=term.factors[1:])
+            groups.setdefault(text or "allOnes", []).append(rest)
+        return [(self._block_matrix(text), group) for text, group in groups.items()]
+
+    def _has_block_factor(self, term: Term) -> bool:
+        is_wide = any(factor.kind != "axis" for factor in term.factors)
+        return term.factors[0].kind == "axis" and (is_wide or len(term.factors) > len(self.sector.names))
+
+    def _block_matrix(self, text: str) -> Array:
+        try:
+            return discrete_matrix(text, 1 + len(self.others), self.problem.settings)
+        except InputError as error:
+            names = [part.name for part in sorted([self.main, *self.others], key=lambda part: part.number)]
+            error.message = f"in <{text}> on the subsets {', '.join(names)}: {error.message}"
+            raise
+
+
+def is_uniform(blocks: Array) -> bool:
+    return bool(np.all(blocks == blocks[0, 0]))
+
+
+def _parts(problem: Problem) -> list[Part]:
+    groups: dict[str, list[AxisRow]] = {}
+    previous = None
+    for label, row in zip(problem.settings.rows(Subset), problem.settings.rows(AxisRow), strict=True):
+        name = label.subset or previous
+        if name is None:
+            raise label.error("subset", "is missing in the first row")
+        if name != previous and name in groups:
+            raise label.error("subset", f"the rows of {name} must follow each other")
+        if name != previous and row.name is None:
+            raise row.error("name", f"is missing in the first row of the subset {name}")
+        groups.setdefault(name, []).append(row)
+        previous = name
+    return [Part(name, number, rows) for number, (name, rows) in enumerate(groups.items())]
+
+
+def hybrid_discretization(problem: Problem) -> Discretization | None:
+    settings, special = problem.settings, problem.registry.names("hybrid axis")
+    if not settings.gives("Axis", "subset"):
+        for row in settings.rows(AxisRow):
+            if row.name in special:
+                raise row.error("name", f"{row.name} is part of a hybrid basis; add the column subset to Axis")
+        return None
+    parts = _parts(problem)
+    for part in parts:
+        for row in part.rows[1:]:
+            if row.name not in (None, part.rows[0].name) and {row.name, part.rows[0].name} & {*special}:
+                raise row.error("name", f"{row.name} and {part.rows[0].name} cannot share the subset {part.name}")
+    others = [part for part in parts if part.rows[0].name in special]
+    mains = [part for part in parts if part not in others]
+    if len(mains) != 1:
+        raise InputError(
+            f"a hybrid basis needs exactly one subset of ordinary axes, and further subsets on the axis "
+            f"{' or '.join(special)}; here there are {len(mains)} of ordinary axes",
+            (mains or others)[-1].rows[0].where(),
+        )
+    if not others:
+        return None
+    for part in others[1:]:
+        if part.rows[0].name != others[0].rows[0].name:
+            raise part.rows[0].error("name", f"cannot be combined with {others[0].rows[0].name} in one basis")
+    with located(others[0].rows[0].where()):
+        return problem.registry.get("hybrid axis", str(others[0].rows[0].name))(problem, mains[0], others)
+
+
+def spectral_cut(problem: Problem, projection: str, energy: float) -> Cut | None:
+    if not isinstance(hybrid := problem.discretization, Hybrid):
+        return None
+    return hybrid.cut(problem.hamiltonian() if projection == "hamiltonian" else problem.operator(projection), energy)
