@@ -4,7 +4,7 @@ from trecx.core import Category, Register, hookimpl, item
 
 
 class Occupation(Category):
-    """Adds populations of eigenstates to expec. While a field is on they depend on the gauge."""
+    """Adds populations of eigenstates to expec, and lists them in occupations. In a field they depend on the gauge."""
 
     category = "Occupation"
 
@@ -16,4 +16,5 @@ class Occupation(Category):
 def trecx_register(register: Register) -> None:
     register("input", "Occupation", Occupation)
     register("observable", "occupation", ".populations:observables", "populations of eigenstates")
+    register("output", "occupations", ".table:occupation_table", "the file occupations")
     register("expectation keyword", "Occupation", None, "Occupation[0,1,2] in expectationValue, like the category")

@@ -12,6 +12,7 @@ from trecx.plugins.occupation import Occupation
 from trecx.plugins.propagation import Expectations
 from trecx.plugins.propagation.expectations import Observable
 from trecx.plugins.propagation.initial import dominant_channel
+from trecx.plugins.propagation.labels import state_labels
 
 
 def state_numbers(text: str) -> Sequence[int]:
@@ -27,39 +28,45 @@ def state_numbers(text: str) -> Sequence[int]:
     return numbers
 
 
-def observables(evolution: Evolution) -> list[Observable]:
-    problem, found = evolution.problem, []
+class Populations:
+    """The eigenstates of one request, by number."""
+
+    def __init__(self, problem: Problem, states: str, text: str) -> None:
+        self.numbers, is_hamiltonian = state_numbers(states), text in ("hamiltonian", "H0")
+        count = (self.numbers[-1] if isinstance(self.numbers, range) else max(self.numbers)) + 1
+        if count > len(problem.discretization.slots()):
+            raise InputError(
+                f"there is no state {count - 1}: the basis has {len(problem.discretization.slots())}, counted from 0"
+            )
+        lowest = problem.eigensolver(problem.hamiltonian() if is_hamiltonian else problem.operator(text)).lowest(count)
+        self.operator = "H0" if is_hamiltonian else "Op"
+        self.pairs, labels = [lowest[number] for number in self.numbers], state_labels(problem, lowest)
+        self.labels = [labels[number] for number in self.numbers]
+        self.channels = [dominant_channel(problem, pair.vector(0, problem.size)) for pair in self.pairs]
+        # Left and right vectors of equal length: the choice for which a bound state's bra is its own transpose.
+        self._bras = [p.left[0] * np.sqrt(np.linalg.norm(p.right) / np.linalg.norm(p.left)) for p in self.pairs]
+
+    def __call__(self, state: ComplexArray) -> RealArray:
+        return np.array([abs(bra @ state[pair.slots]) ** 2 for bra, pair in zip(self._bras, self.pairs, strict=True)])
+
+    def observable(self) -> Observable:
+        names = [f"{kind}{{{self.operator}:{number}}}" for number in self.numbers for kind in ("Occ", "OccDual")]
+        return Observable(names, lambda time, state: np.repeat(self(state), 2), 10)
+
+
+def requests(problem: Problem) -> list[Populations]:
+    found = []
     if problem.settings.has(Occupation):
         row = problem.settings.get(Occupation)
         with located(row.where("states")):
-            found.append(_populations(problem, row.states, row.operator))
+            found.append(Populations(problem, row.states, row.operator))
     listed = problem.settings.get(Expectations)
     with located(listed.where("expectation_value")):
         for entry in split_top_level(listed.expectation_value):
             if entry.partition("[")[0] == "Occupation":
-                found.append(_populations(problem, entry.removeprefix("Occupation"), "hamiltonian"))
+                found.append(Populations(problem, entry.removeprefix("Occupation"), "hamiltonian"))
     return found
 
 
-def _populations(problem: Problem, states: str, text: str) -> Observable:
-    numbers, is_hamiltonian = state_numbers(states), text in ("hamiltonian", "H0")
-    count = (numbers[-1] if isinstance(numbers, range) else max(numbers)) + 1
-    if count > len(problem.discretization.slots()):
-        raise InputError(
-            f"there is no state {count - 1}: the basis has {len(problem.discretization.slots())}, counted from 0"
-        )
-    lowest = problem.eigensolver(problem.hamiltonian() if is_hamiltonian else problem.operator(text)).lowest(count)
-    pairs, label = [lowest[number] for number in numbers], "H0" if is_hamiltonian else "Op"
-    problem.report.section("OCCUPATIONS")
-    for number, pair in zip(numbers, pairs, strict=True):
-        channel = "".join(
-            f"  {axis}={n}" for axis, n in dominant_channel(problem, pair.vector(0, problem.size)).items()
-        )
-        problem.report.say(f"Occ{{{label}:{number}}}  E = {pair.values[0].real:.10g}{channel}")
-    # Left and right vectors of equal length: the choice for which a bound state's bra is its own transpose.
-    bras = [pair.left[0] * np.sqrt(np.linalg.norm(pair.right) / np.linalg.norm(pair.left)) for pair in pairs]
-
-    def measure(time: float, state: ComplexArray) -> RealArray:
-        return np.repeat([abs(bra @ state[pair.slots]) ** 2 for bra, pair in zip(bras, pairs, strict=True)], 2)
-
-    return Observable([f"{kind}{{{label}:{number}}}" for number in numbers for kind in ("Occ", "OccDual")], measure, 10)
+def observables(evolution: Evolution) -> list[Observable]:
+    return [request.observable() for request in evolution.problem.shared(requests)]

@@ -1,0 +1,75 @@
+"""The ground, excited and ionised fractions of one particle, from the bound eigenstates of the Hamiltonian."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trecx.core import ComplexArray, Evolution, Problem, RealArray, RunDirectory
+from trecx.plugins.laser.field import LaserField
+
+LARGEST_BLOCK = 1_200
+# Rydberg states that the basis cannot hold have complex energies, and their projections are not probabilities.
+LARGEST_IMAGINARY_SHARE = 0.05
+
+
+def bound_populations(problem: Problem, states: ComplexArray) -> tuple[RealArray, RealArray]:
+    """The bound levels, and |⟨n|Ψ⟩|² for each column of `states`, with the left eigenvector as the bra."""
+    energies, populations = [], []
+    for block in problem.eigensolver(problem.hamiltonian()).blocks():
+        bound = block.take(np.abs(block.values.imag) < -LARGEST_IMAGINARY_SHARE * block.values.real)
+        scale = np.linalg.norm(bound.right, axis=0) / np.linalg.norm(bound.left, axis=1)
+        energies.append(bound.values.real)
+        populations.append(np.abs(bound.left @ states[bound.slots]) ** 2 * scale[:, None])
+    return np.concatenate(energies), np.concatenate(populations)
+
+
+def _obstacle(evolution: Evolution) -> str | None:
+    problem, hamiltonian = evolution.problem, evolution.problem.hamiltonian()
+    laser = problem.shared(LaserField)
+    peak = max((pulse.amplitude for pulse in laser.pulses), default=0.0)
+    if np.abs(laser(np.array([evolution.schedule.end]))[0]).max() > 1e-4 * peak:
+        return "the field is still on at the end, so they would depend on the gauge"
+    if problem.eigensolver(hamiltonian).largest_block > LARGEST_BLOCK:
+        return f"the hamiltonian couples more than {LARGEST_BLOCK} coefficients, too many to find all bound states"
+    return None
+
+
+def _applies(evolution: Evolution) -> bool:
+    """Whether this is one particle in a static potential, bound at first, that can escape."""
+    problem, equation, hamiltonian = evolution.problem, evolution.equation, evolution.problem.hamiltonian()
+    is_static = hamiltonian.linear and len(hamiltonian.factors) == 1
+    return is_static and len(problem.sector.floor_axes) == 1 and equation.energy < 0 and not equation.sources
+
+
+def report_fractions(evolution: Evolution, directory: RunDirectory, final: ComplexArray) -> None:
+    report = directory.report
+    if not _applies(evolution):
+        return
+    report.section("FRACTIONS")
+    if obstacle := _obstacle(evolution):
+        report.say(f"Not computed: {obstacle}.")
+        return
+    with report.stage("fractions"):
+        energies, populations = bound_populations(evolution.problem, np.column_stack([evolution.initial, final]))
+    if not len(energies):
+        report.say("Not computed: the hamiltonian has no bound state.")
+        return
+    before, after = populations.T
+    starts_in_one = before.max() > 0.99
+    ground = int(before.argmax() if starts_in_one else energies.argmin())
+    after = after / (before.sum() if starts_in_one else 1.0)  # the initial state was normalised in the box alone
+    fractions = {"ground": after[ground], "excited": np.delete(after, ground).sum(), "ionised": max(0, 1 - after.sum())}
+    definitions = (
+        f"population of the {'initial' if starts_in_one else 'lowest'} state, at E = {energies[ground]:.8g}",
+        f"population of the {len(energies) - 1} other bound states of the basis, up to E = {energies.max():.3g}",
+        "1 - ground - excited: the continuum, and Rydberg states beyond those of the basis",
+    )
+    for (name, value), definition in zip(fractions.items(), definitions, strict=True):
+        directory.summary[name] = float(value)
+        report.say(f"{name:<8} {value:<16.9g} {definition}")
+    if after.sum() > 1 + 1e-4:
+        report.warn(
+            "fractions",
+            f"The bound states hold a probability of {after.sum():.5g}, which is impossible. Enlarge the box, lower "
+            "Absorption:theta, and make the step smaller.",
+        )
