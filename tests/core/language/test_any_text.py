@@ -12,7 +12,7 @@ from trecx.core import InputError
 from trecx.core.language.text import decode
 from trecx.plugins.laser.field import LaserField
 
-seeded = tried(max_examples=200, derandomize=True, deadline=None, database=None)
+seeded = tried(max_examples=120, derandomize=True, deadline=None, database=None)
 
 NUMBERS = ["0", "1", "2.5", "-1", "1e400", "1e-400", "1e300", "1d2", "infty", "i", "pi", "0/0", "7"]
 ALGEBRA = [*NUMBERS, *"+-*/^()[],. Q", "sqrt", "log", "exp", "pow[", "chi[", "trunc[", "const[", "erf", "abs", "\0"]

@@ -29,7 +29,9 @@ def test_every_spelling_gives_the_same_numbers(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("t A\n", "no row of numbers"),
+        ("t A\n", "line 1: no line consists of numbers"),
+        ("t,A\nn/a,0\n1,2\n", "line 2: 'n/a' is not a number"),
+        ("0,1\n#DIV/0!,2\n", "line 2: '#DIV/0!' is not a number"),
         ("0 1\n1 2\n2\n", "line 3: 1 columns"),
         ("0 1\n1 nan\n", "line 2: 'nan' is not a finite number"),
         ("0 1O\n1 2\n", "line 1: '1O' is not a number"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from trecx.core.language.text import decode, plain_lines, read_bytes
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = ("nan", "inf", "infinity")
-_COMMENT_MARKS = ("#", "%", "!", "//")
+_COMMENT = re.compile(r"""[ '"]*(#(?!N/A|[A-Z/0]+[!?])|%|!|//)""")  # but not a spreadsheet's #DIV/0!
 
 
 def read_table(path: Path) -> tuple[RealArray, str]:
@@ -24,13 +25,14 @@ def read_table(path: Path) -> tuple[RealArray, str]:
     rows: list[tuple[Location, list[str]]] = []
     header: list[Location] = []
     for line in plain_lines(decode(read_bytes(path)), str(path)):
-        cells = [] if line.text.lstrip(" '\"").startswith(_COMMENT_MARKS) else _cells(line.text.partition("#")[0])
+        cells = _cells(line.text)
         if cells and (rows or all(map(_NUMBER.fullmatch, cells))):
             rows.append((line, cells))
         elif not rows and line.text.strip(" ,;"):
             header.append(line)
     if not rows:
-        raise InputError("there is no row of numbers in this file", Location(str(path)))
+        where = header[-1] if header else Location(str(path))
+        raise InputError("no line consists of numbers alone, written without thousands separators", where)
     width = len(rows[0][1])
     if header and _is_damaged_row(header[-1].text, width):
         rows.insert(0, (header[-1], _cells(header[-1].text)))
@@ -41,7 +43,9 @@ def read_table(path: Path) -> tuple[RealArray, str]:
 
 
 def _cells(text: str) -> list[str]:
-    text = text.strip()
+    if _COMMENT.match(text):
+        return []
+    text = unicodedata.normalize("NFKC", text.partition(" #")[0]).strip()
     if ";" in text or "|" in text:
         cells = re.split("[;|]", text)
     elif re.search("['\"]", text):
@@ -61,7 +65,7 @@ def _cells(text: str) -> list[str]:
 def _is_damaged_row(text: str, width: int) -> bool:
     """Whether the line above the numbers is a faulty row rather than a header."""
     cells = _cells(text)
-    return len(cells) == width and bool(_NUMBER.fullmatch(cells[0]))
+    return len(cells) == width and any(map(_NUMBER.fullmatch, cells))
 
 
 def _numbers(line: Location, cells: list[str], width: int, has_both_marks: bool) -> list[float]:
