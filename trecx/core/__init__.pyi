@@ -77,3 +77,4 @@ from .storage.tables import density_table as density_table
 from .sub_run import SubRun as SubRun
 from .task import Task as Task
 from .tree import Tree as Tree
+from .operators.channel_solver import ChannelSolver as ChannelSolver

@@ -47,6 +47,11 @@ class Equation:
         """Zeros, aligned for the compiled loops."""
         return aligned(self.size, complex)
 
+    def vectors(self, count: int) -> ComplexArray:
+        """Zeros in `count` aligned rows, each a little longer than a vector."""
+        length = self.size // 4 * 4 + 4
+        return aligned(count * length, complex).reshape(count, length)
+
     def phase(self, time: float) -> complex:
         """Ψ = phase · y."""
         return complex(np.exp(-1j * self.energy * (time - self.origin)))
@@ -62,11 +67,15 @@ class Equation:
 
     def derivative(self, time: float, y: ComplexArray, out: ComplexArray) -> None:
         """out = dy/dt."""
-        rates = self.rates(time)
-        self.operator.flat.apply(rates, y, out)
-        for number, (_, vector) in enumerate(self.sources, len(self.operator.children)):
-            out += rates[number] * vector
+        self.operator.flat.apply(self.rates(time), y, out)
+        if self.sources:
+            self.add_sources(time, out)
         self._finish(out)
+
+    def add_sources(self, time: float, out: ComplexArray) -> None:
+        """Add what Φ contributes to S dy/dt."""
+        for rate, (_, vector) in zip(self.rates(time)[len(self.operator.children) :], self.sources, strict=True):
+            out += rate * vector
 
     def spectral_radius(self, times: RealArray) -> float:
         """An estimate from above of the largest eigenvalue's modulus at these times."""

@@ -28,10 +28,17 @@ class ODEstep(ABC):
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         """Advance y in place from `time` to `time + size`. It must not depend on earlier calls."""
 
+    def foresee(self, times: RealArray) -> None:
+        """Told of the times at which the coming steps will evaluate the equation."""
+        self.equation.foresee(times)
+
     def largest_step(self, times: RealArray) -> float:
         """The stability limit at these times."""
         radius = self.equation.spectral_radius(times) if math.isfinite(self.stability_radius) else 0.0
         return self.stability_radius / radius if radius else math.inf
+
+    def lasting_part(self, size: float, error: ComplexArray) -> None:  # noqa: B027
+        """Remove from the error of a step, in place, what the following steps will damp anyway."""
 
     def enter(self, time: float, y: ComplexArray) -> ComplexArray:
         """The equation's y in the representation that `step` works in, if that is another."""

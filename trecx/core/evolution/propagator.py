@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,7 @@ class Position:
     step: float
     steps: int = 0
     rejected: int = 0
+    held_until: float = -math.inf
 
 
 class Propagator:
@@ -36,7 +38,7 @@ class Propagator:
         self._control = StepControl(stepper, schedule, self._equation.problem.activities)
         self._print_times = schedule.print_times
         self._at_prints = [hook for hook in hooks if hook.spacing is None]
-        self._side = self._equation.vector()
+        self._side, self._previous = self._equation.vector(), self._equation.vector()
 
     def start(self, state: ComplexArray) -> tuple[Position, Measurements]:
         time, measured = self.schedule.begin, Measurements()
@@ -66,10 +68,10 @@ class Propagator:
                         f"{size:.3g}, or remove it so that the step is controlled."
                     )
                 return Position(time, y, position.step, position.steps + count), measured
-            step = self._control.next_step(time, size, error)
-            if error <= self.schedule.accuracy:
-                return Position(time, y, step, position.steps + count, position.rejected), measured
-            position = replace(position, step=step, rejected=position.rejected + count)
+            step, held_until = self._control.next_step(time, size, error, position.held_until)
+            if error <= 1:
+                return Position(time, y, step, position.steps + count, position.rejected, held_until), measured
+            position = replace(position, step=step, rejected=position.rejected + count, held_until=held_until)
 
     def run(self, state: ComplexArray) -> ComplexArray:
         """Ψ at the end, given Ψ at the beginning."""
@@ -85,7 +87,7 @@ class Propagator:
             grid[-1] = self.schedule.end
         nodes, times = np.array(self.stepper.nodes), grid.tolist()
         halves = np.array([[times[-2]], [times[-2] + size / 2]]) + nodes * (size / 2)
-        self._equation.foresee(np.concatenate([grid[:-1, None] + nodes * size, halves]))
+        self.stepper.foresee(np.concatenate([grid[:-1, None] + nodes * size, halves]))
         first, last = np.searchsorted(self._print_times, grid[[0, -1]], "right")
         prints = self._print_times[first:last].tolist()[::-1] if self._at_prints else []
         strides = [
@@ -93,7 +95,7 @@ class Propagator:
             for hook in self.hooks
             if hook.spacing is not None
         ]
-        y = self._equation.vector()
+        y, previous = self._equation.vector(), self._previous
         y[:] = position.y
         for number in range(1, count + 1):
             before, after = times[number - 1], times[number]
@@ -102,7 +104,7 @@ class Propagator:
                 step(before, prints[-1] - before, side)
                 self._measure(self._at_prints, prints.pop(), side, measured)
             if number == count and not self.schedule.fixed_step:
-                side[:] = y
+                side[:] = previous[:] = y
                 step(before, size / 2, side)
                 step(before + size / 2, size / 2, side)
             step(before, size, y)
@@ -111,7 +113,7 @@ class Propagator:
             for hook, stride in strides:
                 if number % stride == 0 or number == count:
                     self._measure((hook,), after, y, measured)
-        error = 0.0 if self.schedule.fixed_step else float(np.abs(side - y).max())
+        error = 0.0 if self.schedule.fixed_step else self._control.excess(size, previous, y, side)
         return times[-1], y, error, measured
 
     def _measure(self, hooks: Sequence[OutputHook], time: float, y: ComplexArray, measured: Measurements) -> None:

@@ -8,14 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trecx.core.arrays import RealArray
+from trecx.core.arrays import ComplexArray, RealArray
 from trecx.core.errors import RunError
 from trecx.core.evolution.ode_step import ODEstep
 from trecx.core.operators.prefactors import Activity
 
-LONGEST_SEGMENT = 64
+SHORTEST_SEGMENT, LONGEST_SEGMENT = 11, 64
 STEPS_PER_PERIOD = 16
 RUNGS_PER_OCTAVE = 8
+TARGET = 0.5
+RELATIVE_ACCURACY = 1e-5
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -59,20 +62,33 @@ class StepControl:
             size = remaining / count
         return size, count
 
-    def next_step(self, time: float, size: float, error: float) -> float:
-        """The step to try after one of `size` had this error."""
-        if not math.isfinite(error):
-            factor = 0.25
-        else:
-            factor = min(
-                2.0, max(0.25, 0.87 * (self._schedule.accuracy / max(error, 1e-300)) ** (1 / (self._stepper.order + 1)))
-            )
+    def excess(self, size: float, before: ComplexArray, after: ComplexArray, by_halves: ComplexArray) -> float:
+        """The error of a step over what is allowed.
+
+        A weak field changes the state by less than `accuracy`, so the error must also be small against the change.
+        """
+        accuracy, error = self._schedule.accuracy, by_halves - after
+        self._stepper.lasting_part(size, error)
+        relative = max(RELATIVE_ACCURACY, 1e2 * accuracy) * np.abs(after - before).max()
+        return float(np.abs(error).max() / min(accuracy, max(relative, ROUNDING)))
+
+    def next_step(self, time: float, size: float, excess: float, held_until: float) -> tuple[float, float]:
+        """The step to try after one of `size`, and the time before which it must not grow.
+
+        The error swings with the drive, so a step that was just small enough is kept for half a period.
+        """
+        factor = 0.25
+        if math.isfinite(excess):
+            factor = min(2.0, max(factor, (TARGET / max(excess, 1e-300)) ** (1 / (self._stepper.order + 1))))
         if factor < 1 and factor * size < 1e-12 * (self._schedule.end - self._schedule.begin):
             raise RunError(
                 f"at t = {time:.6g} no step meets the accuracy {self._schedule.accuracy:g}. "
                 "Check that the operator is finite there, or ask for less accuracy."
             )
-        return factor * size
+        if factor < 2 ** (1 / RUNGS_PER_OCTAVE):
+            frequencies = [one.frequency for one in self._activities if one.begin < time < one.end]
+            return factor * size, time + math.pi / min(frequencies, default=math.inf)
+        return (factor if time >= held_until else 1.0) * size, held_until
 
     def _resolving_drives(self, time: float, size: float) -> tuple[float, int]:
         count = LONGEST_SEGMENT
@@ -83,6 +99,6 @@ class StepControl:
         for activity in self._activities:
             if activity.end > time:
                 # Check the error several times per period, and once on arriving at a drive.
-                length = max(activity.begin - time, math.pi / 2 / activity.frequency)
-                count = min(count, max(1, int(length / size)))
+                length = max(activity.begin - time, math.pi / 3 / activity.frequency)
+                count = min(count, max(1 if time < activity.begin else SHORTEST_SEGMENT, int(length / size)))
         return size, count

@@ -66,12 +66,17 @@ def _compiled(
             explicit[part] = matrix - sp.diags_array(matrix.diagonal())
     writer = _Writer(size)
     for part, values in diagonals.items():
-        writer.emit(DIAGONAL, INPUT, OUTPUT, None, part, writer.data.add(values), part == 0)
+        writer.diagonal(part, values)
     for sector, one in passes:
         writer.product(sector, one)
     for part, matrix in explicit.items():
         writer.sparse(part, sp.csr_array(matrix))
     return writer.finished()
+
+
+def _extent(values: Array) -> range:
+    present = np.flatnonzero(values)
+    return range(present[0], present[-1] + 1) if len(present) else range(0)
 
 
 class _Writer:
@@ -83,12 +88,19 @@ class _Writer:
         self.table_words: list[tuple[int, int]] = []  # (instruction, word) that point into the tables
         self.values_length = 0
 
-    def emit(self, opcode: int, source: int, target: int, sector: Sector | None, part: int, *arguments: int) -> None:
-        begin, length = (sector.offset, sector.size) if sector else (0, self.size)
-        words = [opcode, source, target, 2 * begin, 2 * (begin + length), part, *arguments]
+    def emit(self, opcode: int, source: int, target: int, span: Sector | range, part: int, *arguments: int) -> None:
+        span = range(span.offset, span.offset + span.size) if isinstance(span, Sector) else span
+        words = [opcode, source, target, 2 * span.start, 2 * span.stop, part, *arguments]
         pointers = {MIX: (5, 7, 8), TILES: (9,), SPARSE: (7, 8)}.get(opcode, ())
         self.table_words += [(len(self.instructions), word) for word in pointers]
         self.instructions.append(words + [0] * (WORDS - len(words)))
+
+    def diagonal(self, part: int, values: Array) -> None:
+        """The static part comes first, and initialises the output."""
+        if part == 0 and not values.any():
+            self.emit(CLEAR, INPUT, OUTPUT, range(self.size), -1)
+        elif span := range(self.size) if part == 0 else _extent(values):
+            self.emit(DIAGONAL, INPUT, OUTPUT, span, part, self.data.add(values[span.start : span.stop]), part == 0)
 
     def product(self, sector: Sector, one: Pass) -> None:
         if not one.matrices:
@@ -114,12 +126,17 @@ class _Writer:
     def _mix(self, sector: Sector, channels: dict[int, Sparse], target: int, diagonal: Array | None) -> None:
         starts, entries, values = channel_slices(list(channels.values()))
         offsets = [word for part, table in zip(channels, values, strict=True) for word in (part, self.data.add(table))]
-        scales = -1 if diagonal is None else self.data.add(np.broadcast_to(diagonal, sector.shape[:-1]).astype(complex))
+        rows, scales = range(sector.size // sector.shape[-1]), -1
+        if diagonal is not None:
+            flat = np.broadcast_to(diagonal, sector.shape[:-1]).astype(complex).ravel()
+            rows = _extent(flat)
+            scales = self.data.add(flat[rows.start : rows.stop])
+        span = range(*(sector.offset + row * sector.shape[-1] for row in (rows.start, rows.stop)))
         length = 2 * values[0].size
         self.values_length = max(self.values_length, length)
         add = self.tables.add
         arguments = (2 * sector.shape[-1], add(starts), add(entries), scales, length)
-        self.emit(MIX, INPUT, target, sector, add([len(channels), *offsets]), *arguments)
+        self.emit(MIX, INPUT, target, span, add([len(channels), *offsets]), *arguments)
 
     def _tiles(self, sector: Sector, level: int, matrix: Sparse, source: int, target: int, part: int) -> None:
         table = [
@@ -145,7 +162,7 @@ class _Writer:
         if len(rows):
             ends = self.tables.add(np.stack([2 * rows, matrix.indptr[rows + 1]], 1))
             columns = self.tables.add(2 * matrix.indices.astype(int))
-            self.emit(SPARSE, INPUT, OUTPUT, None, part, len(rows), ends, columns, self.data.add(matrix.data))
+            self.emit(SPARSE, INPUT, OUTPUT, range(self.size), part, len(rows), ends, columns, self.data.add(matrix.data))
 
     def finished(self) -> tuple[Array, Array, Array]:
         instructions = np.array(self.instructions, np.int64)

@@ -10,8 +10,9 @@ import numpy as np
 from numba import njit
 
 from trecx.core.arrays import ComplexArray, IntArray, RealArray
-from trecx.core.operators import simd
-from trecx.core.operators.simd import LANES, ROWS, VECTORS
+from trecx.core.operators import loops
+from trecx.core.operators.loops import MIXED_ROWS
+from trecx.core.operators.simd import LANES, VECTORS
 
 DIAGONAL, MIX, TILES, SPARSE, CLEAR = range(5)
 INPUT, OUTPUT, WORK = 0, 1, 2
@@ -24,11 +25,16 @@ compiled = njit(**_OPTIONS, _nrt=False)
 
 @compiled
 def _diagonal(values: RealArray, weight: complex, x: RealArray, out: RealArray, assign: bool) -> None:
-    for n in range(len(x) // 2):
-        real = values[2 * n] * x[2 * n] - values[2 * n + 1] * x[2 * n + 1]
-        imag = values[2 * n] * x[2 * n + 1] + values[2 * n + 1] * x[2 * n]
-        out[2 * n] = weight.real * real - weight.imag * imag + (0.0 if assign else out[2 * n])
-        out[2 * n + 1] = weight.real * imag + weight.imag * real + (0.0 if assign else out[2 * n + 1])
+    whole = len(x) // LANES * LANES
+    for at in range(0, whole, LANES):
+        if assign:
+            loops.multiply((values, x, out, at, LANES, weight.real, weight.imag))
+        else:
+            loops.add_product((values, x, out, at, LANES, weight.real, weight.imag))
+    if assign:
+        loops.multiply_rest((values, x, out, whole, len(x) - whole, weight.real, weight.imag))
+    else:
+        loops.add_product_rest((values, x, out, whole, len(x) - whole, weight.real, weight.imag))
 
 
 @compiled
@@ -52,25 +58,32 @@ def _combine(
 def _mix(code: IntArray, data: RealArray, at: int, values: RealArray, x: RealArray, out: RealArray) -> None:
     """Channel matrix. Arguments: lanes per row, starts of the chunks, entries, row scales (-1: assign, unscaled)."""
     stride, starts, entries, scales = code[at], code[at + 1], code[at + 2], code[at + 3]
-    rows, row = len(x) // stride, 0
+    chunks, rows, row, is_real = (stride + LANES - 1) // LANES, len(x) // stride, 0, True
+    for n in range(code[starts + chunks] * LANES // 2):
+        is_real &= values[2 * n + 1] == 0
     while row < rows:
-        several = row + ROWS <= rows
-        for chunk in range((stride + LANES - 1) // LANES):
+        if scales < 0 and MIXED_ROWS <= rows < row + MIXED_ROWS:
+            row = rows - MIXED_ROWS  # assigning some rows twice does no harm
+        several = row + MIXED_ROWS <= rows
+        for chunk in range(chunks):
             first, count = code[starts + chunk], code[starts + chunk + 1] - code[starts + chunk]
-            place = row * stride + chunk * LANES
-            arguments = (code, entries + 3 * first, count, values, first * LANES, x, place, out, place, stride,
-                         stride - chunk * LANES, data, scales + 2 * row)  # fmt: skip
+            arguments = (code, entries + 2 * first, count, values, first * LANES, x, out, row * stride + chunk * LANES,
+                         stride, stride - chunk * LANES, data, scales + 2 * row)  # fmt: skip
             if scales < 0:
-                if several:
-                    simd.mix_rows(arguments)
+                if not several:
+                    loops.mix_row(arguments)
+                elif is_real:
+                    loops.mix_real_rows(arguments)
                 else:
-                    simd.mix_row(arguments)
+                    loops.mix_rows(arguments)
             elif count:
-                if several:
-                    simd.add_mixed_rows(arguments)
+                if not several:
+                    loops.add_mixed_row(arguments)
+                elif is_real:
+                    loops.add_real_mixed_rows(arguments)
                 else:
-                    simd.add_mixed_row(arguments)
-        row += ROWS if several else 1
+                    loops.add_mixed_rows(arguments)
+        row += MIXED_ROWS if several else 1
 
 
 @compiled
@@ -84,15 +97,15 @@ def _tiles(code: IntArray, data: RealArray, at: int, weight: complex, x: RealArr
                 arguments = (data, code[tile + 3], code[tile + 2], x, base + code[tile + 1] * stride + lane, out,
                              base + code[tile] * stride + lane, stride, width, weight.real, weight.imag)  # fmt: skip
                 if width == VECTORS * LANES:
-                    simd.full_tile(arguments)
+                    loops.full_tile(arguments)
                 elif width <= LANES:
-                    simd.tile_of_1(arguments)
+                    loops.tile_of_1(arguments)
                 elif width <= 2 * LANES:
-                    simd.tile_of_2(arguments)
+                    loops.tile_of_2(arguments)
                 elif width <= 3 * LANES:
-                    simd.tile_of_3(arguments)
+                    loops.tile_of_3(arguments)
                 else:
-                    simd.tile_of_4(arguments)
+                    loops.tile_of_4(arguments)
 
 
 @compiled
@@ -156,6 +169,54 @@ def remove_components(groups: IntArray, data: RealArray, stride: int, x: Complex
     """Each row of `groups` is (start in x, rows, lanes, offset of the left vectors, of the right vectors)."""
     floats = x.view(np.float64)
     for n in range(len(groups)):
-        simd.remove_vectors(
+        loops.remove_vectors(
             (data, groups[n, 3], groups[n, 4], groups[n, 1], floats, groups[n, 0], stride, groups[n, 2])
         )
+
+
+@njit(**_OPTIONS)
+def substitute(rows: IntArray, table: IntArray, factors: RealArray, stride: int, x: ComplexArray) -> None:
+    """Triangular solves in all channels. `rows` lists (target, first entry, count), `table` the (source, factor)."""
+    floats, length = x.view(np.float64), len(factors) // ((stride + VECTORS * LANES - 1) // (VECTORS * LANES))
+    for lane in range(0, stride, VECTORS * LANES):
+        width, base = min(stride - lane, VECTORS * LANES), lane // (VECTORS * LANES) * length
+        for n in range(len(rows)):
+            arguments = (table, rows[n, 1], rows[n, 2], factors, base, floats, lane, rows[n, 0], width)
+            if width <= LANES:
+                loops.substitute_1(arguments)
+            elif width <= 2 * LANES:
+                loops.substitute_2(arguments)
+            elif width <= 3 * LANES:
+                loops.substitute_3(arguments)
+            else:
+                loops.substitute_4(arguments)
+
+
+@njit(**_OPTIONS)
+def factorise(first: IntArray, starts: IntArray, scale: complex, matrix: ComplexArray, out: ComplexArray) -> None:
+    """1 + scale · matrix = L D Lᵀ, stored as −L and 1/D. The arrays have the shape (groups, entries, channels).
+
+    Row i holds its columns from first[i] to i, at starts[i]. One more entry at the end is set to 1.
+    """
+    lanes, pivot = matrix.shape[2], np.empty(matrix.shape[2], np.complex128)
+    for group in range(len(matrix)):
+        given, done = matrix[group], out[group]
+        for i in range(len(first)):
+            row = starts[i] - first[i]
+            for j in range(first[i], i):  # first L D ...
+                other = starts[j] - first[j]
+                for lane in range(lanes):
+                    done[row + j, lane] = scale * given[row + j, lane]
+                for k in range(max(first[i], first[j]), j):
+                    for lane in range(lanes):
+                        done[row + j, lane] += done[row + k, lane] * done[other + k, lane]
+            for lane in range(lanes):
+                pivot[lane] = 1 + scale * given[row + i, lane]
+            for j in range(first[i], i):  # ... then −L
+                for lane in range(lanes):
+                    factor = -done[row + j, lane] * done[starts[j] - first[j] + j, lane]
+                    pivot[lane] += factor * done[row + j, lane]
+                    done[row + j, lane] = factor
+            for lane in range(lanes):
+                done[row + i, lane] = pivot[lane].conjugate() * (1 / (pivot[lane].real ** 2 + pivot[lane].imag ** 2))
+        done[-1] = 1

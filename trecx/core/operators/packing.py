@@ -83,7 +83,7 @@ def _elements(matrix: Sparse) -> list[tuple[int, int]]:
 def channel_slices(matrices: Sequence[Sparse]) -> tuple[IntArray, IntArray, list[ComplexArray]]:
     """Channel matrices as short diagonals, one vector long, on their common pattern.
 
-    Returns where the entries of each vector of channels start, each entry's (shift, first lane, end lane), and for
+    Returns where the entries of each vector of channels start, each entry's (shift, mask of the lanes within the row), and for
     each matrix the values.
     """
     size = matrices[0].shape[0]
@@ -96,6 +96,7 @@ def channel_slices(matrices: Sequence[Sparse]) -> tuple[IntArray, IntArray, list
         table = np.zeros((len(pattern), CHANNELS_PER_VECTOR), complex)
         np.add.at(table, (np.searchsorted(pattern, key), entries.row % CHANNELS_PER_VECTOR), entries.data)
         values.append(table)
-    first = chunk * CHANNELS_PER_VECTOR + shift
+    sources = (chunk * CHANNELS_PER_VECTOR + shift)[:, None] + np.arange(CHANNELS_PER_VECTOR)
+    masks = ((sources >= 0) & (sources < size)) @ (3 << 2 * np.arange(CHANNELS_PER_VECTOR))
     starts = np.searchsorted(chunk, np.arange(-(-size // CHANNELS_PER_VECTOR) + 1))
-    return starts, 2 * np.stack([shift, -first, size - first], 1), values
+    return starts, np.stack([2 * shift, masks], 1), values

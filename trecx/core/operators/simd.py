@@ -1,7 +1,7 @@
-"""Register-blocked inner loops, written as LLVM vector code because numba does not vectorise them well itself.
+"""Vector instructions for inner loops that numba does not vectorise well itself.
 
 Arrays are passed as float64 with element offsets; a complex number is two neighbouring lanes. LLVM lowers the vectors
-to whatever the processor has. numba's disk cache does not notice changes here: delete kernels*.nb? after editing.
+to whatever the processor has. numba's disk cache does not notice changes here or in loops.py: delete kernels*.nb? after editing.
 """
 
 from __future__ import annotations
@@ -24,9 +24,10 @@ LANES = _lanes()
 ROWS = 4
 VECTORS = LANES // 2  # ROWS × VECTORS accumulators fill half of the vector registers
 
-_DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+_DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, LANES), ir.VectorType(ir.IntType(1), LANES)
-_ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
+ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
+_SIGNS = ir.Constant(_VECTOR, [-1.0, 1.0] * (LANES // 2))
 
 
 class Emitter:
@@ -38,9 +39,9 @@ class Emitter:
     def at(self, pointer: Any, *terms: Any) -> Any:
         """pointer + Σ terms; a term is a value, an int, or a tuple to be multiplied."""
         for term in terms:
-            offset = _INT64(1)
+            offset = INT64(1)
             for factor in term if isinstance(term, tuple) else (term,):
-                offset = self.builder.mul(offset, _INT64(factor) if isinstance(factor, int) else factor)
+                offset = self.builder.mul(offset, INT64(factor) if isinstance(factor, int) else factor)
             pointer = self.builder.gep(pointer, [offset])
         return pointer
 
@@ -52,7 +53,7 @@ class Emitter:
         address = self.builder.bitcast(pointer, _VECTOR.as_pointer())
         if mask is None:
             return self.builder.load(address, align=8)
-        return self._call(f"llvm.masked.load.v{LANES}f64.p0", _VECTOR, address, _INT32(8), mask, _ZERO)
+        return self._call(f"llvm.masked.load.v{LANES}f64.p0", _VECTOR, address, _INT32(8), mask, ZERO)
 
     def store(self, value: Any, pointer: Any, mask: Any = None) -> None:
         address = self.builder.bitcast(pointer, _VECTOR.as_pointer())
@@ -69,10 +70,19 @@ class Emitter:
         empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
         return self.shuffle(self.builder.insert_element(empty, scalar, _INT32(0)), lambda lane: 0)
 
-    def mask(self, begin: Any, end: Any) -> Any:
-        lanes = ir.Constant(ir.VectorType(_INT64, LANES), list(range(LANES)))
-        compare = self.builder.icmp_signed
-        return self.builder.and_(compare(">=", lanes, self.splat(begin)), compare("<", lanes, self.splat(end)))
+    def mask(self, bits: Any) -> Any:
+        return self.builder.bitcast(self.builder.trunc(bits, ir.IntType(LANES)), _MASK)
+
+    def first(self, count: Any) -> Any:
+        """The mask of the first `count` lanes."""
+        b = self.builder
+        count = b.select(b.icmp_signed("<", count, INT64(LANES)), count, INT64(LANES))
+        return self.mask(b.sub(b.shl(INT64(1), count), INT64(1)))
+
+    def masks(self, vectors: int, width: Any, masked: bool) -> list[Any]:
+        """For `vectors` in a row that cover `width` lanes."""
+        last = self.first(self.builder.sub(width, INT64((vectors - 1) * LANES))) if masked else None
+        return [None] * (vectors - 1) + [last]
 
     def fma(self, a: Any, b: Any, c: Any) -> Any:
         return self._call(f"llvm.fmuladd.v{LANES}f64", _VECTOR, a, b, c)
@@ -83,21 +93,24 @@ class Emitter:
     def imag(self, value: Any) -> Any:
         return self.shuffle(value, lambda lane: lane | 1)
 
+    def swapped(self, value: Any) -> Any:
+        return self.shuffle(value, lambda lane: lane ^ 1)
+
     def plus_i_times(self, a: Any, b: Any) -> Any:
-        return self.fma(self.shuffle(b, lambda lane: lane ^ 1), ir.Constant(_VECTOR, [-1.0, 1.0] * (LANES // 2)), a)
+        return self.fma(self.swapped(b), _SIGNS, a)
 
     def add_scaled(self, base: Any, value: Any, real: Any, imag: Any) -> Any:
         """base + (real + i imag) · value."""
-        return self.plus_i_times(self.fma(value, real, base), self.builder.fmul(value, imag))
+        return self.fma(self.swapped(value), self.builder.fmul(imag, _SIGNS), self.fma(value, real, base))
 
     def accumulators(self, count: int) -> list[Any]:
-        return [cgutils.alloca_once_value(self.builder, _ZERO) for _ in range(count)]
+        return [cgutils.alloca_once_value(self.builder, ZERO) for _ in range(count)]
 
     def accumulate(self, slot: Any, a: Any, b: Any) -> None:
         self.builder.store(self.fma(a, b, self.builder.load(slot)), slot)
 
 
-def _compiled(emit: Callable[..., None]) -> Any:
+def vector_function(emit: Callable[..., None]) -> Any:
     """A numba function of one tuple, whose arrays reach `emit` as pointers."""
 
     @intrinsic
@@ -113,89 +126,3 @@ def _compiled(emit: Callable[..., None]) -> Any:
         return types.void(arguments), generate
 
     return function
-
-
-def _tile(vectors: int, masked: bool) -> Any:
-    """out[ROWS rows] += weight · phase_row · (real ROWS × columns matrix) @ x, for `width` lanes."""
-
-    def emit(e: Emitter, data: Any, at: Any, columns: Any, x: Any, source: Any, out: Any, target: Any,
-             stride: Any, width: Any, weight_real: Any, weight_imag: Any) -> None:  # fmt: skip
-        b = e.builder
-        masks = [None] * (vectors - 1) + [
-            e.mask(_INT64(0), b.sub(width, _INT64((vectors - 1) * LANES))) if masked else None
-        ]
-        sums = [e.accumulators(vectors) for _ in range(ROWS)]
-        with cgutils.for_range(b, columns) as column:
-            values = [e.load(e.at(x, source, (column.index, stride), v * LANES), masks[v]) for v in range(vectors)]
-            for row in range(ROWS):
-                entry = e.splat(b.load(e.at(data, at, 2 * ROWS, (column.index, ROWS), row)))
-                for slot, value in zip(sums[row], values, strict=True):
-                    e.accumulate(slot, entry, value)
-        for row in range(ROWS):
-            real, imag = (b.load(e.at(data, at, 2 * row + part)) for part in (0, 1))
-            scale_real = e.splat(b.fsub(b.fmul(real, weight_real), b.fmul(imag, weight_imag)))
-            scale_imag = e.splat(b.fadd(b.fmul(real, weight_imag), b.fmul(imag, weight_real)))
-            for v in range(vectors):
-                address = e.at(out, target, (stride, row), v * LANES)
-                total = e.add_scaled(e.load(address, masks[v]), b.load(sums[row][v]), scale_real, scale_imag)
-                e.store(total, address, masks[v])
-
-    return _compiled(emit)
-
-
-def _mix(rows: int, accumulate: bool) -> Any:
-    """One vector of channels in `rows` rows: out (+)= scale_row · Σ_entries values · x[shifted channels]."""
-
-    def emit(e: Emitter, code: Any, entries: Any, count: Any, values: Any, at: Any, x: Any, source: Any, out: Any,
-             target: Any, stride: Any, width: Any, data: Any, scales: Any) -> None:  # fmt: skip
-        b = e.builder
-        real_sums, imag_sums = e.accumulators(rows), e.accumulators(rows)
-        with cgutils.for_range(b, count) as entry:
-            shift, begin, end = (b.load(e.at(code, entries, (entry.index, 3), part)) for part in range(3))
-            mask, factor = e.mask(begin, end), e.load(e.at(values, at, (entry.index, LANES)))
-            for row in range(rows):
-                value = e.load(e.at(x, source, (stride, row), shift), mask)
-                e.accumulate(real_sums[row], e.real(factor), value)
-                e.accumulate(imag_sums[row], e.imag(factor), value)
-        mask = e.mask(_INT64(0), width)
-        for row in range(rows):
-            total = e.plus_i_times(b.load(real_sums[row]), b.load(imag_sums[row]))
-            address = e.at(out, target, (stride, row))
-            if accumulate:
-                real, imag = (e.splat(b.load(e.at(data, scales, 2 * row + part))) for part in (0, 1))
-                total = e.add_scaled(e.load(address, mask), total, real, imag)
-            e.store(total, address, mask)
-
-    return _compiled(emit)
-
-
-def _remove(
-    e: Emitter, data: Any, left: Any, right: Any, rows: Any, x: Any, start: Any, stride: Any, width: Any
-) -> None:
-    """x -= Σ r (l · x) for ROWS pairs of vectors, with other vectors in each complex lane."""
-    b = e.builder
-    mask = e.mask(_INT64(0), width)
-    real_sums, imag_sums = e.accumulators(ROWS), e.accumulators(ROWS)
-    with cgutils.for_range(b, rows) as row:
-        value = e.load(e.at(x, start, (row.index, stride)), mask)
-        for pair in range(ROWS):
-            vector = e.load(e.at(data, left, (row.index, ROWS * LANES), pair * LANES))
-            e.accumulate(real_sums[pair], vector, e.real(value))
-            e.accumulate(imag_sums[pair], vector, e.imag(value))
-    overlaps = [
-        b.fneg(e.plus_i_times(b.load(real), b.load(imag))) for real, imag in zip(real_sums, imag_sums, strict=True)
-    ]
-    with cgutils.for_range(b, rows) as row:
-        address = e.at(x, start, (row.index, stride))
-        real, imag = e.load(address, mask), _ZERO
-        for pair, overlap in enumerate(overlaps):
-            vector = e.load(e.at(data, right, (row.index, ROWS * LANES), pair * LANES))
-            real, imag = e.fma(vector, e.real(overlap), real), e.fma(vector, e.imag(overlap), imag)
-        e.store(e.plus_i_times(real, imag), address, mask)
-
-
-full_tile = _tile(VECTORS, masked=False)
-tile_of_1, tile_of_2, tile_of_3, tile_of_4 = (_tile(vectors, masked=True) for vectors in (1, 2, 3, 4))
-mix_rows, mix_row = _mix(ROWS, accumulate=False), _mix(1, accumulate=False)
-add_mixed_rows, add_mixed_row = _mix(ROWS, accumulate=True), _mix(1, accumulate=True)
-remove_vectors = _compiled(_remove)
