@@ -36,6 +36,7 @@ from .language.settings import Settings as Settings
 from .language.text import split_top_level as split_top_level
 from .language.units import Unit as Unit
 from .operators.assemble import OperatorRequest as OperatorRequest
+from .operators.channel_solver import ChannelSolver as ChannelSolver
 from .operators.eigen import BlockSolver as BlockSolver
 from .operators.eigen import Eigenpairs as Eigenpairs
 from .operators.eigen import Eigensolver as Eigensolver
@@ -77,4 +78,3 @@ from .storage.tables import density_table as density_table
 from .sub_run import SubRun as SubRun
 from .task import Task as Task
 from .tree import Tree as Tree
-from .operators.channel_solver import ChannelSolver as ChannelSolver

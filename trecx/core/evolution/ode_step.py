@@ -15,11 +15,13 @@ class ODEstep(ABC):
 
     `nodes` are the fractions c of a step at whose times `time + c * size` it evaluates the equation.
     It is stable while size · |eigenvalue| stays below `stability_radius` in the half plane of damping.
+    If `leave` changes only the first coefficients, `transformed` may say how many, which spares some calls.
     """
 
     order: int
     nodes: Sequence[float] = ()
     stability_radius: float = math.inf
+    transformed: int | None = None
 
     def __init__(self, equation: Equation) -> None:
         self.equation = equation

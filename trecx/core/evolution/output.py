@@ -52,6 +52,7 @@ class OutputHook(ABC):
     name: str
     unit: str = "a.u."
     spacing: float | None = None
+    first_read: int = 0  # `measure` reads no coefficient before this one
 
     @abstractmethod
     def measure(self, time: float, state: ComplexArray) -> ArrayLike:

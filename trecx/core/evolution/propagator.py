@@ -117,6 +117,8 @@ class Propagator:
         return times[-1], y, error, measured
 
     def _measure(self, hooks: Sequence[OutputHook], time: float, y: ComplexArray, measured: Measurements) -> None:
-        state = self._equation.phase(time) * self.stepper.leave(time, y)
+        if self.stepper.transformed is None or any(hook.first_read < self.stepper.transformed for hook in hooks):
+            y = self.stepper.leave(time, y)
+        state = self._equation.phase(time) * y
         for hook in hooks:
             measured.setdefault(hook.name, []).append((time, np.array(hook.measure(time, state))))

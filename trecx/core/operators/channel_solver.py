@@ -83,7 +83,9 @@ class ChannelSolver:
         column = entry - self._starts[row] + self._first[row]
         on_diagonal = row == column
         turn = np.concatenate([row, 2 * size - 1 - column])
-        order = np.lexsort((np.concatenate([np.where(on_diagonal, -1, column), np.where(on_diagonal, -size, -row)]), turn))
+        order = np.lexsort(
+            (np.concatenate([np.where(on_diagonal, -1, column), np.where(on_diagonal, -size, -row)]), turn)
+        )
         sources = np.concatenate([column, row])[order]
         factors = np.concatenate([np.where(on_diagonal, self.entries, entry), entry])[order]
         counts, targets = np.bincount(turn), np.concatenate([np.arange(size), np.arange(size)[::-1]])

@@ -162,7 +162,9 @@ class _Writer:
         if len(rows):
             ends = self.tables.add(np.stack([2 * rows, matrix.indptr[rows + 1]], 1))
             columns = self.tables.add(2 * matrix.indices.astype(int))
-            self.emit(SPARSE, INPUT, OUTPUT, range(self.size), part, len(rows), ends, columns, self.data.add(matrix.data))
+            self.emit(
+                SPARSE, INPUT, OUTPUT, range(self.size), part, len(rows), ends, columns, self.data.add(matrix.data)
+            )
 
     def finished(self) -> tuple[Array, Array, Array]:
         instructions = np.array(self.instructions, np.int64)

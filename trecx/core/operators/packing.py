@@ -83,8 +83,8 @@ def _elements(matrix: Sparse) -> list[tuple[int, int]]:
 def channel_slices(matrices: Sequence[Sparse]) -> tuple[IntArray, IntArray, list[ComplexArray]]:
     """Channel matrices as short diagonals, one vector long, on their common pattern.
 
-    Returns where the entries of each vector of channels start, each entry's (shift, mask of the lanes within the row), and for
-    each matrix the values.
+    Returns where the entries of each vector of channels start, each entry's shift and mask of lanes within the row,
+    and the values of each matrix.
     """
     size = matrices[0].shape[0]
     listed = [matrix.tocoo() for matrix in matrices]

@@ -1,7 +1,8 @@
 """Vector instructions for inner loops that numba does not vectorise well itself.
 
 Arrays are passed as float64 with element offsets; a complex number is two neighbouring lanes. LLVM lowers the vectors
-to whatever the processor has. numba's disk cache does not notice changes here or in loops.py: delete kernels*.nb? after editing.
+to whatever the processor has.
+numba's disk cache does not notice changes here or in loops.py: delete __pycache__/kernels.* after editing them.
 """
 
 from __future__ import annotations

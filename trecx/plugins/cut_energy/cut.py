@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Equation, ODEstep, Problem, Projector, Schedule, located
 from trecx.plugins.cut_energy import CutEnergy, Projection
-from trecx.plugins.rk4.stepper import RungeKutta4, products_per_time
+from trecx.plugins.rk4.stepper import RungeKutta4
 
 _CHEAP_BLOCK = 1_500
 
@@ -53,6 +53,10 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     drive = np.abs(equation.operator.weights(np.linspace(schedule.begin, schedule.end, 4001))[:, 1:]).max(initial=0)
     photon = max((activity.frequency for activity in problem.activities), default=0.0)
     cut = float(f"{max(100.0, 200 * deepest, 100 * abs(equation.energy), 40 * photon, 50 * drive**2):.2g}")
-    stepper = RungeKutta4(equation.with_projector(projector(problem, cut)))
+    step = RungeKutta4.stability_radius / (cut + drive * math.sqrt(2 * cut))
+
+    def make() -> ODEstep:
+        return RungeKutta4(equation.with_projector(projector(problem, cut)))
+
     # The factor counts the projection, and prefers a method without any bias unless that is much slower.
-    return 3 * products_per_time(stepper, schedule), f"method=RK4, cutEnergy={cut:g}", lambda: stepper
+    return 3 * 4 / step, f"method=RK4, cutEnergy={cut:g}", make

@@ -15,7 +15,10 @@ class TimePropagation(Category):
         None, "largest spacing of surface records, 0 for every step; default: from the spectrum", dimension="time", ge=0
     )
     accuracy: float = item(
-        1e-8, "largest difference of one step and two half steps, in any coefficient", ge=1e-14, le=1e-2
+        1e-8,
+        "largest difference of one step and two half steps, in any coefficient; 1e-7 if the program chooses",
+        ge=1e-14,
+        le=1e-2,
     )
     fix_step: float = item(0.0, "a fixed step instead of a controlled one", dimension="time", ge=0)
     method: str | None = item(None, "the stepper; see 'trecx help stepper'")

@@ -7,12 +7,18 @@ with the cost in applications of the operator per unit of time.
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Schedule, located
 from trecx.plugins.propagation import TimePropagation
 
 MAX_PRINT_TIMES = 1_000_000
 MAX_STEPS = 1e10
+AUTOMATIC_ACCURACY = 1e-7
+MUCH_SLOWER = 4
+LONG_RUN = 4e9  # coefficients times applications of the operator
 
 
 def read_schedule(problem: Problem) -> Schedule:
@@ -27,7 +33,14 @@ def read_schedule(problem: Problem) -> Schedule:
     fixed = None if row.auto else row.fix_step or None
     if fixed and end - begin > MAX_STEPS * fixed:
         raise row.error("fix_step", f"gives more than the limit of {MAX_STEPS:g} steps; make it larger")
-    return Schedule(begin, end, interval, row.accuracy, fixed)
+    # The original's default is meant for explicit steps, of which it takes ten times as many.
+    accuracy = AUTOMATIC_ACCURACY if _is_automatic(problem) and not row.given("accuracy") else row.accuracy
+    return Schedule(begin, end, interval, accuracy, fixed)
+
+
+def _is_automatic(problem: Problem) -> bool:
+    row = problem.settings.get(TimePropagation)
+    return row.auto or not (row.fix_step or row.method or problem.settings.gives("TimePropagation", "cutEnergy"))
 
 
 def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], None] | None:
@@ -40,25 +53,38 @@ def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], No
     return in_turn if len(found) > 1 else next(iter(found), None)
 
 
+def _cheapest(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
+    offers = (offer(equation, schedule) for offer in equation.problem.registry.all("automatic stepper").values())
+    return min(filter(None, offers), key=lambda offer: offer[0], default=None)
+
+
 def choose_stepper(equation: Equation, schedule: Schedule) -> ODEstep:
     problem, row = equation.problem, equation.problem.settings.get(TimePropagation)
     equation = equation.with_projector(_projector(problem, row.auto))
     problem.report.section("NUMERICAL SETTINGS")
     control = (
-        f"fixStep={schedule.fixed_step:g}" if schedule.fixed_step else f"step controlled to accuracy={row.accuracy:g}"
+        f"fixStep={row.fix_step:g}" if schedule.fixed_step else f"step controlled to accuracy={schedule.accuracy:g}"
     )
-    stepper: ODEstep
-    if row.auto or not (row.fix_step or row.method or problem.settings.gives("TimePropagation", "cutEnergy")):
-        offers = [
-            one for offer in problem.registry.all("automatic stepper").values() if (one := offer(equation, schedule))
-        ]
-        if not offers:
+    if _is_automatic(problem):
+        if (offer := _cheapest(equation, schedule)) is None:
             raise InputError("no installed stepper can be chosen automatically; name one as TimePropagation:method")
-        _, description, make = min(offers, key=lambda one: one[0])
-        stepper = make()
-        problem.report.say(f"Chosen by the program: {description}, {control}")
-    else:
-        with located(row.where("method")):
-            stepper = problem.registry.get("stepper", row.method or "RK4")(equation)
-        problem.report.say(f"As given: method={row.method or 'RK4'}, {control}")
+        problem.report.say(f"Chosen by the program: {offer[1]}, {control}")
+        return offer[2]()
+    with located(row.where("method")):
+        stepper: ODEstep = problem.registry.get("stepper", row.method or "RK4")(equation)
+    problem.report.say(f"As given: method={row.method or 'RK4'}, {control}")
+    _mention_auto(stepper, schedule)
     return stepper
+
+
+def _mention_auto(stepper: ODEstep, schedule: Schedule) -> None:
+    """Only for long runs, since asking for offers takes a moment itself."""
+    equation, duration = stepper.equation, schedule.end - schedule.begin
+    step = schedule.fixed_step or stepper.largest_step(np.linspace(schedule.begin, schedule.end, 101))
+    given = stepper.order / step * (2 if equation.projector else 1)
+    if given * duration * equation.size < LONG_RUN:
+        return
+    automatic = replace(schedule, fixed_step=None, accuracy=AUTOMATIC_ACCURACY)
+    offer = _cheapest(equation.with_projector(_projector(equation.problem, True)), automatic)
+    if offer and given > MUCH_SLOWER * offer[0]:
+        equation.problem.report.say(f"Note: with --auto this run should be much faster ({offer[1]}).")

@@ -36,6 +36,7 @@ class OneParticleSpectrum(OutputHook):
         (axis,) = problem.sector.floor_axes
         self.points = surface_points(problem, axis)
         self._map = surface_map(problem, axis, self.points)
+        self.first_read = int(self._map.indices.min()) if problem.size == problem.sector.size else 0
         outside = outside_slots(problem, axis, self.points)
         check_free_motion(evolution, outside, self.points[0])
         frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
