@@ -33,11 +33,6 @@ Operator: hamiltonian=1/2<<Laplacian>>-<<Coulomb>>
 """
 
 
-@pytest.fixture(autouse=True)
-def _in_a_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def test_import_and_help_load_no_numerics():
     code = "import sys, trecx, trecx.cli; print({'numpy', 'scipy', 'matplotlib', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"

@@ -1,0 +1,39 @@
+import pytest
+from typer.testing import CliRunner
+
+from trecx.cli import app
+
+OSCILLATOR = """\
+Title:
+An oscillator
+#define OMEGA 1
+Axis: name,nCoefficients,lower end,upper end,order
+ X,72,-8,8,18
+
+Operator: hamiltonian=0.5<d_1_d>+OMEGA*OMEGA/2<Q*Q>
+Eigen: select=SmallReal[2]
+"""
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli():
+    """The command, in this process. It must end with `code`."""
+
+    def invoke(*words, code=0):
+        done = CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+        assert done.exit_code == code, done.output
+        return done.output
+
+    return invoke
+
+
+@pytest.fixture
+def oscillator(tmp_path):
+    """The file osc.inp, with the levels OMEGA (n + 1/2)."""
+    (path := tmp_path / "osc.inp").write_text(OSCILLATOR)
+    return path

@@ -1,0 +1,107 @@
+"""Photoelectron spectra. The files hold σ(k) = |b|², so dP/dE is kσ on a radial axis and σ/k on a Cartesian one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trecx.core import Curves, Image, RealArray, Result, coordinate_of
+from trecx.plugins.charts.grids import Gridded, axis_label, gridded, wave_label
+from trecx.plugins.charts.scales import chosen, energy_scale, laser_of
+from trecx.plugins.tsurff.waves import Waves
+
+_STRONGEST_WAVES = 5
+_DENSITY = "|b(k)|² (a.u.)"
+
+
+def from_file(result: Result, name: str, unit: str | None) -> Curves | Image:
+    grid = gridded(result, name)[-1]
+    (first, points), *others = grid.axes.items()
+    if not others:
+        if first.startswith("k") and points[0] >= 0 and not name.startswith(("spec_kZ", "spec_sum")):
+            return _over_energy(result, first, points, _with_total(grid, name), unit)
+        chosen(unit, "au")
+        return Curves(points, grid.columns, axis_label(first), "probability density (a.u.)", log=True)
+    (second, across), *rest = others
+    columns = {key: values.sum(tuple(range(2, 2 + len(rest)))) for key, values in grid.columns.items()}
+    x, y = np.meshgrid(points, across, indexing="ij")
+    if first == "kRn" and second in ("Eta", "Phi"):
+        chosen(unit, "au")
+        return _half_planes(x, y, columns) if second == "Eta" else _cones(x, y, columns)
+    if first.startswith("k") and coordinate_of(first) == coordinate_of(second) and min(x.min(), y.min()) >= 0:
+        return _two_energies(first, x, y, columns, unit)
+    chosen(unit, "au")
+    is_square = first.startswith("k") == second.startswith("k")
+    return Image(x, y, columns, axis_label(first), axis_label(second), _DENSITY, True, square=is_square)
+
+
+def _with_total(grid: Gridded, name: str) -> dict[str, RealArray]:
+    if len(grid.columns) == 1 or "artial" not in name:
+        return {"total" if key == "density" else key: values for key, values in grid.columns.items()}
+    waves = sorted(grid.columns.items(), key=lambda pair: -pair[1].sum())
+    return {"total": np.sum(list(grid.columns.values()), 0)} | {wave_label(key): values for key, values in waves}
+
+
+def _over_energy(result: Result, axis: str, k: RealArray, columns: dict[str, RealArray], unit: str | None) -> Curves:
+    per_k = {name: (values * k**2 if "Rn" in axis else values)[k > 0] for name, values in columns.items()}
+    k, name, shown = k[k > 0], chosen(unit, "eV", "au", "k"), list(columns)[: 1 + _STRONGEST_WAVES]
+    side = "" if "Rn" in axis or axis == "k" else ", k > 0"
+    if name == "k":
+        return Curves(k, per_k, "electron momentum (a.u.)", f"dP/dk (a.u.){side}", True, shown)
+    (scale, text), laser = energy_scale(name), laser_of(result)
+    marks = {f"{n} Up": n * laser.ponderomotive_energy * scale for n in (2, 10)} if laser else {}
+    per_energy = {key: values / k / scale for key, values in per_k.items()}
+    ylabel = f"dP/dE ({'1/eV' if name == 'eV' else text}){side}"
+    return Curves(k**2 / 2 * scale, per_energy, f"electron energy ({text})", ylabel, True, shown, marks=marks)
+
+
+def from_amplitudes(result: Result, unit: str | None) -> Curves:
+    """dP/dE in all directions, whatever view the input chose."""
+    k = result["spectrum/k"]
+    return _over_energy(result, "k", k, {"total": result["spectrum/dPdE"] * k}, unit)
+
+
+def _half_planes(k: RealArray, eta: RealArray, columns: dict[str, RealArray]) -> Image:
+    """A cut at one φ is a half plane. It is joined to the opposite cut, if the file has that, or else mirrored."""
+    across, along, cuts = k * np.sqrt(np.maximum(1 - eta**2, 0)), k * eta, list(columns.values())
+    steps = len(cuts) - 1
+    if list(columns)[-1].startswith("Phi=6.28"):
+        opposite = steps // 2 if steps % 2 == 0 else 0
+        halves = {f"φ = {360 * n / steps:.4g}°": (cuts[n], cuts[n + opposite]) for n in range(opposite or steps)}
+    else:  # one column per function on Phi, or a single one: their sum is the integral over φ
+        halves = {"integrated over φ": (np.sum(cuts, 0),) * 2}
+    joined = {name: np.hstack([upper, lower[:, ::-1]]) for name, (upper, lower) in halves.items()}
+    x, y = np.hstack([along, along[:, ::-1]]), np.hstack([across, -across[:, ::-1]])
+    return Image(x, y, joined, "kz (a.u.)", "k⊥ (a.u.)", _DENSITY, True, square=True)
+
+
+def _cones(k: RealArray, phi: RealArray, columns: dict[str, RealArray]) -> Image:
+    """The middle cut, η = 0, is the xy plane."""
+    named = {key.replace("Eta=", "cos θ = "): values for key, values in columns.items()}
+    middle = list(named)[len(named) // 2]
+    x, y = k * np.cos(phi), k * np.sin(phi)
+    return Image(x, y, named, "k cos φ (a.u.)", "k sin φ (a.u.)", _DENSITY, True, [middle], square=True)
+
+
+def _two_energies(axis: str, k1: RealArray, k2: RealArray, columns: dict[str, RealArray], unit: str | None) -> Image:
+    name, weight = chosen(unit, "eV", "au", "k"), (k1 * k2) ** 2 if "Rn" in axis else 1.0
+    if name == "k":
+        per_k = {key: values * weight for key, values in columns.items()}
+        return Image(k1, k2, per_k, "k₁ (a.u.)", "k₂ (a.u.)", "d²P/dk₁dk₂ (a.u.)", True, square=True)
+    scale, text = energy_scale(name)
+    per_energy = {key: values * weight / np.maximum(k1 * k2, 1e-300) / scale**2 for key, values in columns.items()}
+    label = f"d²P/dE₁dE₂ ({'1/eV²' if name == 'eV' else text})"
+    x, y = k1**2 / 2 * scale, k2**2 / 2 * scale
+    return Image(x, y, per_energy, f"E₁ ({text})", f"E₂ ({text})", label, True, square=True)
+
+
+def momentum_map(result: Result, plane: str, unit: str | None) -> Image:
+    """|b|² in a plane through the origin, from the stored partial waves."""
+    chosen(unit, "au")
+    k, m, l = (result[f"spectrum/{name}"] for name in "kml")
+    waves, angle = Waves(m, int(l.max())), np.linspace(0, 2 * np.pi, 2 * max(180, 4 * int(l.max())) + 1)
+    direction = dict.fromkeys("xyz", 0 * angle) | {plane[0]: np.cos(angle), plane[1]: np.sin(angle)}
+    phi = np.arctan2(direction["y"], direction["x"])
+    harmonics = waves.polar(direction["z"]) * np.exp(1j * np.outer(phi, waves.m)) / np.sqrt(2 * np.pi)
+    density = np.abs(result["spectrum/amplitudes"] @ harmonics.T) ** 2
+    x, y = np.outer(k, np.cos(angle)), np.outer(k, np.sin(angle))
+    return Image(x, y, {"density": density}, f"k{plane[0]} (a.u.)", f"k{plane[1]} (a.u.)", _DENSITY, True, square=True)

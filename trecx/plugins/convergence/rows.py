@@ -1,0 +1,82 @@
+"""The rows of `Axis`, and the overrides that resize them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from trecx.core import AxisRow, Settings, coordinate_of
+from trecx.plugins.cut_energy import CutEnergy
+from trecx.plugins.propagation import TimePropagation
+
+Change = tuple[str, dict[str, str]] | None
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A row, with its `number` from 1. The rows of one axis share `group`; a hybrid basis may repeat an axis name."""
+
+    number: int
+    group: int
+    axis: str
+    row: AxisRow
+    lower: float
+    upper: float
+    order: int
+    elements: int
+    is_floor: bool
+
+    @property
+    def is_finite(self) -> bool:
+        return math.isfinite(self.upper - self.lower)
+
+    def key(self, name: str) -> str:
+        return f"Axis:{name}[{self.number}]"
+
+    def resized(self, order: int, elements: int) -> dict[str, str]:
+        """In the row's own spelling."""
+        counts = {"order": order} if self.row.order else {}
+        if self.row.n_coefficients:
+            counts["nCoefficients"] = order * elements
+        elif self.row.n_elem or elements > 1:
+            counts["nElem"] = elements
+        return {self.key(name): str(count) for name, count in counts.items()}
+
+
+def pieces(settings: Settings) -> list[Piece]:
+    found: list[Piece] = []
+    axis, group = "", 0
+    for number, row in enumerate(settings.rows(AxisRow), 1):
+        group, axis = group + (row.name not in (None, axis)), row.name or axis
+        order = row.order or row.n_coefficients
+        if order and coordinate_of(axis) in settings.registry.names("coordinate"):
+            coordinate = settings.registry.get("coordinate", coordinate_of(axis))
+            lower = coordinate.lower if row.lower_end is None else row.lower_end
+            upper = coordinate.upper if row.upper_end is None else row.upper_end
+            elements = max(1, row.n_coefficients // order) if row.n_coefficients else row.n_elem or 1
+            found.append(Piece(number, group, axis, row, lower, upper, order, elements, coordinate.floor))
+    return found
+
+
+def grown(count: int, level: int, factor: float, least: int) -> int:
+    """Each level up multiplies by `factor` and adds at least `least`. A level down is a little smaller than that."""
+    for _ in range(abs(level)):
+        step = max(least, round(count * (factor - 1))) if level > 0 else -max(1, round(count * (1 - factor**-0.7)))
+        count += step
+    return count
+
+
+def listed(values: list[float]) -> str:
+    return ", ".join(dict.fromkeys(f"{value:.6g}" for value in values))
+
+
+def fixed_step(settings: Settings) -> float:
+    row = settings.get(TimePropagation)
+    return 0.0 if row.auto else row.fix_step
+
+
+def stable_step(settings: Settings, stiffening: float) -> dict[str, str]:
+    """Without a cut, a fixed explicit step must shrink as the largest eigenvalue grows."""
+    if stiffening <= 1 or not fixed_step(settings) or math.isfinite(settings.get(CutEnergy).cut_energy):
+        return {}
+    return {"TimePropagation:fixStep": f"{fixed_step(settings) / stiffening:.3g}"}

@@ -1,0 +1,68 @@
+"""The numerical parameters of an input, and how far results move when they change."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from trecx.core.arrays import RealArray
+from trecx.core.errors import InputError, unknown
+from trecx.core.language.settings import Settings
+from trecx.core.language.variation import changed
+from trecx.core.results.convergence import Quantity, Refinement
+from trecx.core.results.result import Result
+from trecx.workflows.points import ScanAxis
+
+Levels = Mapping[str, int]
+
+
+class Parameters:
+    """Those that plugins know, less the `skipped`, and the user's `own`: each a list of ever finer values."""
+
+    def __init__(self, settings: Settings, own: Sequence[ScanAxis] = (), skipped: Sequence[str] = ()) -> None:
+        self._settings = settings
+        self.refinements = {axis.key: Refinement(partial(_along, axis)) for axis in own}
+        start = changed(settings, {axis.key: axis.values[0] for axis in own})
+        found = {name: offer(start) for name, offer in settings.registry.all("refinement").items()}
+        for name in set(skipped) - found.keys():
+            raise unknown("parameter", name, found)
+        self.refinements |= {name: one for name, one in found.items() if one and name not in skipped}
+
+    def at(self, levels: Levels) -> tuple[Settings, dict[str, str]]:
+        """The input at these levels, and each parameter's value there. An input error if there is none."""
+        settings, values = self._settings, {}
+        for name, refinement in self.refinements.items():
+            if (found := refinement.change(settings, levels.get(name, 0))) is None:
+                raise InputError(f"there is no further value of {name}")
+            values[name] = found[0]
+            settings = changed(settings, found[1]) if found[1] else settings
+        return settings, values
+
+
+def _along(axis: ScanAxis, settings: Settings, level: int) -> tuple[str, dict[str, str]] | None:
+    return (axis.values[level], {axis.key: axis.values[level]}) if 0 <= level < len(axis.values) else None
+
+
+def quantities(result: Result) -> dict[str, Quantity]:
+    providers = result._registry.all("quantity").values() if result.status == "completed" else ()
+    return {name: quantity for provide in providers for name, quantity in provide(result).items()}
+
+
+def difference(other: Quantity | None, reference: Quantity) -> RealArray:
+    """other − reference, where the reference is known; infinite if they cannot be compared."""
+    wanted = np.asarray(reference.values, float)
+    values = np.asarray(np.inf if other is None else other.values, float)
+    if other is not None and other.grid is not None and reference.grid is not None:
+        values = np.interp(reference.grid, other.grid, values)
+    change = values - wanted if values.shape == wanted.shape else np.full(wanted.shape, np.inf)
+    return np.where(np.isnan(change), np.inf, change)
+
+
+def relative(error: RealArray, reference: Quantity) -> float:
+    size, weights = np.abs(error), np.asarray(reference.weights, float)
+    if not np.isfinite(size).all():
+        return np.inf
+    total, whole = float(np.sum(weights * size)), float(np.sum(weights * np.abs(reference.values)))
+    return total / whole if whole else np.inf if total else 0.0

@@ -1,0 +1,133 @@
+"""The table and the picture of a scan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from trecx.core.errors import InputError, unknown
+from trecx.core.language import units
+from trecx.core.registry import Registry
+from trecx.core.results.charts import Curves
+from trecx.core.results.comparison import short_name, short_value
+from trecx.core.results.drawing import Style
+from trecx.core.results.result import Result
+from trecx.workflows.effects import difference, quantities, relative
+from trecx.workflows.points import ScanAxis, full_key
+from trecx.workflows.scan import Point, Scan
+
+_NOT_RESULTS = ("format",)
+
+
+class ScanTable:
+    """`rows` has one entry per point, and `labels` the meaning of each column that holds a quantity."""
+
+    def __init__(self, scan: Scan, registry: Registry) -> None:
+        self.scan, self._registry = scan, registry
+        self.results = [Result(scan.folder / point.run, registry) for point in scan.points]
+        self.labels: dict[str, str] = {}
+        self.unknown_bars: list[str] = []
+        parts = [self._numbers(point, result) for point, result in zip(scan.points, self.results, strict=True)]
+        self.numbers = list(dict.fromkeys(name for numbers in parts for name in numbers))
+        self.rows: list[dict[str, object]] = [
+            {"run": point.run, **point.values, "status": result.status}
+            | {name: numbers.get(name, "") for name in self.numbers}
+            | {"messages": " ".join(filter(None, [result.summary.get("error"), *result.warnings]))}
+            for point, result, numbers in zip(scan.points, self.results, parts, strict=True)
+        ]
+
+    def _numbers(self, point: Point, result: Result) -> dict[str, object]:
+        """The error bar of a point is Σ (1 + remainder)·|change|: the change itself, and what may be left after it."""
+        own, numbers, finer = quantities(result), dict[str, object](), {}
+        for parameter, (run, _) in point.finer.items() if own else ():
+            other = Result(self.scan.folder / run, self._registry) if run else None
+            finer[parameter] = quantities(other) if other else {}
+            if not finer[parameter]:
+                cause = other.summary.get("error") or f"it is {other.status}" if other else "there is no finer value"
+                self.unknown_bars.append(
+                    f"{point.run} has no error bar, for want of a run with finer {parameter}: {cause}"
+                )
+        shares = dict.fromkeys(finer, 0.0)
+        for name, quantity in own.items():
+            bars = {p: (1 + point.finer[p][1]) * np.abs(difference(finer[p].get(name), quantity)) for p in finer}
+            bar = np.sum(list(bars.values()), 0)
+            if np.ndim(quantity.values) == 0:
+                self.labels[name], numbers[name] = quantity.label, float(np.asarray(quantity.values))
+                numbers |= {f"{name} error": float(bar)} if finer else {}
+            elif finer:
+                numbers[f"{name} relative error"] = relative(bar, quantity)
+            if name == next(iter(own)):
+                shares = {parameter: relative(one, quantity) for parameter, one in bars.items()}
+        if shares:
+            numbers["largest error from"] = max(shares, key=shares.__getitem__)
+        for name, value in result.summary.items() if result.status == "completed" else ():
+            if type(value) in (int, float) and name not in _NOT_RESULTS:
+                numbers.setdefault(name, value)
+        return numbers
+
+    def screen_rows(self) -> list[dict[str, object]]:
+        main = [name for name in self.numbers if name.removesuffix(" error") in list(self.labels)[:2]]
+        keys = ["run", *(axis.key for axis in self.scan.axes), "status", *main, "largest error from"]
+        return [{key: row[key] for key in keys if key in row} for row in self.rows]
+
+    def charts(self, style: Style) -> tuple[dict[str, Curves], Style]:
+        """The chosen columns over the first axis, with one chart for each combination of the other axes."""
+        known = [name for name in self.numbers if any(isinstance(row[name], int | float) for row in self.rows)]
+        if not known or not self.scan.axes:
+            raise InputError(f"'{self.scan.folder}' has no completed points to draw")
+        for name in set(style.columns) - set(known):
+            raise unknown("column", name, known)
+        names, (first, *others) = list(style.columns) or known[:1], self.scan.axes
+        x, unit = _positions(first)
+        xlabel = f"{first.key}, number of the value" if unit is None else self._axis_label(first, unit)
+        order, charts = np.argsort(x, kind="stable"), {}
+        for start in range(0, len(self.rows), len(x)):
+            rows = [self.rows[start + number] for number in order]
+            label = ", ".join(f"{self._name(axis)} = {short_value(str(rows[0][axis.key]))}" for axis in others)
+            errors = {name: _column(rows, f"{name} error") for name in names if f"{name} error" in known}
+            ylabel = self.labels.get(names[0], names[0].replace("_", " ")) if len(names) == 1 else ""
+            columns = {name: _column(rows, name) for name in names}
+            charts[label] = Curves(x[order], columns, xlabel, ylabel, errors=errors)
+        values = np.concatenate([column for chart in charts.values() for column in chart.columns.values()])
+        values = values[np.isfinite(values)]
+        is_log = bool(len(values) and values.min() > 0 and values.max() > (10 if first.log else 100) * values.min())
+        title = style.title or next(filter(None, (result.summary.get("title") for result in self.results)), "")
+        style = replace(style, title=title, columns=names, log_x=first.log)
+        return {label: replace(chart, log=is_log) for label, chart in charts.items()}, style
+
+    def _name(self, axis: ScanAxis) -> str:
+        completed = [result for result in self.results if result.status == "completed"][:1]
+        return short_name(full_key(axis.key, completed[0].settings), completed)
+
+    def _axis_label(self, axis: ScanAxis, unit: str) -> str:
+        """A macro that is the whole of an item is described like that item."""
+        pairs = [(p, r) for p, r in zip(self.scan.points, self.results, strict=True) if r.status == "completed"]
+        settings, name = pairs[0][1].settings, self._name(axis)
+        keys = [full_key(axis.key, settings)] if ":" in axis.key else list(settings.as_text())
+        for key in keys:
+            if all(result.inputs.get(key) == point.values[axis.key] for point, result in pairs[:3]):
+                with suppress(InputError):
+                    item = settings._schema.item(*key.rpartition("[")[0].split(":", 1))
+                    text, spelling = item.model.model_fields[item.field].description or "", item.spelling
+                    name = text if len(text) < 32 and not set(text) & set(",;:") else short_name(key, [pairs[0][1]])
+                    unit = unit or spelling.unit or "a.u." * bool(spelling.dimension)
+                break
+        return f"{name} ({unit})".replace("cm2", "cm²") if unit and f"({unit})" not in name else name
+
+
+def _positions(axis: ScanAxis) -> tuple[np.ndarray, str | None]:
+    """The values as numbers and their unit, or else their count from 1 and None."""
+    texts, named = zip(*map(units.split_unit, axis.values), strict=True)
+    with suppress(ValueError):
+        if len(set(named)) == 1:
+            return np.array(texts, float), named[0] or ""
+    return np.arange(1.0, len(texts) + 1), None
+
+
+def _column(rows: Sequence[dict[str, object]], name: str) -> np.ndarray:
+    cells = (row[name] for row in rows)
+    return np.array([one if isinstance(one, int | float) and math.isfinite(one) else np.nan for one in cells])

@@ -1,0 +1,161 @@
+"""The steps of `trecx scan`, `converge` and `submit`, from the arguments to the last line printed."""
+
+from __future__ import annotations
+
+import shlex
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from trecx.core.errors import InputError, RunError
+from trecx.core.language.settings import Settings
+from trecx.core.language.variation import changed
+from trecx.core.problem import Problem
+from trecx.core.registry import Registry
+from trecx.core.results.drawing import Style, draw, save
+from trecx.core.results.result import Result
+from trecx.core.storage.source import Source
+from trecx.core.task import one_blas_thread, prepare
+from trecx.workflows import slurm
+from trecx.workflows.converge import Study
+from trecx.workflows.converge_report import write_report
+from trecx.workflows.effects import Parameters
+from trecx.workflows.points import read_axes
+from trecx.workflows.pool import Pool
+from trecx.workflows.reserving import fingerprint, input_file, reserve_next, study_folder, write_text
+from trecx.workflows.scan import Scan, is_scan, plan_scan, read_scan
+from trecx.workflows.scan_report import ScanTable
+from trecx.workflows.tables import aligned, as_csv
+
+_say = partial(print, flush=True)
+
+
+def _check_fully(settings: Settings) -> None:
+    with one_blas_thread():
+        prepare(Problem(settings))
+
+
+def _check_lightly(settings: Settings) -> None:
+    """No initial state is computed: this runs on a cluster's login node."""
+    with one_blas_thread():
+        problem = Problem(settings)
+        problem.hamiltonian()
+        problem.interaction()
+
+
+def _existing_scan(path: Path, is_changed: bool) -> Scan | None:
+    if is_scan(path) and is_changed:
+        raise InputError(f"the scan in '{path}' is fixed; to change it, give the input file and the values again")
+    return read_scan(path) if is_scan(path) else None
+
+
+def scan(
+    path: Path, overrides: Mapping[str, str], registry: Registry, error_bars: bool, jobs: int | None, collect: bool
+) -> None:
+    plan = _existing_scan(path, bool(overrides or error_bars))
+    if plan is None:
+        source = input_file(path)
+        if not read_axes(overrides, source.settings(registry, {}))[1]:
+            raise InputError("there is nothing to scan; give values, as in MACRO=1,2,3 or Category:name=low:high:n")
+        plan = plan_scan(source, overrides, registry, error_bars, _check_lightly if collect else _check_fully)
+    waiting = [one for one in plan.directories if Result(one, registry).status != "completed"]
+    _say(f"{plan.folder}: {len(plan.points)} points in {len(plan.directories)} runs, {len(waiting)} not completed")
+    numbers = count(1)
+    with Pool(registry, jobs) as pool:
+        pool.run(
+            [] if collect else waiting,
+            lambda result: _say(f"  {next(numbers)}/{len(waiting)} {result.status}: {result.path}"),
+            {plan.folder / point.run for point in plan.points},
+        )
+    _report_scan(ScanTable(plan, registry))
+
+
+def _report_scan(table: ScanTable) -> None:
+    folder, results = table.scan.folder, table.results
+    write_text(folder / "scan.csv", as_csv(table.rows))
+    _say(f"\n{aligned(table.screen_rows())}\n")
+    if warned := [result for result in results if result.warnings]:
+        _say(f"{len(warned)} points have warnings, all of them in the table. Those of {warned[-1].path.name}:")
+        _say("\n".join(f"WARNING: {text}" for text in warned[-1].warnings))
+    for text in table.unknown_bars[:5]:
+        _say(f"WARNING: {text}")
+    for text in table.scan.notes:
+        _say(f"Note: {text}")
+    for result in [result for result in results if result.status == "failed"][:5]:
+        _say(f"{result.path} failed: {result.summary.get('error')}")
+    _say(f"Table: {folder / 'scan.csv'}")
+    states = Counter(result.status for result in results)
+    if states.pop("completed", 0):
+        save(draw(*table.charts(Style())), folder / "scan.png")
+        _say(f"Picture: {folder / 'scan.png'}")
+    if states or table.unknown_bars:
+        counted = [f"{number} {status}" for status, number in states.items()] or ["error bars are missing"]
+        raise RunError(f"the scan is not complete ({', '.join(counted)}). {_again('scan', folder)} tries again.")
+
+
+def _again(verb: str, folder: Path) -> str:
+    return f"'trecx {verb} {shlex.quote(str(folder))}'"
+
+
+@dataclass(frozen=True)
+class Goal:
+    tolerance: float
+    judged: Sequence[str]
+    skipped: Sequence[str]
+    own: Sequence[str]
+    rounds: int
+
+
+def converge(path: Path, overrides: Mapping[str, str], registry: Registry, goal: Goal, jobs: int | None) -> bool:
+    """Whether the tolerance is met."""
+    source = input_file(path)
+    settings = source.settings(registry, overrides)
+    lists = {key.lstrip("-"): values for key, _, values in (word.partition("=") for word in goal.own)}
+    single, axes = read_axes(lists, settings)
+    if single:
+        raise InputError("--refine needs a name and at least two values, coarse to fine, as in CUT=20,30,45")
+    own = [axis for axis in axes if axis.key in lists]
+    _check_fully(changed(settings, {axis.key: axis.values[0] for axis in own}))
+    parameters = Parameters(settings, own, goal.skipped)
+    if not parameters.refinements:
+        raise InputError("this input has no parameter that is known to refine it; name one with --refine")
+    folder = study_folder(source, "converge", fingerprint([settings]))
+    with Pool(registry, jobs) as pool:
+        study = Study(parameters, folder, source.content, pool, _say)
+        final = study.refine(goal.tolerance, goal.judged, goal.rounds)
+        cheapest = study.cheapest(final, goal.tolerance)
+    _say("\n" + write_report(study, final, cheapest, goal.tolerance, source.path), end="")
+    return cheapest is not None
+
+
+def queue(
+    path: Path,
+    overrides: Mapping[str, str],
+    registry: Registry,
+    directives: Sequence[str],
+    error_bars: bool,
+    at_once: int | None,
+    submit: bool,
+) -> None:
+    if submit:
+        slurm.check_sbatch()
+    plan = _existing_scan(path, bool(overrides or error_bars))
+    if plan is None:
+        source = Source(path)
+        if source.directory and (overrides or error_bars):
+            raise InputError("a run directory is submitted as it is; to change it, give an input file")
+        fixed, axes = ({}, []) if source.directory else read_axes(overrides, source.settings(registry, {}))
+        if axes or error_bars:
+            plan = plan_scan(source, overrides, registry, error_bars, _check_lightly)
+        else:
+            _check_lightly(settings := source.settings(registry, fixed))
+            folder = source.directory or reserve_next(source.path, source.content, settings)
+    folder, runs = (plan.folder, plan.directories) if plan else (folder, [folder])
+    write_text(folder / slurm.SCRIPT, slurm.script(folder, runs, directives, at_once))
+    _say(f"Script for {len(runs)} run{'s' * (len(runs) > 1)}: {folder / slurm.SCRIPT}")
+    if submit:
+        _say(slurm.sbatch(folder))
+    _say(f"{_again('runs', folder)} shows the progress" + (", and with 'scan --collect' the table." if plan else "."))

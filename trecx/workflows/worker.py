@@ -1,0 +1,51 @@
+"""A process that runs one directory after another, so that libraries and compiled code load once.
+
+It reads [path, whether to save pictures] per line, as JSON, and answers with an empty line when that run has ended.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import sys
+import traceback
+from pathlib import Path
+
+from trecx.core.errors import InputError, RunError
+from trecx.core.registry import Registry
+from trecx.core.report import Report
+from trecx.core.task import execute
+from trecx.workflows.pool import record_failure
+
+
+def _stop(*_: object) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second signal must not cut the checkpoint short
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl-C on
+    signal.signal(signal.SIGTERM, _stop)
+    answers = os.dup(1)
+    os.dup2(2, 1)  # whatever a plugin prints is no answer
+    registry = Registry()
+    for line in sys.stdin:
+        report = Report()
+        name, report._saves_pictures = json.loads(line)
+        directory = Path(name)
+        try:
+            execute(directory, {}, registry, report)
+        except (InputError, RunError, OSError) as error:
+            record_failure(directory, getattr(error, "message", str(error)))
+        except Exception as error:
+            traceback.print_exc()
+            record_failure(directory, f"{type(error).__name__}: {error}")
+        os.write(answers, b"\n")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (KeyboardInterrupt, BrokenPipeError):
+        sys.exit(130)
