@@ -89,7 +89,7 @@ def test_a_driven_oscillator_with_a_fixed_step_and_a_cut(converge):
     kick = quad(lambda t: 0.2 * np.cos(np.pi * t / 12) ** 2 * np.sin(t) ** 2, -6, 6)[0]
     exact = 1 - np.exp(-(kick**2) / 2)
     output, found = converge(DRIVEN, "--tolerance", 1e-3)
-    assert "order, box, step, cut" in output
+    assert "order, box, cut, step" in output
     assert_within_bar(found["depletion"], exact, 1e-3)
     assert 1 - trecx.run("case-cheapest.inp").summary["survival"] == pytest.approx(exact, rel=1e-3)
 

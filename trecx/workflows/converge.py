@@ -137,8 +137,8 @@ class Study:
             remainders = [one.remainder + (best is None) for one in self.parameters.refinements.values()]
             with np.errstate(invalid="ignore"):
                 changes = [difference(trial.quantities.get(name), reference) - start for trial in finer.values()]
-                bar = sum(factor * np.abs(change) for factor, change in zip(remainders, changes, strict=True))
-                bar = bar + (np.abs(start + sum(changes)) if best else 0)
+                parts = [factor * np.abs(change) for factor, change in zip(remainders, changes, strict=True)]
+                bar = np.sum(parts, 0) + (np.abs(start + sum(changes)) if best else 0)
             errors[name] = np.where(np.isnan(bar), np.inf, bar) + ROUNDING * np.abs(reference.values)
         return Round(base, finer, best or base, errors)
 

@@ -46,7 +46,7 @@ def write_report(study: Study, final: Round, cheapest: Trial | None, tolerance: 
         )
     else:
         parts.append(
-            f"The tolerance {tolerance:g} is NOT met, and a large error bar is itself uncertain. Allow more --rounds "
+            f"The tolerance {tolerance:g} is NOT met, and a large error bar is itself uncertain.\nAllow more --rounds "
             "(the runs so far are kept), or choose the quantities that matter with --judge."
         )
     text = "\n\n".join(parts) + "\n"
@@ -111,7 +111,7 @@ def _write_results(study: Study, final: Round) -> list[Path]:
             numbers.append({"quantity": name, "value": float(values), "error": float(errors), "relative": relative})
             continue
         numbers.append({"quantity": name, "value": "", "error": "", "relative": relative})
-        stem, grid = re.sub(r"\W", "_", name), np.arange(values.size) if quantity.grid is None else quantity.grid
+        stem, grid = re.sub(r"\W", "_", name), np.arange(float(values.size)) if quantity.grid is None else quantity.grid
         rows = zip(grid.tolist(), values.ravel().tolist(), errors.ravel().tolist(), strict=True)
         heads = (quantity.grid_label or "point", quantity.label, "error")
         write_text(study.folder / f"{stem}.csv", as_csv([dict(zip(heads, row, strict=True)) for row in rows]))

@@ -20,7 +20,7 @@ def rewritten(settings: Settings) -> str:
     for line in written:
         if line.text.startswith("#define") and (name := line.text.split()[1]) in macros:
             lines[line.line] = f"#define {name} {macros[name]}"
-    places = {}
+    places: dict[str, int] = {}
     for block in read_blocks(expand_macros(written, macros)[0], settings._schema.is_category):
         if (category := settings._schema.models(block.category)[0].category) in touched:
             places.setdefault(category, block.where.line)

@@ -111,7 +111,8 @@ class ScanTable:
         for key in keys:
             if all(result.inputs.get(key) == point.values[axis.key] for point, result in pairs[:3]):
                 with suppress(InputError):
-                    item = settings._schema.item(*key.rpartition("[")[0].split(":", 1))
+                    category, _, spelt = key.rpartition("[")[0].partition(":")
+                    item = settings._schema.item(category, spelt)
                     text, spelling = item.model.model_fields[item.field].description or "", item.spelling
                     name = text if len(text) < 32 and not set(text) & set(",;:") else short_name(key, [pairs[0][1]])
                     unit = unit or spelling.unit or "a.u." * bool(spelling.dimension)

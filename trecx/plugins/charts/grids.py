@@ -8,9 +8,8 @@ import numpy as np
 
 from trecx.core import InputError, RealArray, Result, coordinate_of
 
-_QUANTUM_NUMBERS = {"Phi": "m", "Eta": "l"}
 _NAMES = {"Phi": "φ{} (rad)", "Eta": "cos θ{}", "Rn": "r{} (a.u.)", "Rho": "ρ{} (a.u.)"}
-_NAMES |= {"PXi": "ξ{} (a.u.)", "PEta": "η{} (a.u.)"}
+_NAMES |= {"PXi": "ξ{} (a.u.)", "PEta": "η{} (a.u.)", "Theta": "θ{} (degrees)"}
 
 
 @dataclass(frozen=True)
@@ -49,5 +48,4 @@ def axis_label(axis: str) -> str:
 
 def wave_label(column: str) -> str:
     """'Phi=0 Eta=1' names the partial wave m = 0, l = 1."""
-    pairs = [part.partition("=") for part in column.split()]
-    return " ".join(f"{_QUANTUM_NUMBERS.get(axis, axis)}{sign}{label}" for axis, sign, label in pairs)
+    return column.replace("Phi", "m").replace("Eta", "l")

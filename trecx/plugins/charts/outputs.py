@@ -26,7 +26,10 @@ def charts(result: Result) -> dict[str, Maker]:
 
     if "spectrum/dPdE" in result.arrays:
         found["spectrum"] = partial(spectra.from_amplitudes, result)
-    add(r"spec_\w+", spectra.from_file)
+    add("spec_total", spectra.from_file)
+    add(r"spec_(?!single)\w+", spectra.from_file)
+    if "spectrum/single/dPdE" in result.arrays:
+        found["spec_single"] = partial(spectra.single_emission, result)
     if "spectrum/l" in result.arrays and "spectrum/amplitudes" in result.arrays:
         for plane in ("zx", "xy", "zy") if result["spectrum/m"].any() else ("zx",):
             found[f"momenta_{plane}"] = partial(spectra.momentum_map, result, plane)

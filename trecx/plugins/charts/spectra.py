@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import Curves, Image, RealArray, Result, coordinate_of
-from trecx.plugins.charts.grids import Gridded, axis_label, gridded, wave_label
+from trecx.plugins.charts.grids import axis_label, gridded, wave_label
 from trecx.plugins.charts.scales import chosen, energy_scale, laser_of
 from trecx.plugins.tsurff.waves import Waves
 
@@ -17,28 +17,41 @@ def from_file(result: Result, name: str, unit: str | None) -> Curves | Image:
     grid = gridded(result, name)[-1]
     (first, points), *others = grid.axes.items()
     if not others:
-        if first.startswith("k") and points[0] >= 0 and not name.startswith(("spec_kZ", "spec_sum")):
-            return _over_energy(result, first, points, _with_total(grid, name), unit)
+        if first.startswith("k") and points[0] >= 0 and name != "spec_kZ":
+            return _over_energy(result, first, points, _with_total(grid.columns, name), unit)
         chosen(unit, "au")
         return Curves(points, grid.columns, axis_label(first), "probability density (a.u.)", log=True)
     (second, across), *rest = others
     columns = {key: values.sum(tuple(range(2, 2 + len(rest)))) for key, values in grid.columns.items()}
+    columns = _with_total(columns, name)
     x, y = np.meshgrid(points, across, indexing="ij")
     if first == "kRn" and second in ("Eta", "Phi"):
         chosen(unit, "au")
         return _half_planes(x, y, columns) if second == "Eta" else _cones(x, y, columns)
     if first.startswith("k") and coordinate_of(first) == coordinate_of(second) and min(x.min(), y.min()) >= 0:
         return _two_energies(first, x, y, columns, unit)
+    if first == "E":
+        return _sharing(x, y, columns, unit)
     chosen(unit, "au")
-    is_square = first.startswith("k") == second.startswith("k")
-    return Image(x, y, columns, axis_label(first), axis_label(second), _DENSITY, True, square=is_square)
+    is_square = first[0] == second[0]
+    label = "probability density (a.u.)"
+    return Image(x, y, columns, axis_label(first), axis_label(second), label, first[0] == "k", square=is_square)
 
 
-def _with_total(grid: Gridded, name: str) -> dict[str, RealArray]:
-    if len(grid.columns) == 1 or "artial" not in name:
-        return {"total" if key == "density" else key: values for key, values in grid.columns.items()}
-    waves = sorted(grid.columns.items(), key=lambda pair: -pair[1].sum())
-    return {"total": np.sum(list(grid.columns.values()), 0)} | {wave_label(key): values for key, values in waves}
+def _sharing(energy: RealArray, share: RealArray, columns: dict[str, RealArray], unit: str | None) -> Curves | Image:
+    scale, text = energy_scale(chosen(unit, "eV", "au"))
+    values, label = columns["density"] / scale, f"d²P/dE d(E₁/E) ({'1/eV' if text == 'eV' else text})"
+    if len(values) == 1:
+        return Curves(share[0], {"density": values[0]}, "share of the energy E₁/E", label)
+    return Image(energy * scale, share, {"density": values}, f"total energy ({text})", "share E₁/E", label, True)
+
+
+def _with_total(columns: dict[str, RealArray], name: str) -> dict[str, RealArray]:
+    """Partial waves add up, and are listed by strength."""
+    if len(columns) == 1 or "artial" not in name:
+        return columns
+    parts = sorted(columns.items(), key=lambda pair: -pair[1].sum())
+    return {"total": np.sum(list(columns.values()), 0)} | {wave_label(key): values for key, values in parts}
 
 
 def _over_energy(result: Result, axis: str, k: RealArray, columns: dict[str, RealArray], unit: str | None) -> Curves:
@@ -58,6 +71,13 @@ def from_amplitudes(result: Result, unit: str | None) -> Curves:
     """dP/dE in all directions, whatever view the input chose."""
     k = result["spectrum/k"]
     return _over_energy(result, "k", k, {"total": result["spectrum/dPdE"] * k}, unit)
+
+
+def single_emission(result: Result, unit: str | None) -> Curves:
+    """One curve for each state in which the ion is left."""
+    k, levels, densities = (result[f"spectrum/{name}"] for name in ("k", "single/levels", "single/dPdE"))
+    columns = {f"ion {n} at {level:.4g} a.u.": densities[n] * k for n, level in enumerate(levels)}
+    return _over_energy(result, "k", k, {"total": densities.sum(0) * k} | columns, unit)
 
 
 def _half_planes(k: RealArray, eta: RealArray, columns: dict[str, RealArray]) -> Image:
@@ -83,15 +103,16 @@ def _cones(k: RealArray, phi: RealArray, columns: dict[str, RealArray]) -> Image
 
 
 def _two_energies(axis: str, k1: RealArray, k2: RealArray, columns: dict[str, RealArray], unit: str | None) -> Image:
+    shown = list(columns)[: _STRONGEST_WAVES + 1]
     name, weight = chosen(unit, "eV", "au", "k"), (k1 * k2) ** 2 if "Rn" in axis else 1.0
     if name == "k":
         per_k = {key: values * weight for key, values in columns.items()}
-        return Image(k1, k2, per_k, "k₁ (a.u.)", "k₂ (a.u.)", "d²P/dk₁dk₂ (a.u.)", True, square=True)
+        return Image(k1, k2, per_k, "k₁ (a.u.)", "k₂ (a.u.)", "d²P/dk₁dk₂ (a.u.)", True, shown, square=True)
     scale, text = energy_scale(name)
     per_energy = {key: values * weight / np.maximum(k1 * k2, 1e-300) / scale**2 for key, values in columns.items()}
     label = f"d²P/dE₁dE₂ ({'1/eV²' if name == 'eV' else text})"
     x, y = k1**2 / 2 * scale, k2**2 / 2 * scale
-    return Image(x, y, per_energy, f"E₁ ({text})", f"E₂ ({text})", label, True, square=True)
+    return Image(x, y, per_energy, f"E₁ ({text})", f"E₂ ({text})", label, True, shown, square=True)
 
 
 def momentum_map(result: Result, plane: str, unit: str | None) -> Image:

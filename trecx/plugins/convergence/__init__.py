@@ -2,6 +2,7 @@
 
 from trecx.core import Register, hookimpl
 
+# They act in this order. The step follows those that may shorten it for the sake of stability.
 _REFINEMENTS = {
     "partial waves": (".angular:partial_waves", "functions on Eta, by 30 % and at least 2; on Phi too if it has all m"),
     "m range": (".angular:m_range", "functions on Phi, if it has several, by 30 %"),
@@ -10,8 +11,8 @@ _REFINEMENTS = {
     "order": (".radial:order", "functions per finite element, by 25 % and at least 2"),
     "box": (".radial:box", "the unscaled region, by half, in whole elements; absorber and surface move along"),
     "absorber": (".radial:absorber", "functions on the infinite elements, by 40 %, or else the absorbing layer"),
-    "step": (".stepping:step", "fixStep by a factor 0.7, or else accuracy by a factor 1/30"),
     "cut": (".stepping:cut", "cutEnergy, doubled"),
+    "step": (".stepping:step", "fixStep by a factor 0.7, or else accuracy by a factor 1/30"),
     "threshold": (".stepping:threshold", "operatorThreshold, by a factor 1/100"),
     "end time": (".stepping:end_time", "the time after the pulse, doubled, for a spectrum without iSurff"),
 }

@@ -31,7 +31,7 @@ def partial_waves(settings: Settings) -> Refinement | None:
 
 
 def _partial_waves(settings: Settings, level: int) -> Change:
-    overrides, counts, ratio = {}, [], 1.0
+    overrides, counts, ratio = dict[str, str](), [], 1.0
     for phi, eta in _pairs(settings):
         if eta:
             counts.append(count := grown(eta.order, level, 1.3, 2))
@@ -47,7 +47,7 @@ def m_range(settings: Settings) -> Refinement | None:
     open_ = {phi.number for phi, eta in _pairs(settings) if phi and not _has_all_m(phi, eta)}
 
     def change(settings: Settings, level: int) -> Change:
-        overrides, counts = {}, []
+        overrides, counts = dict[str, str](), []
         for phi, eta in _pairs(settings):
             if phi and phi.number in open_:
                 count = phi.order + 2 * (grown(phi.order // 2, level, 1.3, 1) - phi.order // 2)

@@ -100,8 +100,7 @@ def _box(settings: Settings, level: int) -> Change:
         size = next((abs(edge.position - other) / 2 for other in opposite), abs(edge.position))
         added = _added_elements(edge, level, size)
         shift, inner = edge.side * added * edge.element, moved.get(edge.inner.number, edge.inner)
-        outer_end = {"upper": inner.upper + shift} if edge.side > 0 else {"lower": inner.lower + shift}
-        moved[inner.number] = replace(inner, elements=inner.elements + added, **outer_end)  # type: ignore[arg-type]
+        moved[inner.number] = _extended(inner, edge.side, added)
         for one in edge.beyond:
             moved[one.number] = replace(one, lower=one.lower + shift, upper=one.upper + shift)
         positions.append(edge.position + shift)
@@ -116,6 +115,12 @@ def _box(settings: Settings, level: int) -> Change:
     for one in moved.values():
         overrides |= one.resized(one.order, one.elements) | _ends(one)
     return listed([abs(position) for position in positions]), overrides if level else {}
+
+
+def _extended(piece: Piece, side: int, added: int) -> Piece:
+    length = added * (piece.upper - piece.lower) / max(piece.elements, 1)
+    lower, upper = (piece.lower, piece.upper + length) if side > 0 else (piece.lower - length, piece.upper)
+    return replace(piece, lower=lower, upper=upper, elements=piece.elements + added)
 
 
 def _mirrors(edge: _Edge, other: _Edge) -> bool:
@@ -143,7 +148,7 @@ def absorber(settings: Settings) -> Refinement | None:
 
 
 def _absorber(settings: Settings, level: int) -> Change:
-    overrides, sizes, moved = {}, list[float](), dict[int, Piece]()
+    overrides, sizes, moved = dict[str, str](), list[float](), dict[int, Piece]()
     for one in _tails(settings):
         sizes.append(count := grown(one.order, level, 1.4, 4))
         overrides |= one.resized(count, 1) | stable_step(settings, (count / one.order) ** 2)
@@ -157,9 +162,7 @@ def _absorber(settings: Settings, level: int) -> Change:
         added = grown(count, level, 1.5, 1) - count
         if count + added < 1 or last.elements + added < 1:
             return None
-        wall += edge.side * added * element
-        lower, upper = (last.lower, wall) if edge.side > 0 else (wall, last.upper)
-        last = moved[last.number] = replace(last, lower=lower, upper=upper, elements=last.elements + added)
+        last = moved[last.number] = _extended(last, edge.side, added)
         overrides |= last.resized(last.order, last.elements) | _ends(last)
-        sizes.append(abs(wall - edge.position))
+        sizes.append(abs(wall - edge.position) + added * element)
     return listed(sizes), overrides if level else {}
