@@ -66,6 +66,7 @@ class PairSpectrum(OutputHook):
         fastest = max(self._k[-1], math.sqrt(2 * default_max_energy(problem)))
         top = max(fastest**2 / 2 + fastest * peak, abs(evolution.equation.energy), 1.0)
         self._step, store = 2 * math.pi / STEPS_PER_PERIOD / top, settings.get(TimePropagation).store
+        pair.longest_step = self._step
         self.spacing = self._step if store is None else min(self._step, store)
         if self._is_wanted:
             self._prepare(evolution)

@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Equation, InputError, ODEstep, OperatorTree, Problem, Schedule
 from trecx.plugins.rk4.stepper import RungeKutta4, products_per_time
-from trecx.plugins.two_particle.levels import Levels, channel_levels, couples_channels
+from trecx.plugins.two_particle.levels import OPERATIONS_PER_PRODUCT, Levels, exact_levels
 from trecx.plugins.two_particle.pair import Pair, find_pair
 
 _AXES = re.compile(r"(?<=[>)\]])\s*:\s*([A-Za-z]\w*(?:\.\w+)*)\s*(?:$|(?=[+-]))")
@@ -54,17 +54,6 @@ def _above(levels: Levels, cut: float) -> tuple[ComplexArray, ComplexArray]:
     return right, np.take_along_axis(levels.left, chosen[:, :, None], 1)
 
 
-def _levels(pair: Pair, operators: Sequence[OperatorTree]) -> list[Levels] | None:
-    """None unless each operator is static and stays within channels, as constraints on the channels require."""
-    found = []
-    for particle, operator in zip(pair.particles, operators, strict=True):
-        matrix, channels = operator.matrix(), particle.sector.shape[-1]
-        if len(operator.factors) > 1 or couples_channels(matrix, channels):
-            return None
-        found.append(channel_levels(matrix, channels))
-    return found
-
-
 def _declared(pair: Pair | None, pieces: list[str]) -> list[OperatorTree]:
     if pair is None or pieces[-1].strip():
         raise InputError(
@@ -87,13 +76,13 @@ def separable(problem: Problem, text: str, cut: float) -> Callable[[ComplexArray
     if len(pieces) > 1:
         operators = _declared(pair, pieces)
         assert pair
-        if (levels := _levels(pair, operators)) is None:
+        if (levels := exact_levels(pair, operators)) is None:
             raise InputError("the parts of a separable projection must not depend on time, nor couple different l or m")
         return PairProjector(pair, levels, cut)
     if pair is None or not pair.has_common_floor or problem.size <= _DIAGONALISED_AT_MOST:
         return None
     operator = problem.hamiltonian() if text == "hamiltonian" else problem.operator(text)
-    if not operator.linear or (levels := _levels(pair, pair.split(operator).own)) is None:
+    if not operator.linear or (levels := exact_levels(pair, pair.split(operator).own)) is None:
         return None
     axes = " and ".join(pair.sector.floor_axes)
     problem.report.say(f"Note: cutEnergy applies to {axes} separately, without the terms that couple them.")
@@ -105,7 +94,7 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     pair = problem.shared(find_pair)
     if pair is None or not pair.has_common_floor or not hamiltonian.linear or equation.projector:
         return None
-    if (levels := _levels(pair, pair.split(hamiltonian).own)) is None:
+    if (levels := exact_levels(pair, pair.split(hamiltonian).own)) is None:
         return None
     # The bias falls with the ratio of the cut to the deepest level, the photon energy and the quiver energy.
     deepest = max(abs(own.energies.real.min()) for own in levels)
@@ -114,6 +103,6 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     cut = float(f"{max(100.0, *scales, *(20 * activity.frequency for activity in problem.activities)):.2g}")
     projector = PairProjector(pair, levels, cut)
     stepper = RungeKutta4(equation.with_projector(projector))
-    # Each removed state costs 16 operations per coefficient; the operator about 150, and more with channels.
-    cost = 1.5 + 16 * projector.rank / (400 if pair.sector.channel_axes else 150)
+    # Each removed state costs 16 operations. The factor prefers a method without bias unless that is much slower.
+    cost = 1.5 * (1.5 + 16 * projector.rank / OPERATIONS_PER_PRODUCT)
     return cost * products_per_time(stepper, schedule), f"method=RK4, cutEnergy={cut:g} per particle", lambda: stepper

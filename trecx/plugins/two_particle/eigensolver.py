@@ -23,7 +23,7 @@ from trecx.core import (
 )
 from trecx.plugins.two_particle import EigenSpin, InitialSpin
 from trecx.plugins.two_particle.davidson import davidson, solved
-from trecx.plugins.two_particle.levels import Levels, channel_levels
+from trecx.plugins.two_particle.levels import ProductBasis, channel_levels
 from trecx.plugins.two_particle.pair import Pair, Particle, find_pair, number_of
 
 DENSE_BY_CHOICE, DENSE_AT_MOST = 400, 5_000
@@ -150,29 +150,22 @@ class PairSolver(Eigensolver):
         return PairSolver(self._problem, self._pair, OperatorTree.from_terms(self._size, terms), self._parity)
 
     @cached_property
-    def _levels(self) -> list[Levels]:
-        """Of each particle alone, in each channel of the pair."""
-        return [
-            channel_levels(own.matrix(), particle.sector.shape[-1]).take(particle.channel)
-            for particle, own in zip(self._pair.particles, self._pair.split(self._operator).own, strict=True)
-        ]
-
-    @cached_property
-    def _sums(self) -> ComplexArray:
-        return self._levels[0].energies[:, :, None] + self._levels[1].energies[:, None]
+    def _basis(self) -> ProductBasis:
+        owners = zip(self._pair.split(self._operator).own, self._pair.particles, strict=True)
+        return ProductBasis(self._pair, [channel_levels(own.matrix(), one.sector.shape[-1]) for own, one in owners])
 
     @cached_property
     def _blur(self) -> float:
         """How far the levels without interaction are trusted: a fraction of their lowest gap."""
-        gaps = self._sums.real - self._sums.real.min()
+        gaps = self._basis.energies.real - self._basis.energies.real.min()
         return 0.07 * float(gaps[gaps > 1e-3].min(initial=np.ptp(gaps) + 1))
 
     def _products(self) -> Iterator[ComplexArray]:
         """Products of one-particle states, the lowest first."""
-        first, second = self._levels
+        first, second = self._basis.first, self._basis.second
         mirror = self._pair.mirror if self._parity else None
-        for at in np.argsort(self._sums.real, axis=None, kind="stable"):
-            channel, i, j = map(int, np.unravel_index(at, self._sums.shape))
+        for at in np.argsort(self._basis.energies.real, axis=None, kind="stable"):
+            channel, i, j = map(int, np.unravel_index(at, self._basis.energies.shape))
             own, twin = (i, j, channel), (j, i, channel if mirror is None else int(mirror[channel]))
             if not self._parity or own < twin or (own == twin and self._parity > 0):
                 array = np.zeros(self._pair.sector.shape, complex)
@@ -184,16 +177,13 @@ class PairSolver(Eigensolver):
 
     def _scaled(self, x: ComplexArray, factors: ComplexArray) -> ComplexArray:
         """Multiplies each product of one-particle states by its factor."""
-        first, second = self._levels
-        blocks = np.ascontiguousarray(self._pair.sector.view(x).transpose(2, 0, 1))
-        blocks = factors * (first.left @ blocks @ second.left.transpose(0, 2, 1))
-        return self._symmetrised((first.right @ blocks @ second.right.transpose(0, 2, 1)).transpose(1, 2, 0).ravel())
+        return self._symmetrised(self._basis.expand(factors * self._basis.amplitudes(x), np.empty_like(x)))
 
     def _smoothed(self, x: ComplexArray, value: complex) -> ComplexArray:
         """Roughly |H − value|⁻¹ x."""
-        distances = self._sums - value
+        distances = self._basis.energies - value
         return self._scaled(x, 1 / (np.abs(distances.real) + self._blur + 1j * distances.imag))
 
     def _shifted_inverse(self, x: ComplexArray, shift: complex, tolerance: float) -> ComplexArray:
-        factors = 1 / (self._sums - shift - 0.3j * self._blur)
+        factors = 1 / (self._basis.energies - shift - 0.3j * self._blur)
         return solved(lambda y: self._operator(y) - shift * y, lambda y: self._scaled(y, factors), x, tolerance)

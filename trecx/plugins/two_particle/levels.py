@@ -1,13 +1,17 @@
-"""All eigenstates of one particle, channel by channel."""
+"""All eigenstates of one particle, channel by channel, and the basis of their products."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
 
-from trecx.core import Array, ComplexArray, Sparse
+from trecx.core import Array, ComplexArray, OperatorTree, Sparse
+from trecx.plugins.two_particle.pair import Pair
+
+OPERATIONS_PER_PRODUCT = 400  # per coefficient, what a matrix product gets done in the time of one H·ψ
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,36 @@ def channel_levels(matrix: Sparse, channels: int) -> Levels:
     return Levels(*(np.array(column) for column in zip(*found, strict=True)))
 
 
-def couples_channels(matrix: Sparse, channels: int) -> bool:
+def _couples_channels(matrix: Sparse, channels: int) -> bool:
     entries = matrix.tocoo()
     across = entries.row % channels != entries.col % channels
     return bool(np.abs(entries.data[across]).max(initial=0) > 1e-10 * np.abs(entries.data).max(initial=0))
+
+
+def exact_levels(pair: Pair, operators: Sequence[OperatorTree]) -> list[Levels] | None:
+    """Of both particles; None unless each operator is static and stays within channels."""
+    found = []
+    for particle, operator in zip(pair.particles, operators, strict=True):
+        matrix, channels = operator.matrix(), particle.sector.shape[-1]
+        if len(operator.factors) > 1 or _couples_channels(matrix, channels):
+            return None
+        found.append(channel_levels(matrix, channels))
+    return found
+
+
+class ProductBasis:
+    """Amplitudes and `energies` of the products have the shape (channels, first's states, second's states)."""
+
+    def __init__(self, pair: Pair, levels: Sequence[Levels]) -> None:
+        self._sector = pair.sector
+        self.first, self.second = (own.take(one.channel) for own, one in zip(levels, pair.particles, strict=True))
+        self.energies = self.first.energies[:, :, None] + self.second.energies[:, None]
+
+    def amplitudes(self, x: ComplexArray) -> ComplexArray:
+        blocks = np.ascontiguousarray(self._sector.view(x).transpose(2, 0, 1))
+        return self.first.left @ blocks @ self.second.left.transpose(0, 2, 1)
+
+    def expand(self, amplitudes: ComplexArray, out: ComplexArray) -> ComplexArray:
+        blocks = self.first.right @ amplitudes @ self.second.right.transpose(0, 2, 1)
+        self._sector.view(out)[:] = blocks.transpose(1, 2, 0)
+        return out

@@ -79,7 +79,12 @@ class Parts:
 
 
 class Pair:
-    """Get it with `problem.shared(find_pair)`. The particles are in the order of the floor axes."""
+    """Get it with `problem.shared(find_pair)`. The particles are in the order of the floor axes.
+
+    An exact stepper knows no limit of its own, so whoever needs states at close times lowers `longest_step`.
+    """
+
+    longest_step = np.inf
 
     def __init__(self, problem: Problem, groups: Sequence[Sequence[str]]) -> None:
         self.sector = problem.sector

@@ -1,0 +1,56 @@
+"""A stepper that is exact for the field-free motion of each particle, which holds all the stiffness."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+
+from trecx.core import STATIC, ComplexArray, Equation, ODEstep, OperatorTree, RealArray, Schedule
+from trecx.plugins.two_particle.exponential import ExponentialRule
+from trecx.plugins.two_particle.levels import OPERATIONS_PER_PRODUCT, Levels, ProductBasis, exact_levels
+from trecx.plugins.two_particle.pair import Pair, find_pair
+
+
+class PairExponential(ODEstep):
+    """`rest` is what the `levels` leave out: the repulsion and the field, with the equation's time factors."""
+
+    order = 4
+    nodes = (0.0, 0.5, 1.0)
+
+    def __init__(self, equation: Equation, pair: Pair, levels: list[Levels], rest: OperatorTree) -> None:
+        super().__init__(equation)
+        self._pair, self._basis, self._rest = pair, ProductBasis(pair, levels), rest
+        # A step and its half are always needed; their neighbours are kept while memory is no concern.
+        self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(ExponentialRule, self._basis.energies))
+        self._point, self._image = equation.vector(), equation.vector()
+
+    def step(self, time: float, size: float, y: ComplexArray) -> None:
+        def slope(halves: int, u: ComplexArray) -> ComplexArray:
+            return self._slope(time + self.nodes[halves] * size, self._basis.expand(u, self._point))
+
+        self._basis.expand(self._rule(size).step(self._basis.amplitudes(y), self._slope(time, y), slope), y)
+
+    def largest_step(self, times: RealArray) -> float:
+        return self._pair.longest_step
+
+    def _slope(self, time: float, y: ComplexArray) -> ComplexArray:
+        self._rest.flat.apply(self.equation.rates(time), y, self._image)
+        return self._basis.amplitudes(self._image)
+
+
+def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
+    pair, operator = equation.problem.shared(find_pair), equation.operator
+    if pair is None or not pair.has_common_floor or not operator.linear or equation.projector or equation.sources:
+        return None
+    parts = pair.split(operator.frozen(np.eye(len(operator.factors))[0]))
+    if (levels := exact_levels(pair, parts.own)) is None:
+        return None
+    driven = [term for term in operator.terms() if term[0] != STATIC]
+    rest = OperatorTree.from_terms(operator.size, parts.coupling + driven)
+    # The step that the default accuracy typically allows, and the work of one: nine changes of basis.
+    strength = np.abs(operator.weights(np.linspace(schedule.begin, schedule.end, 4001))[:, 1:]).max(initial=0)
+    step = 0.05 * (schedule.accuracy / 1e-8) ** 0.2 / max(1, abs(equation.energy) / 3, 1.5 * strength)
+    cost = (6 + 9 * 8 * sum(pair.sector.shape[:2]) / OPERATIONS_PER_PRODUCT) / step
+    return cost, "exponential RK4, no cutEnergy", lambda: PairExponential(equation, pair, levels, rest)
