@@ -120,7 +120,9 @@ class Exit:
         signed = np.outer(_SIGNS, k)[..., None]
         plane = self.signs * np.exp(-1j * signed * np.array(self.points)) / np.sqrt(8 * np.pi)
         table = np.concatenate([-1j * signed * plane, -plane], -1)
-        return Fan(np.outer(_SIGNS, [0, 0, 1]), np.ones(2), np.zeros(1, int), table, np.eye(2) + 0j, slice(0, 2))
+        return Fan(
+            np.outer(_SIGNS, [0, 0, 1]), np.ones(2), np.zeros(1, int), table, np.eye(2, dtype=complex), slice(0, 2)
+        )
 
     def _on_sphere(self, k: RealArray, excursion: RealArray) -> tuple[Waves, list[Fan]]:
         waves, radius = self._waves, self.points[0]
@@ -146,6 +148,8 @@ class Exit:
         final, phi = Waves(range(-l_max, l_max + 1), l_max), np.linspace(0, 2 * np.pi, 2 * l_max + 1, endpoint=False)
         sine, weights = np.sqrt(1 - eta**2), np.repeat(weights, len(phi)) * 2 * np.pi / len(phi)
         grid = np.broadcast_arrays(np.outer(sine, np.cos(phi)), np.outer(sine, np.sin(phi)), eta[:, None])
-        ours, theirs = (one.on_grid(np.eye(one.size) + 0j, eta, phi).reshape(one.size, -1) for one in (waves, final))
+        ours, theirs = (
+            one.on_grid(np.eye(one.size, dtype=complex), eta, phi).reshape(one.size, -1) for one in (waves, final)
+        )
         directions, everything = np.stack(grid, -1).reshape(-1, 3), slice(0, final.size)
         return final, [Fan(directions, weights, *fed(ours.T, slice(None)), theirs.conj() * weights, everything)]

@@ -89,7 +89,8 @@ def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmpl
         problem.report.warn(
             "yields incomplete",
             f"The yields add up to {total:.3g}, but {gone:.3g} has left through the surface. Raise "
-            "Spectrum:radialPoints to resolve narrow peaks, or maxEnergy, or enlarge the box to hold excited states.",
+            "Spectrum:radialPoints (for narrow peaks), maxEnergy, or the order of the elements (for fast electrons), "
+            "or enlarge the box (for excited states).",
         )
 
 
@@ -104,4 +105,4 @@ def _within(problem: Problem, exits: Sequence[Exit], state: ComplexArray) -> flo
 
 def _inside(points: Sequence[float], z: ComplexArray) -> RealArray:
     upper, lower = (*points, -np.inf)[:2]
-    return 1.0 * ((z.real < upper) & (z.real > lower))
+    return ((z.real < upper) & (z.real > lower)).astype(float)

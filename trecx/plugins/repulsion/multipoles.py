@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -93,7 +94,12 @@ def _angular_matrix(request: OperatorRequest, triples: list[tuple[str, str, str]
     total = 0
     for mu in range(-reach, reach + 1):
         polar = partial(_polar, order, mu)
-        factors = {phi1: partial(_azimuthal, -mu), phi2: partial(_azimuthal, mu), eta1: polar, eta2: polar}
+        factors: dict[str, Any] = {
+            phi1: partial(_azimuthal, -mu),
+            phi2: partial(_azimuthal, mu),
+            eta1: polar,
+            eta2: polar,
+        }
         total += request.products.channel_matrix({**request.factors, **factors})
     matrix = sp.csr_array(4 * np.pi / (2 * order + 1) * total)
     for part in (matrix.data.real, matrix.data.imag):

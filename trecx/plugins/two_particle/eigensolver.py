@@ -87,7 +87,7 @@ class PairSolver(Eigensolver):
             return self._problem.discretization.eigensolver(self._operator).blocks()
         # Exchange is a permutation, so each orbit gives one basis vector of the wanted parity.
         slots = np.arange(self._size)
-        partner = self._pair.exchanged(slots + 0j).real.astype(int)
+        partner = self._pair.exchanged(slots)
         kept = slots[slots <= partner if self._parity > 0 else slots < partner]
         basis = np.zeros((self._size, len(kept)))
         basis[kept, np.arange(len(kept))], basis[partner[kept], np.arange(len(kept))] = 1, self._parity
@@ -124,12 +124,15 @@ class PairSolver(Eigensolver):
 
         if start is None:
             random = np.random.default_rng(0)
-            noise = (self._smoothed(random.standard_normal(self._size) + 0j, target) for _ in range(count + guards))
+            noise = (
+                self._smoothed(random.standard_normal(self._size).astype(complex), target)
+                for _ in range(count + guards)
+            )
             start = (correction(correction(vector)) for vector in noise)
         return davidson(self._operator, start, correction, rank, count, guards, 4 * (count + guards) + 30)
 
     def _left(self, right: ComplexArray, rank: Rank, target: complex | None) -> ComplexArray:
-        x, y = np.random.default_rng(0).standard_normal((2, self._size)) + 0j
+        x, y = np.random.default_rng(0).standard_normal((2, self._size)).astype(complex)
         image = self._operator(x)
         forth, back, limit = y @ image, x @ self._operator(y), 1e-12 * np.linalg.norm(image)
         if abs(forth - back) < limit:
@@ -138,7 +141,7 @@ class PairSolver(Eigensolver):
             dual = right.conj()
         else:
             dual = self._transposed._iterated(len(right), rank, target, right.conj())[1]
-        return np.linalg.solve(dual @ right.T, dual)
+        return np.asarray(np.linalg.solve(dual @ right.T, dual), complex)
 
     @cached_property
     def _transposed(self) -> PairSolver:
@@ -175,7 +178,7 @@ class PairSolver(Eigensolver):
     def _symmetrised(self, x: ComplexArray) -> ComplexArray:
         return (x + self._parity * self._pair.exchanged(x)) / 2 if self._parity else x
 
-    def _scaled(self, x: ComplexArray, factors: ComplexArray) -> ComplexArray:
+    def _scaled(self, x: ComplexArray, factors: Array) -> ComplexArray:
         """Multiplies each product of one-particle states by its factor."""
         return self._symmetrised(self._basis.expand(factors * self._basis.amplitudes(x), np.empty_like(x)))
 

@@ -14,7 +14,8 @@ def _phi(z: ComplexArray) -> list[ComplexArray]:
     """φ_k = Σ zⁿ / (n + k)! for k = 1, 2, 3."""
     is_small = np.abs(z) < 0.5
     small, large = z[is_small], np.where(is_small, 1, z)
-    results, closed = [], np.exp(large)
+    results: list[ComplexArray] = []
+    closed: ComplexArray = np.exp(large)
     for order in (1, 2, 3):
         closed = (closed - 1 / math.factorial(order - 1)) / large
         closed[is_small] = np.polyval([1 / math.factorial(n + order) for n in range(14, -1, -1)], small)
@@ -26,8 +27,7 @@ class ExponentialRule:
     """One step of a given size, for Λ = −i · energies."""
 
     def __init__(self, energies: ComplexArray, size: float) -> None:
-        # Rounding errors must not let a bound state grow.
-        z = size * (np.minimum(energies.imag, 0) - 1j * energies.real)
+        z = -1j * size * energies
         first, second, third = (size * phi for phi in _phi(z))
         self._whole, self._half = np.exp(z), np.exp(z / 2)
         self._half_gain = size / 2 * _phi(z / 2)[0]

@@ -12,7 +12,6 @@ import scipy.sparse as sp
 from trecx.core import (
     Array,
     AxisBasis,
-    ComplexArray,
     Discretization,
     Index,
     IntArray,
@@ -105,7 +104,7 @@ class Pair:
         found = [number.get((b, a), -1) for a, b in number]
         return None if -1 in found else np.array(found)
 
-    def exchanged(self, x: ComplexArray) -> ComplexArray:
+    def exchanged(self, x: Array) -> Array:
         assert self.mirror is not None
         return np.take(self.sector.view(x), self.mirror, 2).transpose(1, 0, 2).ravel()
 
@@ -113,7 +112,7 @@ class Pair:
         """Whether the operator commutes with exchange at these times."""
         if self.mirror is None:
             return False
-        x = np.random.default_rng(0).standard_normal(self.sector.size) * self.sector.occupied.ravel() + 0j
+        x = np.random.default_rng(0).standard_normal(self.sector.size).astype(complex) * self.sector.occupied.ravel()
         x += self.exchanged(x)
         images = (operator(x, time) for time in times)
         return all(np.linalg.norm(y - self.exchanged(y)) <= 1e-11 * np.linalg.norm(y) for y in images)
