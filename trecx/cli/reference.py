@@ -19,6 +19,14 @@ def description(model: type[Category]) -> str:
     return " ".join(inspect.cleandoc(model.__doc__ or "").split())
 
 
+def main_first(schema: Schema, category: str) -> list[type[Category]]:
+    """A category's models: first the one named like it, else the kernel's, else the one with most items."""
+    return sorted(
+        schema.models(category),
+        key=lambda model: (model.__name__ != model.category, bool(schema.owners[model]), -len(model.model_fields)),
+    )
+
+
 def facts(one: Item) -> list[str]:
     """What there is to know of an item beside its description."""
     field, spelling = one.model.model_fields[one.field], one.spelling
@@ -41,7 +49,10 @@ def _entry(name: str, text: str) -> str:
 def overview(registry: Registry) -> str:
     schema = Schema(registry)
     lines = ["Input categories ('trecx help NAME' explains one):"]
-    lines += [_entry(name, description(schema.models(name)[0]).split(". ")[0]) for name in schema.categories()]
+    lines += [
+        _entry(name, description(main_first(schema, name)[0]).split(". ")[0].rstrip("."))
+        for name in schema.categories()
+    ]
     lines += ["", "Short flags:", *(_entry(f"-{flag}", str(one)) for flag, one in schema.flags().items())]
     return "\n".join([*lines, "", "Also 'trecx help KIND' for:", _entry("", ", ".join(_kinds(registry)))])
 
@@ -50,9 +61,9 @@ def topic_text(topic: str, registry: Registry) -> str:
     schema = Schema(registry)
     if topic in _kinds(registry):
         return "\n".join(_entry(entry.name, entry.summary) for entry in registry.entries(topic))
-    models = schema.models(topic)
+    models = main_first(schema, topic)
     lines = [textwrap.fill(f"{models[0].category}: {' '.join(map(description, models))}", 110), ""]
-    for one in schema.items(topic):
+    for one in (Item(model, field) for model in models for field in model.model_fields):
         extra = f" ({'; '.join(facts(one))})" if facts(one) else ""
         lines.append(_entry(one.name, f"{one.model.model_fields[one.field].description}{extra}"))
     return "\n".join(lines)

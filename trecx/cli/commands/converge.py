@@ -21,7 +21,10 @@ def command(
     rounds: Annotated[int, typer.Option(min=1, max=20, help="The most rounds of refinement.")] = 4,
     jobs: Jobs = None,
 ) -> None:
-    """Find the error bars of a result, and the cheapest input that meets a tolerance. Given again, it resumes."""
+    """Find error bars, and the cheapest input within a tolerance.
+
+    Each numerical parameter is refined in turn. Given again, the command resumes.
+    """
     with reported_failures():
         from trecx.core.registry import Registry
         from trecx.workflows.studies import Goal, converge

@@ -22,7 +22,7 @@ def command(
     output: Annotated[Path | None, typer.Option(help="The file to write: .png, .pdf or .svg.")] = None,
     listed: Annotated[bool, typer.Option("--list", help="Only list what can be drawn, with its columns.")] = False,
 ) -> None:
-    """Draw an output of one run, or of several, labelled by what differs."""
+    """Draw an output of one run, or of several together."""
     with reported_failures():
         from trecx.core.registry import Registry
         from trecx.core.results.drawing import Style

@@ -16,7 +16,7 @@ def command(
     ] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print comma-separated values with all digits.")] = False,
 ) -> None:
-    """List runs: status, time, norm, energy, and the inputs that differ."""
+    """List runs with their status and the inputs that differ."""
     with reported_failures():
         from trecx.core.registry import Registry
         from trecx.core.results.result import find_runs

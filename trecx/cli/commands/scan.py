@@ -17,7 +17,10 @@ def command(
     jobs: Jobs = None,
     collect: Annotated[bool, typer.Option("--collect", help="Run nothing; tabulate the runs as they are.")] = False,
 ) -> None:
-    """Run an input over lists or ranges of values, into one table and one picture. Given again, it resumes."""
+    """Run an input over ranges of values, into a table and a plot.
+
+    Given again, the command resumes.
+    """
     with reported_failures():
         from trecx.core.registry import Registry
         from trecx.workflows.studies import scan

@@ -19,7 +19,10 @@ def command(
     jobs: Annotated[int | None, typer.Option(min=1, help="The most points of a scan at a time.")] = None,
     submit: Annotated[bool, typer.Option(help="Call sbatch, or only write the script.")] = True,
 ) -> None:
-    """Reserve the run directories of a run or a scan, and submit a SLURM job that resumes past its time limit."""
+    """Submit a run or a scan to SLURM.
+
+    The run directories are reserved at once. A job checkpoints before its time limit and submits itself again.
+    """
     with reported_failures():
         from trecx.core.registry import Registry
         from trecx.workflows.slurm import directives
