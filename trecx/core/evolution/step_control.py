@@ -14,7 +14,7 @@ from trecx.core.evolution.ode_step import ODEstep
 from trecx.core.operators.prefactors import Activity
 
 SHORTEST_SEGMENT, LONGEST_SEGMENT = 11, 64
-STEPS_PER_PERIOD = 16
+STEPS_PER_PERIOD = 32  # so that the third photon's electrons are resolved, however few they are
 RUNGS_PER_OCTAVE = 8
 TARGET = 0.5
 RELATIVE_ACCURACY = 1e-5

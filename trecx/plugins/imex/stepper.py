@@ -84,7 +84,7 @@ def cost(stepper: ImplicitExplicit, schedule: Schedule, stiffness: float = 1.0) 
     """Applications of the operator per unit of time, from the mean step that hydrogen needs in a strong pulse."""
     equation = stepper.equation
     step = 0.2 * (schedule.accuracy / 1e-7) ** 0.25 / stiffness
-    step = min([step, *(0.3 / activity.frequency for activity in equation.problem.activities if activity.frequency)])
+    step = min([step, *(0.2 / activity.frequency for activity in equation.problem.activities if activity.frequency)])
     # A solve costs as much for one channel as for four.
     lanes = max(1.0, 4 / equation.problem.sector.shape[-1])
     return (STAGES - 1) * (0.7 + 0.06 * lanes * stepper.solver.entries / equation.problem.sector.shape[0]) / step

@@ -77,14 +77,12 @@ class OneParticleSpectrum(OutputHook):
             return
         report = directory.report
         with report.stage("spectrum"):
-            if (
-                (gap := np.diff(series.times).max()) * self.k[-1] ** 2 / 2 > 2
-                and self.spacing
-                and self.spacing * 1.5 < gap
-            ):
+            # Controlled steps are long only while nothing fast is in the box, so the typical gap decides.
+            gap = np.median(np.diff(series.times))
+            if gap * self.k[-1] ** 2 / 2 > 2:
                 report.warn(
                     "coarse records",
-                    f"The surface was recorded up to {gap:.3g} apart, too coarsely for energies above "
+                    f"The surface was recorded {gap:.3g} apart, too coarsely for energies above "
                     f"{2 / gap:.3g} a.u. Run again with this maxEnergy, or with a smaller step.",
                 )
             integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0))
