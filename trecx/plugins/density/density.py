@@ -35,6 +35,8 @@ class Density:
             bases = sector.bases(axis)[0]
             if axis in points:
                 self._weights[axis] = np.gradient(points[axis]) * np.r_[0.5, np.ones(len(points[axis]) - 2), 0.5]
+                if measure := bases[0].coordinate.measure:
+                    self._weights[axis] *= measure(points[axis])
             elif axis in sector.floor_axes or (mixes_channels and len(bases) > 1):
                 # Functions of different bases are not orthogonal, so a sum over their labels would not do.
                 points[axis], self._weights[axis] = max(
@@ -43,6 +45,7 @@ class Density:
         if math.prod(len(grid) for grid in points.values()) > MAX_POINTS:
             raise plot[0].error("points", f"the grid has more than the limit of {MAX_POINTS} points")
         self._map, self._names = GridMap(sector, points), sector.names
+        self._volume = _volume_factor(problem, points, self.summed)
         self.rows, self.columns = (
             {axis: self._map.coordinates[axis] for axis in usage if usage[axis] == kind}
             for kind in ("grid", "separate")
@@ -51,7 +54,7 @@ class Density:
             raise plot[0].error("points", "at least one axis needs points, as in 'X,201,-20,20'")
 
     def __call__(self, state: ComplexArray) -> RealArray:
-        values = np.abs(self._map(self._on_axes(state).array)) ** 2
+        values = np.abs(self._map(self._on_axes(state).array)) ** 2 * self._volume
         values = values.transpose([self._names.index(axis) for axis in (*self.rows, *self.columns, *self.summed)])
         for axis in reversed(self.summed):
             values = values @ self._weights[axis] if axis in self._weights else values.sum(-1)
@@ -61,12 +64,27 @@ class Density:
         return density_table(values, self.rows, self.columns, self.summed, self.digits)
 
 
+def _volume_factor(problem: Problem, points: dict[str, RealArray], summed: Sequence[str]) -> RealArray:
+    """A "volume factor" is (axes, function of them): a measure that is no product. It enters any sum over them."""
+    sector, volume = problem.sector, np.ones(())
+    for axes, function in problem.registry.all("volume factor").values():
+        if set(axes) <= set(sector.names) and set(axes) & set(summed):
+            grids = [np.asarray(points.get(axis, sector.bases(axis)[0][0].nodes)) for axis in axes]
+            shapes = [[-1 if name == axis else 1 for name in sector.names] for axis in axes]
+            volume = volume * function(*map(np.reshape, grids, shapes))
+    return volume
+
+
 def _points(problem: Problem, row: Plot) -> RealArray:
     upper = row.lower_bound if row.upper_bound is None else row.upper_bound
     if row.points > 1 and upper <= row.lower_bound:
         raise row.error("upper_bound", "must be above lowerBound")
     if row.points < 2 and row.usage == "sum":
         raise row.error("points", "a sum over a grid needs at least 2 points; with 0 the whole axis is integrated")
+    coordinate = problem.sector.bases(row.axis)[0][0].coordinate
+    if row.lower_bound < coordinate.lower - 1e-9 or upper > coordinate.upper + 1e-4:
+        raise row.error("lower_bound", f"{row.axis} runs from {coordinate.lower:g} to {coordinate.upper:g}")
+    upper = min(upper, coordinate.upper)
     lowest, highest = problem.sector.bases(row.axis)[0][0].unscaled
     if row.lower_bound < lowest - 1e-9 or upper > highest + 1e-9:
         problem.report.warn(

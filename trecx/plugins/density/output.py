@@ -32,7 +32,7 @@ def _write_eigenstates(
         values = density(state) / np.vdot(state, overlap(state)).real
         directory.write_text(f"eigenfunction{number}", density.table(values))
         if number < _SHOWN:
-            shown[f"E = {pair.values[0].real:.5g}"] = values
+            shown[f"{number}: E = {pair.values[0].real:.5g}"] = values
     _draw(directory, density, shown)
 
 
