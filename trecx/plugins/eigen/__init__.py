@@ -12,7 +12,8 @@ class Eigen(Category):
 
     select: str = item("NONE", "which ones; see 'trecx help \"eigenvalue selection\"'", flag="eigenSelect")
     vectors: bool = item(False, "keep the eigenvectors in result.h5", flag="eigenVectors")
-    method: Literal["auto", "Lapack", "Arpack"] = item(
+    elements: bool = item(False, "write the matrices of Operator:expectationValue between the eigenstates")
+    method: Literal["auto", "Lapack", "Arpack", "NonLin"] = item(
         "auto", "accepted for old inputs; the solver is chosen block by block", flag="eigenMethod"
     )
     shift: float | None = item(None, "accepted for old inputs; the solver finds its own shift")

@@ -10,6 +10,9 @@ from trecx.core import Array, ComplexArray, Eigenpairs, Eigensolver, InputError
 
 Selection = Callable[[Eigensolver], list[Eigenpairs]]
 
+_CHEAP_BLOCK = 800
+_ROUNDING = 1e-12
+
 
 def _expect(numbers: list[float], counts: tuple[int, ...], form: str) -> None:
     if len(numbers) not in counts or ("[N" in form and not 1 <= numbers[0] < 1e9):
@@ -43,12 +46,27 @@ def large_abs(numbers: list[float]) -> Selection:
 
 def nearest(numbers: list[float]) -> Selection:
     _expect(numbers, (2, 3), "Nearest[N,re,im]")
+    if not np.isfinite(numbers).all():
+        raise InputError("Nearest[N,re,im] needs a finite value")
     return lambda solver: solver.nearest(int(numbers[0]), complex(*numbers[1:]))
 
 
 def rectangle(numbers: list[float]) -> Selection:
     _expect(numbers, (4,), "Rectangle[re0,re1,im0,im1]")
     left, right, bottom, top = numbers
-    return lambda solver: _where(
-        solver, lambda z: (z.real >= left) & (z.real <= right) & (z.imag >= bottom) & (z.imag <= top)
-    )
+    if left > right or bottom > top:
+        raise InputError("in Rectangle[re0,re1,im0,im1] the lower limits come first")
+
+    def is_inside(z: ComplexArray) -> Array:
+        return (z.real >= left) & (z.real <= right) & (z.imag >= bottom - _ROUNDING) & (z.imag <= top + _ROUNDING)
+
+    def select(solver: Eigensolver) -> list[Eigenpairs]:
+        if solver.largest_block > _CHEAP_BLOCK and np.isfinite(numbers).all():
+            centre, radius = complex(left + right, bottom + top) / 2, abs(complex(right - left, top - bottom)) / 2
+            for count in (8, 32, 128):
+                pairs = solver.nearest(count, centre)
+                if max(abs(pair.values[0] - centre) for pair in pairs) > radius + _ROUNDING:
+                    return [pair for pair in pairs if is_inside(pair.values)[0]]
+        return _where(solver, is_inside)
+
+    return select

@@ -16,6 +16,8 @@ from trecx.core import (
     split_top_level,
 )
 from trecx.plugins.eigen import Eigen
+from trecx.plugins.eigen.states import normalised, write_elements
+from trecx.plugins.propagation.expectations import listed_operators
 
 
 class Eigenvalues(Task):
@@ -35,6 +37,11 @@ class Eigenvalues(Task):
             self._select = problem.registry.get("eigenvalue selection", name)(numbers)
         with located(problem.settings.get(Operators).where("hamiltonian")):
             self._solver = problem.eigensolver(problem.hamiltonian())
+        self._operators = listed_operators(problem) if self._row.elements else {}
+        if self._row.elements and not self._operators:
+            raise self._row.error("elements", "needs operators; list them in Operator:expectationValue")
+        if any(len(operator.factors) > 1 or not operator.linear for operator in self._operators.values()):
+            raise self._row.error("elements", "needs operators that depend neither on time nor on the state")
         self._outputs = [
             output for make in problem.registry.all("eigenstate output").values() if (output := make(problem))
         ]
@@ -55,8 +62,11 @@ class Eigenvalues(Task):
             report.warn("no eigenvalues", f"No eigenvalue lies in {self._row.select}. Widen the selection.")
             return
         directory.summary["lowest_eigenvalue"] = float(values[0].real)
+        states = normalised(self._problem, pairs) if self._row.vectors or self._operators else np.zeros(0, complex)
         if self._row.vectors:
-            directory.store("eigen/vectors", [pair.vector(0, self._problem.size) for pair in pairs])
+            directory.store("eigen/vectors", states)
+        if self._operators:
+            write_elements(directory, self._operators, states)
         for output in self._outputs:
             output(directory, pairs)
         _draw(directory, values)
