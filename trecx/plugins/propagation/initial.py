@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ class InitialState:
     vector: ComplexArray
     dual: ComplexArray | None = None
     description: str = ""
+    survival: Callable[[ComplexArray], float] | None = None  # for a state whose population is not |dual · Ψ|²
 
 
 def from_pair(problem: Problem, pair: Eigenpairs) -> InitialState:

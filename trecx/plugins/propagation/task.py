@@ -53,4 +53,7 @@ class Propagation(Task):
         directory.store("wave_function/initial", self.evolution.initial)
         final = propagate_into(directory, self.propagator, self.evolution.initial, self._checkpoint_seconds)
         assert self._initial.dual is not None
-        directory.summary["survival"] = float(abs(self._initial.dual @ final) ** 2)
+        own = self._initial.survival
+        directory.summary["survival"] = own(final) if own else float(abs(self._initial.dual @ final) ** 2)
+        if self.evolution.equation.sources:  # the norm then says nothing about the absorber
+            del directory.summary["absorbed"]

@@ -59,6 +59,11 @@ def flux_window(evolution: Evolution) -> Window:
             raise row.error("turn_off" if row.turn_off else "end", "does not go with iSurff, which counts all the flux")
         if not is_over:
             raise spectrum.error("i_surff", f"needs a propagation to the end of the pulse, t = {times[-1]:.8g}")
+        if not evolution.equation.hamiltonian.linear:
+            raise spectrum.error("i_surff", "does not hold in a mean field; propagate until the flux has passed")
+        for factor, _ in evolution.equation.sources:
+            if (source := np.abs(factor(np.linspace(schedule.begin, end, 1001))))[-1] > 1e-4 * source.max():
+                raise spectrum.error("i_surff", "needs the source term to be over at the end of the propagation")
         return Window(schedule.begin, end, end, True)
     if not is_over:
         problem.report.warn(

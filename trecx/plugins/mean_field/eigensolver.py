@@ -1,0 +1,58 @@
+"""The eigenvalues of an operator with mean fields are those in the frozen field of its ground state."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from trecx.core import Array, BlockSolver, ComplexArray, Eigenpairs, Eigensolver, OperatorTree, Problem, Sparse
+from trecx.plugins.mean_field.floors import MeanField
+from trecx.plugins.mean_field.states import GroundState, ground_state, part
+
+
+def offer(problem: Problem, operator: OperatorTree) -> Eigensolver | None:
+    others = [floor for _, _, floor in operator.terms() if not floor.linear]
+    is_ours = others and all(isinstance(floor, MeanField) for floor in others)
+    return SelfConsistent(problem, operator) if is_ours else None
+
+
+class SelfConsistent(Eigensolver):
+    """Where the Vec components are orbitals they share one operator, so each level is counted in the first only."""
+
+    def __init__(self, problem: Problem, operator: OperatorTree) -> None:
+        self._problem, self._operator, self.largest_block = problem, operator, problem.size
+
+    @cached_property
+    def ground(self) -> GroundState:
+        return ground_state(self._problem, self._operator)
+
+    @cached_property
+    def _matrix(self) -> Sparse:
+        fields = [(weight, floor) for _, weight, floor in self._operator.terms() if isinstance(floor, MeanField)]
+        return sum((w * floor.frozen(self.ground.vector) for w, floor in fields), part(self._operator, True).matrix())
+
+    @cached_property
+    def _single(self) -> Eigensolver:
+        return BlockSolver(self._matrix, self.ground.slots[:, 0])
+
+    @cached_property
+    def _whole(self) -> Eigensolver:
+        return BlockSolver(self._matrix, self._problem.discretization.slots())
+
+    def lowest(self, count: int) -> list[Eigenpairs]:
+        pairs, occupied = self._single.lowest(count), self.ground.orbital_energies[0]
+        if abs(pairs[0].values[0] - occupied) > 1e-5 * (1 + abs(occupied)):
+            self._problem.report.warn(
+                "ground state not lowest",
+                f"The self-consistent ground state, at {occupied:.8g}, is not the lowest level in its own field. "
+                "To start from it, use Initial: kind=GP.",
+            )
+        return pairs
+
+    def nearest(self, count: int, target: complex) -> list[Eigenpairs]:
+        return self._single.nearest(count, target)
+
+    def blocks(self) -> list[Eigenpairs]:
+        return self._whole.blocks()
+
+    def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
+        return self._whole.resolvent(bras, energies, ket)
