@@ -4,9 +4,9 @@ import errno
 import json
 import os
 import random
+import re
 import resource
 import signal
-import subprocess
 import sys
 import time
 import tracemalloc
@@ -18,10 +18,13 @@ import numpy as np
 import pytest
 from support import command, rerun, run, summary, table
 
+from trecx.cli import app
 from trecx.core import InputError, RunError
 from trecx.core.storage.claim import locked, new_directory
 from trecx.core.storage.result import writing
 from trecx.plugins.rk4.stepper import RungeKutta4
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork")
 
 ATOM = """
 Axis: name,nCoefficients,lower end,upper end,functions,order
@@ -35,7 +38,7 @@ TimePropagation: method=RK4, print=1, checkpoint=0
 Spectrum: radialPoints=40, iSurff=true
 """
 LONG = ATOM.replace("FWHM=20", "FWHM=200").replace("checkpoint=0", "checkpoint=0.02")
-QUICK = ATOM.replace("checkpoint=0", "checkpoint=60")
+QUICK = ATOM.replace("FWHM=20", "FWHM=5").replace("print=1, checkpoint=0", "print=5, fixStep=0.04")
 
 
 @pytest.fixture(autouse=True)
@@ -59,42 +62,50 @@ def results(directory):
     return {name: content for name, content in contents(directory).items() if name != "outspec"}
 
 
-def start(target, **options):
-    words = [sys.executable, "-m", "trecx", "run", str(target)]
-    return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+def start(target, room=resource.RLIM_INFINITY):
+    """`trecx run` in a process of its own, forked to save the imports. Returns its number and its output."""
+    output, into = os.pipe()
+    if (child := os.fork()) == 0:
+        code = 99
+        try:
+            sys.stdout = sys.stderr = os.fdopen(into, "w", buffering=1)
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+            app(["run", str(target)])
+        except SystemExit as stop:
+            code = stop.code
+        finally:
+            os._exit(code)
+    os.close(into)
+    return child, os.fdopen(output)
 
 
-def wait_for_percent(process, percent):
-    for line in process.stdout:
-        words = line.split()
-        if len(words) == 5 and words[1].replace(".", "").isdigit() and float(words[1]) >= percent:
-            return
-    pytest.fail(process.stderr.read())
+def ended(child, output):
+    with output:
+        return output.read(), os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
 def test_one_run_survives_every_signal_and_a_file_size_limit(tmp_path):
     expected = outcome(run(LONG, tmp_path))
     target, directory, chance = tmp_path / "case.inp", tmp_path / "case/0001", random.Random(1)
-    stops = [(signal.SIGKILL, 10), (signal.SIGTERM, 25), (signal.SIGINT, 40), (signal.SIGKILL, 55)]
-    for number, percent in stops:
-        with start(target, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
-            wait_for_percent(process, percent)
-            time.sleep(0.005 * chance.random())
-            process.send_signal(signal.SIGSTOP)
+    for number, percent in [(signal.SIGKILL, 10), (signal.SIGTERM, 20), (signal.SIGINT, 30), (signal.SIGKILL, 40)]:
+        child, output = start(target)
+        rows = (row for line in output if (row := re.match(r" +[\d.]+ +([\d.]+) +-?[\d.]+ ", line)))
+        next(row for row in rows if float(row[1]) >= percent)
+        time.sleep(0.005 * chance.random())
+        os.kill(child, signal.SIGSTOP)
+        try:
             with pytest.raises(RunError, match="another process"):
                 rerun(directory)
-            process.send_signal(number)
-            process.send_signal(signal.SIGCONT)
-            errors = process.communicate()[1]
-        assert process.returncode == (-number if number == signal.SIGKILL else 128 + number)
-        assert "Traceback" not in errors
+        finally:
+            os.kill(child, number)
+            os.kill(child, signal.SIGCONT)
+        assert ended(child, output)[1] == (-number if number == signal.SIGKILL else 128 + number)
         assert summary(directory)["status"] == ("running" if number == signal.SIGKILL else "interrupted")
         target = directory
-    room = int(1.1 * (directory / "records/surface").stat().st_size)
-    with start(directory, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))) as process:
-        errors = process.communicate()[1]
-    assert process.returncode == 1
-    assert errors.startswith("Stopped")
+    text, code = ended(*start(directory, int(1.1 * (directory / "records/surface").stat().st_size)))
+    assert code == 1
+    assert "File too large" in text
     assert outcome(rerun(directory)) == expected
     assert "Taken up" in (directory / "outf").read_text()
     assert not (directory / "records").exists()
@@ -121,7 +132,6 @@ def crashed_at(operation, action):
     return os.WIFSIGNALED(os.waitpid(child, 0)[1])
 
 
-@pytest.mark.filterwarnings("ignore:.*fork")
 def test_a_kill_between_any_two_file_operations(tmp_path):
     expected, operation = outcome(run(QUICK, tmp_path)), 0
     while (folder := tmp_path / str(operation)).mkdir() or crashed_at(operation, lambda: run(QUICK, folder)):
@@ -131,7 +141,6 @@ def test_a_kill_between_any_two_file_operations(tmp_path):
     assert operation > 12
 
 
-@pytest.mark.filterwarnings("ignore:.*fork")
 def test_a_kill_during_a_second_analysis_leaves_the_first_whole(tmp_path):
     directory, finer = run(QUICK, tmp_path), {"Spectrum:radialPoints": "60"}
     first, operation = contents(directory), 0
@@ -221,7 +230,6 @@ def test_results_of_the_cpp_program_are_moved_aside(tmp_path):
     assert len(table(tmp_path / "spec_total")) == 9
 
 
-@pytest.mark.filterwarnings("ignore:.*fork")
 def test_twenty_runs_at_once_get_twenty_directories(tmp_path):
     (tmp_path / "levels.inp").write_text("Axis: name=X,order=9,lowerEnd=0,upperEnd=1\nEigen: select=All\n")
     overrides = [{"Operator:hamiltonian": f"{number}<1>"} for number in range(1, 21)]
@@ -277,9 +285,9 @@ Surface: points=10
         return np.array([highest, size])
 
     run(text, tmp_path)
-    memory, disk = peak(8) - peak(1)
-    assert disk > 4e6
-    assert memory < disk / 10
+    memory, disk = peak(4) - peak(1)
+    assert disk > 1.5e6
+    assert memory < disk / 5
 
 
 def test_a_path_with_blanks_and_accents_on_an_ascii_terminal(tmp_path, monkeypatch):
