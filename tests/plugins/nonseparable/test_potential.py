@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 from support import levels, problem, run_tutorial, summary, table
 
 from trecx.core import InputError
@@ -63,3 +64,13 @@ def test_tutorial_of_carbon_dioxide(tmp_path):
     assert result["initial_energy"] == pytest.approx(-13.78 / 27.211, abs=5e-3)  # the ionisation energy of CO₂
     assert result["spectrum_integral"] == pytest.approx(1 - result["survival"], rel=0.05)
     assert not result["warnings"]
+
+
+def test_angular_integrals_are_converged_beside_a_nucleus():
+    """A radial node lies 0.13 from an oxygen, where a Gauss rule of 27 points is still off by 1e-4 in the energy."""
+    made = problem(AXES + " Phi,1,1,,,expIm[1]\n Eta,1,8\n Rn,2,20,0,20\n")
+    text, (eta, weights) = "CO2Pot[20,0.5,3,1.73](Eta,Rn)", np.polynomial.legendre.leggauss(400)
+    angular, radii = made.sector.bases("Eta")[0][0].values(eta).real, made.sector.bases("Rn")[0][0].nodes
+    values = made.settings.formula(text, ["Eta", "Rn"])(Eta=eta[:, None], Rn=radii)
+    exact = block_diag(*np.einsum("p,pr,pa,pb->rab", weights, values, angular, angular))
+    assert np.abs(made.operator(f"<1><{{}}><{text}>").matrix() - exact).max() < 1e-8

@@ -11,10 +11,10 @@ import scipy.sparse as sp
 from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
 from trecx.core.errors import InputError
 from trecx.core.operators import kernels
-from trecx.core.operators.eigen import is_symmetric
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
 from trecx.core.operators.operator_tree import STATIC, OperatorTree
 from trecx.core.operators.packing import aligned
+from trecx.core.operators.shift_invert import is_symmetric
 from trecx.core.operators.simd import LANES, VECTORS
 from trecx.core.space.index import Sector
 

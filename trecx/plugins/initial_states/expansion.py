@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def _factor(sector: Sector, formula: Formula, variables: Mapping[str, str]) -> t
             values = np.tensordot(values, np.pad(bra, ((padding, 0), (0, 0))), (0, 1))
             density = np.tensordot(density, weight, (0, 0))
         channels = np.flatnonzero((variants == variant).all(1))
-        positions = [sector.positions(axis)[channels] for axis in axes if axis in sector.channel_axes]
+        positions: list[Any] = [sector.positions(axis)[channels] for axis in axes if axis in sector.channel_axes]
         result[..., channels], norm = values[(..., *positions)].reshape(*sizes, -1), float(density)
     return result, norm
 
@@ -78,6 +79,6 @@ def _rule(basis: AxisBasis) -> tuple[ComplexArray, RealArray, Array]:
             weights += [w]
     x, w = np.concatenate(inner), np.concatenate(weights)
     z, slope = basis.contour(x) if basis.contour else (x + 0j, np.ones(len(x)))
-    w = w * slope * (basis.coordinate.measure(z) if basis.coordinate.measure else 1)
+    volumes = w * slope * (basis.coordinate.measure(z) if basis.coordinate.measure else 1)
     values = basis.values(np.concatenate(nodes))
-    return z, np.abs(w), ((values if basis.contour else values.conj()) * w[:, None]).T
+    return np.asarray(z, complex), np.abs(volumes), (values if basis.contour else values.conj()).T * volumes

@@ -66,7 +66,7 @@ def minimum(functional: Functional, start: ComplexArray) -> Orbitals | None:
     # Descent keeps the symmetry of the start, and so may end on a saddle. A push shows whether it did.
     base = best or functional.at(start)
     solve = functional.preconditioner(base)
-    push = solve(solve(np.random.default_rng(0).standard_normal(start.shape) + 0j))
+    push = solve(solve(np.random.default_rng(0).standard_normal(start.shape).astype(complex)))
     pushed = functional.at(base.columns + 0.1 * push / np.linalg.norm(push))
     other = _descended(functional, pushed, best.energy - 1e-9 * (1 + abs(best.energy)) if best else np.inf)
     return other or best
@@ -89,7 +89,7 @@ def _round(functional: Functional, point: Orbitals) -> tuple[Orbitals, bool]:
         gradient -= columns @ (bras @ gradient)
         if np.linalg.norm(gradient) < _TOLERANCE:
             return point, True
-        square = np.vdot(gradient, residual).real
+        square = float(np.vdot(gradient, residual).real)
         direction = max(0.0, (square - np.vdot(earlier, residual).real) / earlier_square) * direction - gradient
         direction -= columns @ (bras @ direction)
         if np.vdot(direction, residual).real >= 0:

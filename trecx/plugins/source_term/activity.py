@@ -24,7 +24,7 @@ class _Sampled(Drive):
 
 
 def time_factor(problem: Problem, row: SourceTerm, parameters: Parameters) -> TimeFactor:
-    known = {"t": np.asarray, **parameters}
+    known: Parameters = {"t": np.asarray, **parameters}
     with located(row.where("time")):
         formula = problem.settings.formula(row.time, known)
     return TimeFactor(row.time, lambda t: formula(**{name: known[name](t) for name in formula.variables}))
