@@ -28,7 +28,8 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 
 
 @contextmanager
-def reported_failures() -> Iterator[None]:
+def reported_failures(again: str = "'trecx run' on the run directory") -> Iterator[None]:
+    """`again` is what takes up the work after an interruption."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a title must not end a run on a plain terminal
@@ -46,12 +47,12 @@ def reported_failures() -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        _exit(f"Stopped: {error}. Once that is mended, 'trecx run' on the run directory goes on.", FAILED)
+        _exit(f"Stopped: {error}. Once that is mended, {again} goes on.", FAILED)
     except MemoryError:
         _exit("Stopped: out of memory. Make the basis smaller.", FAILED)
     except KeyboardInterrupt as stop:
         code = SIGNALLED + next(iter(stop.args), signal.SIGINT)
-        _exit("Interrupted. 'trecx run' on the run directory goes on from the last checkpoint.", code)
+        _exit(f"Interrupted; {again} goes on from the last checkpoint.", code)
     finally:
         for number in stops:
             signal.signal(number, signal.SIG_DFL)

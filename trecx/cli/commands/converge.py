@@ -25,7 +25,7 @@ def command(
 
     Each numerical parameter is refined in turn. Given again, the command resumes.
     """
-    with reported_failures():
+    with reported_failures("the same command"):
         from trecx.core.registry import Registry
         from trecx.workflows.studies import Goal, converge
 

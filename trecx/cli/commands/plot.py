@@ -23,7 +23,7 @@ def command(
     listed: Annotated[bool, typer.Option("--list", help="Only list what can be drawn, with its columns.")] = False,
 ) -> None:
     """Draw an output of one run, or of several together."""
-    with reported_failures():
+    with reported_failures("the same command"):
         from trecx.core.registry import Registry
         from trecx.core.results.drawing import Style
         from trecx.workflows.plotting import offered, plot

@@ -17,7 +17,7 @@ def command(
     csv: Annotated[bool, typer.Option("--csv", help="Print comma-separated values with all digits.")] = False,
 ) -> None:
     """List runs with their status and the inputs that differ."""
-    with reported_failures():
+    with reported_failures("the same command"):
         from trecx.core.registry import Registry
         from trecx.core.results.result import find_runs
         from trecx.workflows.listing import listing

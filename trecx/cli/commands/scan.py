@@ -21,7 +21,7 @@ def command(
 
     Given again, the command resumes.
     """
-    with reported_failures():
+    with reported_failures("the same command"):
         from trecx.core.registry import Registry
         from trecx.workflows.studies import scan
 

@@ -23,7 +23,7 @@ def command(
 
     The run directories are reserved at once. A job checkpoints before its time limit and submits itself again.
     """
-    with reported_failures():
+    with reported_failures("the same command"):
         from trecx.core.registry import Registry
         from trecx.workflows.slurm import directives
         from trecx.workflows.studies import queue

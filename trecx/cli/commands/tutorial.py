@@ -13,7 +13,7 @@ def command(
     to: Annotated[Path, typer.Option(help="The folder to copy into.")] = Path(),
 ) -> None:
     """List the tutorials, or copy some into the working directory."""
-    with reported_failures():
+    with reported_failures("the same command"):
         from trecx.workflows.tutorials import chosen, copy, title, tutorials
 
         if not names:
