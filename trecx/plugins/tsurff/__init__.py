@@ -31,6 +31,17 @@ class Spectrum(Category):
     recompute: bool = item(True, "accepted for old command lines; spectra are always recomputed", flag="recompute")
 
 
+class SpectralExpectations(Category):
+    """Expectation values in the spectrum of one particle."""
+
+    category = "Spectrum"
+    analysis_only = True
+
+    expectation_values: str = item(
+        "", "quoted list of operators in momentum space: '<1><1><GridWeight>,<1><Q><GridWeight*Q>' is yield and ⟨k_z⟩"
+    )
+
+
 class FluxWindow(Category):
     """The time over which the flux is integrated."""
 
@@ -80,7 +91,7 @@ _VIEWS = {
 
 @hookimpl
 def trecx_register(register: Register) -> None:
-    for model in (Surface, Spectrum, FluxWindow, SurfaceFlux, PlotUser):
+    for model in (Surface, Spectrum, SpectralExpectations, FluxWindow, SurfaceFlux, PlotUser):
         register("input", model.category, model)
     register("output", "spectrum", ".output:spectrum_output", "the files spec_*")
     register("spectrum method", "line", ".line:for_line", "one particle on a Cartesian axis")

@@ -14,6 +14,7 @@ from trecx.plugins.laser.field import LaserField
 from trecx.plugins.propagation import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.expectation_values import ExpectationValues
 from trecx.plugins.tsurff.flux_integral import FluxIntegral
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
 from trecx.plugins.tsurff.picture import draw_spectrum
@@ -51,7 +52,7 @@ class OneParticleSpectrum(OutputHook):
         store = problem.settings.get(TimePropagation).store
         self.spacing = min(2 * math.pi / RECORDS_PER_PERIOD / self._top_energy(), math.inf if store is None else store)
         if self._is_wanted:
-            self.window = flux_window(evolution)
+            self.window, self._expectations = flux_window(evolution), ExpectationValues(problem)
             with located(row.where("plot")):
                 self._view_name, argument, _ = split_name(row.plot or self.default_view)
                 self._view = problem.registry.get("spectrum view", self._view_name)(problem, argument)
@@ -95,6 +96,7 @@ class OneParticleSpectrum(OutputHook):
             f"spec_{self._view_name}: {len(self.k)} momenta up to {self.k[-1]:.6g}, integral {amplitudes.integral:.8g}"
         )
         directory.summary["spectrum_integral"] = amplitudes.integral
+        self._expectations.write(directory, amplitudes)
         for analyse in self.problem.registry.all("spectrum analysis").values():
             analyse(self.problem, directory, amplitudes, state)
         draw_spectrum(directory, amplitudes, self.problem)
