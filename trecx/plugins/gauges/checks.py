@@ -43,9 +43,10 @@ def check_gauge(evolution: Evolution) -> None:
             f"The initial state refers to the rotating frame, whose z axis starts at {np.degrees(start) % 360:.1f} "
             "degrees from the laboratory's z, towards x. For a state aligned with the laboratory, use a fixed frame.",
         )
-    strength = np.linalg.norm(laser(times)[gauge.has_length_part], axis=0)
-    fine = np.linspace(times[:-1], times[1:], 16)[:, strength[1:] > 0.1 * strength.max()].ravel()
-    rate = np.abs(gauge.turning_rate(fine)).max(initial=0) / max(pulse.omega for pulse in laser.pulses)
+    omega = max(pulse.omega for pulse in laser.pulses)
+    envelope = np.linalg.norm(np.vstack([potential.T, laser(times)[1] / omega]), axis=0)
+    fine = np.linspace(times[:-1], times[1:], 16)[:, envelope[1:] > 0.1 * envelope.max()].ravel()
+    rate = np.abs(gauge.turning_rate(fine)).max(initial=0) / omega
     if rate > 10:
         problem.report.warn(
             "fast frame",
