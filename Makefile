@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 PARTS := pyproject.toml trecx/pyproject.toml $(wildcard trecx/plugins/*/pyproject.toml)
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test lint packaging bench
 
 install: $(INSTALLED)
 
@@ -25,6 +25,9 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	PYTHONPATH=.ci $(BIN)/lint-imports --no-cache
+
+packaging: $(INSTALLED)
+	$(BIN)/python -m pytest -q .ci/test_packaging.py
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/speed.py

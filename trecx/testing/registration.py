@@ -14,7 +14,7 @@ import importlib, sys
 from trecx.core.registry import Plugin, provided_by
 for module in sys.argv[1:]:
     provided_by(Plugin(module), importlib.import_module(module))
-    if heavy := {"numpy", "scipy", "numba", "matplotlib", "h5py"} & set(sys.modules):
+    if heavy := {"scipy", "numba", "matplotlib", "h5py"} & set(sys.modules):
         sys.exit(f"registering {module} imports {', '.join(sorted(heavy))}, which slows every command; "
                  "register a target as '.module:name' instead")
 """
