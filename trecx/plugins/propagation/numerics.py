@@ -53,9 +53,11 @@ def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], No
     return in_turn if len(found) > 1 else next(iter(found), None)
 
 
-def _cheapest(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
-    offers = (offer(equation, schedule) for offer in equation.problem.registry.all("automatic stepper").values())
-    return min(filter(None, offers), key=lambda offer: offer[0], default=None)
+def _cheapest(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep], str] | None:
+    """The offer, and the name under which it is registered."""
+    bidders = equation.problem.registry.candidates("automatic stepper")
+    offers = [(*offer, name) for name, bid in bidders.items() if (offer := bid(equation, schedule))]
+    return min(offers, key=lambda offer: offer[0], default=None)
 
 
 def choose_stepper(equation: Equation, schedule: Schedule) -> ODEstep:
@@ -69,6 +71,7 @@ def choose_stepper(equation: Equation, schedule: Schedule) -> ODEstep:
         if (offer := _cheapest(equation, schedule)) is None:
             raise InputError("no installed stepper can be chosen automatically; name one as TimePropagation:method")
         problem.report.say(f"Chosen by the program: {offer[1]}, {control}")
+        problem.registry.get("automatic stepper", offer[3])  # counts its plugin as used
         return offer[2]()
     with located(row.where("method")):
         stepper: ODEstep = problem.registry.get("stepper", row.method or "RK4")(equation)

@@ -22,6 +22,7 @@ def spectrum_output(evolution: Evolution) -> OutputHook | None:
         if (hook := method(evolution)) is not None:
             return hook
     known = "; ".join(entry.summary for entry in problem.registry.entries("spectrum method"))
+    known += problem.registry.hint("spectrum method")
     raise InputError(
         f"there is no spectrum for the axes {', '.join(problem.sector.names)}. Possible are: {known}", where
     )
