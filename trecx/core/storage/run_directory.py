@@ -6,7 +6,7 @@ import json
 import math
 import shutil
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -37,7 +37,7 @@ from trecx.core.storage.source import (
 
 SUMMARY = "summary.json"
 FOREIGN_FILES = "earlier"
-_BOOKKEEPING = (MANIFEST, SUMMARY, "linp")
+_BOOKKEEPING = (MANIFEST, SUMMARY, "linp", "outspec")
 
 
 class RunDirectory:
@@ -103,8 +103,9 @@ class RunDirectory:
             check_unchanged(path, manifest, settings)  # again, since another process may have worked here meanwhile
             directory._foreign = manifest.get("foreign", []) if manifest else foreign_files(path)
             is_finished = (path / RESULT).exists()
-            # The log of the propagation that made the results is never overwritten.
-            with directory._logged("outspec" if is_finished else "outf"):
+            # The log of the propagation is never overwritten, and that of an analysis only by a complete one.
+            log = directory._target("outspec" if is_finished else "outf")
+            with replacing(log) if is_finished else nullcontext(log) as file, directory._logged(file):
                 report.say(f"Run directory: {path}")
                 if not has_locks:
                     report.say("This file system has no locks: do not start a second process in this directory.")
@@ -113,8 +114,8 @@ class RunDirectory:
                     yield directory
 
     @contextmanager
-    def _logged(self, name: str) -> Iterator[None]:
-        log = self._target(name).open("w", encoding="utf-8", errors="backslashreplace", buffering=1)
+    def _logged(self, path: Path) -> Iterator[None]:
+        log = path.open("w", encoding="utf-8", errors="backslashreplace", buffering=1)
         with log, self.report._copied_to(lambda line: print(line, file=log)):
             try:
                 yield
