@@ -12,7 +12,7 @@ from trecx.core.arrays import ComplexArray, IntArray
 from trecx.core.language.algebra import Node
 from trecx.core.language.operator_grammar import Term
 from trecx.core.operators.assemble import OperatorRequest, assemble, build_product
-from trecx.core.operators.eigen import BlockSolver, Eigensolver
+from trecx.core.operators.eigen import BlockSolver, Eigenpairs, Eigensolver
 from trecx.core.operators.floors import OperatorFloor
 from trecx.core.operators.operator_tree import STATIC, OperatorTree
 from trecx.core.operators.prefactors import prefactor
@@ -83,6 +83,23 @@ class Discretization:
     def on_axes(self, data: ComplexArray) -> Coefficients:
         """A state as a function of the axes."""
         return Coefficients(self.sector, data)
+
+    def bras(self, pairs: Eigenpairs) -> ComplexArray:
+        """The left vectors, scaled so that |bra · Ψ|² is a population.
+
+        Bra and ket then have equal norms, which makes a bound state's bra its own transpose.
+        """
+        if self.overlap is None:
+            return (
+                pairs.left * np.sqrt(np.linalg.norm(pairs.right, axis=0) / np.linalg.norm(pairs.left, axis=1))[:, None]
+            )
+        bras = pairs.left.copy()
+        for number, bra in enumerate(bras):
+            ket, dual = pairs.vector(number, self.size), np.zeros(self.size, complex)
+            dual[pairs.slots] = bra.conj()
+            self.overlap.solve(dual)
+            bra *= abs(np.vdot(ket, self.overlap.apply(ket)) / (bra @ dual[pairs.slots])) ** 0.25
+        return bras
 
     def eigensolver(self, operator: OperatorTree) -> Eigensolver:
         return BlockSolver(operator.matrix(), self.slots())

@@ -31,8 +31,10 @@ class SubRun:
             path.mkdir(parents=True, exist_ok=True)
             settings._files.update(directory.settings._files)
             Source(directory.path).copy_to(path, settings)
+        report = Report()
+        report._saves_pictures = False
         with directory.report.stage("sub-runs"):
-            done = execute(path, settings.overrides, settings.registry, Report())
-        for key, text in done.report._warnings.items():
+            execute(path, settings.overrides, settings.registry, report)
+        for key, text in report._warnings.items():
             directory.report.warn(key, text)
         return Result(path, settings.registry)

@@ -17,9 +17,8 @@ def bound_populations(problem: Problem, states: ComplexArray) -> tuple[RealArray
     energies, populations = [], []
     for block in problem.eigensolver(problem.hamiltonian()).blocks():
         bound = block.take(np.abs(block.values.imag) < -LARGEST_IMAGINARY_SHARE * block.values.real)
-        scale = np.linalg.norm(bound.right, axis=0) / np.linalg.norm(bound.left, axis=1)
         energies.append(bound.values.real)
-        populations.append(np.abs(bound.left @ states[bound.slots]) ** 2 * scale[:, None])
+        populations.append(np.abs(problem.discretization.bras(bound) @ states[bound.slots]) ** 2)
     return np.concatenate(energies), np.concatenate(populations)
 
 

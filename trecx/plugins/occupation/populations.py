@@ -43,8 +43,7 @@ class Populations:
         self.pairs, labels = [lowest[number] for number in self.numbers], state_labels(problem, lowest)
         self.labels = [labels[number] for number in self.numbers]
         self.channels = [dominant_channel(problem, pair.vector(0, problem.size)) for pair in self.pairs]
-        # Left and right vectors of equal length: the choice for which a bound state's bra is its own transpose.
-        self._bras = [p.left[0] * np.sqrt(np.linalg.norm(p.right) / np.linalg.norm(p.left)) for p in self.pairs]
+        self._bras = [problem.discretization.bras(pair)[0] for pair in self.pairs]
 
     def __call__(self, state: ComplexArray) -> RealArray:
         return np.array([abs(bra @ state[pair.slots]) ** 2 for bra, pair in zip(self._bras, self.pairs, strict=True)])
