@@ -106,6 +106,12 @@ def test_macros_are_plain_text_and_may_share_the_start_of_their_names():
     assert settings(text + "\nTimePropagation: end=5fs").as_text()["TimePropagation:end[1]"] == "5e-15 s"
 
 
+@pytest.mark.parametrize("row", ["4,2", ",4,2", ",4,2,", ",4,2,,"])
+def test_rows_below_a_header_that_also_has_values(row):
+    axis = settings(f"Axis: name=X, order, nElem, lower end=0,\n {row}").get(AxisRow)
+    assert (axis.name, axis.order, axis.n_elem, axis.lower_end) == ("X", 4, 2, 0)
+
+
 def doubling(count):
     return "#define M00_ 1\n" + "".join(f"#define M{n + 1:02}_ M{n:02}_+M{n:02}_\n" for n in range(count))
 

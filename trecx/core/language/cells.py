@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from trecx.core.errors import InputError, Location
@@ -44,17 +44,20 @@ def tabulate(blocks: list[Block], schema: Schema) -> Tables:
             tables[Title.category] = [Row(block.where, {Item(Title, "text"): Cell(text, block.where)} if text else {})]
             continue
         rows = tables.setdefault(model.category, [])
-        columns = []
+        columns: list[Item | None] = []
         for name, value in block.names:
+            columns.append(None)
+            if not name and value is None:
+                continue
             one = schema.item(block.category, name, block.where)
             if one in seen:
                 raise InputError(f"{one} is already given in line {seen[one].line}; remove one", block.where)
             seen[one] = block.where
             if value is None and not one.spelling.by_presence:
-                columns.append(one)
+                columns[-1] = one
             elif value or one.spelling.by_presence:
                 _row(rows, 0, block.where).cells[one] = Cell(value or "", block.where)
-        if columns:
+        if any(columns):
             _fill(rows, columns, block, model.table)
     return tables
 
@@ -65,11 +68,15 @@ def _row(rows: list[Row], number: int, where: Location) -> Row:
     return rows[number]
 
 
-def _fill(rows: list[Row], columns: list[Item], block: Block, is_table: bool) -> None:
+def _fill(rows: list[Row], places: list[Item | None], block: Block, is_table: bool) -> None:
+    """`places` has None where the header needs no value, as for name=value. Rows leave these empty, or skip them."""
+    names = [one for one in places if one]
     if not block.rows:
-        raise InputError(f"no values for {columns[0]}: write them on the next line, or as name=value", block.where)
+        raise InputError(f"no values for {names[0]}: write them on the next line, or as name=value", block.where)
     for number, line in enumerate(block.rows if is_table else block.rows[:1]):
         texts = split_top_level(line.text)
+        skips = any(text and not one for one, text in zip(places, texts, strict=False))
+        columns: Sequence[Item | None] = names if skips else places
         if len(texts) == 1 < len(columns) and len(split_top_level(line.text, ";")) > 1:
             raise InputError("separate the values by commas, not by semicolons", line)
         if any(texts[len(columns) :]):
@@ -79,7 +86,7 @@ def _fill(rows: list[Row], columns: list[Item], block: Block, is_table: bool) ->
                 line,
             )
         cells = _row(rows, number, line).cells
-        cells.update({one: Cell(text, line) for one, text in zip(columns, texts, strict=False) if text})
+        cells.update({one: Cell(text, line) for one, text in zip(columns, texts, strict=False) if one and text})
 
 
 def ignored_headers(lines: list[Location], schema: Schema) -> list[Location]:

@@ -25,7 +25,7 @@ class Block:
     @property
     def names(self) -> list[tuple[str, str | None]]:
         """Each name on the header, with its value if it is written as name=value."""
-        parts = [entry.partition("=") for entry in split_top_level(self.rest) if entry]
+        parts = [entry.partition("=") for entry in split_top_level(self.rest.rstrip(", "))]
         return [(name.strip(), unquoted(value) if equals else None) for name, equals, value in parts]
 
 
