@@ -21,7 +21,9 @@ def _set(name: str, value: float, level: int) -> tuple[str, dict[str, str]]:
 
 def _propagates(settings: Settings) -> bool:
     requested = [task for task in settings.registry.all("task").values() if task.is_requested(settings)]
-    return Propagation.is_requested(settings) and max(task.priority for task in requested) == Propagation.priority
+    if not Propagation.is_requested(settings):
+        return False
+    return settings.gives("Rabitt") or max(task.priority for task in requested) == Propagation.priority
 
 
 def step(settings: Settings) -> Refinement | None:

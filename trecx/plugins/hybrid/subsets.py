@@ -19,6 +19,7 @@ from trecx.core import (
     Term,
     located,
     read_axes,
+    split_top_level,
 )
 from trecx.plugins.hybrid import Subset
 from trecx.plugins.vec.basis import discrete_matrix
@@ -123,4 +124,6 @@ def hybrid_discretization(problem: Problem) -> Discretization | None:
 def spectral_cut(problem: Problem, projection: str, energy: float) -> Cut | None:
     if not isinstance(hybrid := problem.discretization, Hybrid):
         return None
+    if len(problem.sector.floor_axes) > 1 and len(split_top_level(projection, ":")) > 1:
+        return None  # a separable sum, which cuts each particle alone, the orbitals too
     return hybrid.cut(problem.hamiltonian() if projection == "hamiltonian" else problem.operator(projection), energy)

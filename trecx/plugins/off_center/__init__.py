@@ -22,3 +22,4 @@ class PolarOffCenter(Category):
 def trecx_register(register: Register) -> None:
     register("input", "PolarOffCenter", PolarOffCenter)
     register("Ndim basis", "PolarOffCenter", ".basis:centres", "the rows of that category; [n] picks row n, from 1")
+    register("refinement", "off-centre functions", ".refinement:refinement", "Lmax by 1 and Nmax by 2")
