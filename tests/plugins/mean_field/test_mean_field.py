@@ -43,6 +43,16 @@ def test_attraction_breaks_the_symmetry_of_a_ring():
     assert state.energies["energy_per_particle"] == pytest.approx(-(4**2) / 24, abs=1e-5)
 
 
+def test_a_rotating_condensate_takes_a_vortex():
+    text, radius = f"{TRAP}-0.7<<AngularMomentumZ>>+20<1><GrossPitaevskii>", " Rho,1,14,0,6\n"
+    free, plain, vortex = (
+        ground(f" Phi,1,{phi}\n{radius}", text).energies["energy_per_particle"]
+        for phi in ("5,,,expIm", "1,,,expIm[0]", "1,,,expIm[1]")
+    )
+    assert free == pytest.approx(vortex, abs=1e-9)
+    assert vortex < plain - 0.01
+
+
 def test_two_components_that_feel_only_their_own_density_share_the_particles():
     own = "<0,0><GrossPitaevskii[0]>+<1,1><GrossPitaevskii[1]>"
     state = ground(" Vec,1,2\n X,8,14,-8,8\n", f"<1>({TRAP})+2*31.371({own})")

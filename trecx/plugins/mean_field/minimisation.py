@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,24 +60,26 @@ class Functional:
         return lambda x: x / diagonal
 
 
-def minimum(functional: Functional, start: ComplexArray) -> Orbitals | None:
-    """None if it does not converge."""
-    best = _descended(functional, functional.at(start))
+def minimum(functional: Functional, start: ComplexArray, rivals: Sequence[ComplexArray]) -> Orbitals | None:
+    """The lowest minimum that is reached from `start` or from its `rivals`; None if there is no convergence."""
+    best = _descended(functional, functional.at(start), None)
+    for rival in rivals:
+        best = _descended(functional, functional.at(rival), best)
     # Descent keeps the symmetry of the start, and so may end on a saddle. A push shows whether it did.
     base = best or functional.at(start)
     solve = functional.preconditioner(base)
     push = solve(solve(np.random.default_rng(0).standard_normal(start.shape).astype(complex)))
-    pushed = functional.at(base.columns + 0.1 * push / np.linalg.norm(push))
-    other = _descended(functional, pushed, best.energy - 1e-9 * (1 + abs(best.energy)) if best else np.inf)
-    return other or best
+    return _descended(functional, functional.at(base.columns + 0.1 * push / np.linalg.norm(push)), best)
 
 
-def _descended(functional: Functional, point: Orbitals, to_beat: float = np.inf) -> Orbitals | None:
+def _descended(functional: Functional, point: Orbitals, best: Orbitals | None) -> Orbitals | None:
+    """The minimum below `point`, unless it is no lower than the best one so far."""
+    to_beat = best.energy - 1e-9 * (1 + abs(best.energy)) if best else np.inf
     for number in range(_ROUNDS):
         point, has_converged = _round(functional, point)
-        if has_converged or (number > 2 and not point.energy < to_beat):
-            return point if point.energy < to_beat else None
-    return None
+        if has_converged or (number > 1 and not point.energy < to_beat):
+            return point if point.energy < to_beat else best
+    return best
 
 
 def _round(functional: Functional, point: Orbitals) -> tuple[Orbitals, bool]:

@@ -24,6 +24,8 @@ from trecx.plugins.mean_field.minimisation import Functional, minimum
 from trecx.plugins.propagation import Initial, InitialOperator
 from trecx.plugins.propagation.initial import InitialState
 
+_RIVALS = 4
+
 
 @dataclass(frozen=True)
 class GroundState:
@@ -58,11 +60,15 @@ def ground_state(problem: Problem, operator: OperatorTree, separate: bool = Fals
     slots = orbital_slots(problem, separate or bool(exchanges(operator)))
     linear, first, count = part(operator, True).matrix(), slots[:, 0], slots.shape[1]
     _check_alike(linear, slots)
-    pairs = BlockSolver(linear, first).lowest(count)
+    # A rotating condensate has a local minimum for each number of vortices.
+    may_rotate = abs((linear - linear.T).imag).max() > 1e-10 or "Phi" in problem.sector.names
+    rivals = _RIVALS if count == 1 and may_rotate and not exchanges(operator) else 0
+    pairs = BlockSolver(linear, first).lowest(count + rivals)
+    starts = np.column_stack([pair.vector(0, problem.size)[first] for pair in pairs])
     inside = problem.discretization.overlap_operator(unscaled=True).matrix().diagonal().real[first]
     field, can_factorise = partial(_field, part(operator, False), slots), len(problem.sector.floor_axes) < 3
     functional = Functional(linear[first][:, first], field, inside, pairs[0].values[0].real, can_factorise)
-    found = minimum(functional, np.column_stack([pair.vector(0, problem.size)[first] for pair in pairs]))
+    found = minimum(functional, starts[:, :count], [rival[:, None] for rival in starts.T[count:]])
     if found is None:
         raise InputError(
             "the self-consistent state does not converge; check that it is bound and fits into the unscaled region"
