@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 
-from trecx.core import Evolution, OutputHook, Problem, Register, Registry, Report, Settings, hookimpl
+from trecx.core import Evolution, OutputHook, Problem, Register, Registry, Report, Settings, hookimpl, split_name
 from trecx.core.task import execute, prepare
 from trecx.testing.common import installed, random_state, require, require_close
 
@@ -46,25 +46,32 @@ def check_output(name: str, text: str) -> None:
         _require_same(_files(_run(resumed)), whole, "when a finished run is taken up")
 
 
-def check_spectrum(name: str, text: str, tolerance: float = 0.02) -> None:
-    """The spectrum view `name` writes a table of finite numbers, and the same one from the stored run.
+def check_spectrum(views: str | Sequence[str], text: str, tolerance: float = 0.02) -> None:
+    """Each value of `Spectrum: plot` gives a table of finite numbers, and the stored run gives the same files again.
 
-    The yield must be the absorbed probability within `tolerance`, so let the electrons of the input leave the box.
+    The yield of one particle must be the absorbed probability within `tolerance`, so let the electrons leave the box.
     """
+    first, *others = [views] if isinstance(views, str) else views
     with _input_file(text) as source:
-        directory = _run(source)
-        require((file := directory / f"spec_{name}").exists(), f"the input writes no file {file.name}")
-        lines = file.read_text(encoding="utf-8").splitlines()
-        rows = [line.replace(",", " ").split() for line in lines if line.strip() and not line.startswith("#")]
-        require(len({len(row) for row in rows}) == 1, f"{file.name} needs rows, all of one length")
-        table = np.array(rows, float)
-        require(np.isfinite(table).all() and table[:, -1].any(), f"{file.name} is not finite, or is zero")
+        directory = _run(source, {"Spectrum:plot": first})
         summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
-        require_close(
-            summary["spectrum_integral"], summary["absorbed"], tolerance, "the yield is not what was absorbed"
-        )
+        if "spectrum_integral" in summary:
+            require_close(summary["spectrum_integral"], summary["absorbed"], tolerance, "the yield is not the loss")
         before = _files(directory)
         _require_same(_files(_run(directory)), before, "when a finished run is taken up")
+        _check_table(directory, first)
+        for view in others:
+            _check_table(_run(directory, {"Spectrum:plot": view}), view)
+
+
+def _check_table(directory: Path, view: str) -> None:
+    file = directory / f"spec_{split_name(view)[0]}"
+    require(file.exists(), f"there is no file {file.name}")
+    lines = file.read_text(encoding="utf-8").splitlines()
+    rows = [line.replace(",", " ").split() for line in lines if line.strip() and not line.startswith("#")]
+    require(len({len(row) for row in rows}) == 1, f"{file.name} needs rows, all of one length")
+    table = np.array(rows, float)
+    require(np.isfinite(table).all() and table[:, 1:].any(), f"{file.name} is not finite, or is zero")
 
 
 def _evolution(text: str) -> Evolution:
@@ -87,8 +94,8 @@ def _input_file(text: str) -> Iterator[Path]:
         yield source
 
 
-def _run(path: Path) -> Path:
-    return execute(path, {}, installed(), Report()).path
+def _run(path: Path, overrides: Mapping[str, str] | None = None) -> Path:
+    return execute(path, overrides or {}, installed(), Report()).path
 
 
 def _files(directory: Path) -> dict[str, bytes]:
