@@ -56,7 +56,7 @@ def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], No
 def _cheapest(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep], str] | None:
     """The offer, and the name under which it is registered."""
     bidders = equation.problem.registry.candidates("automatic stepper")
-    offers = [(*offer, name) for name, bid in bidders.items() if (offer := bid(equation, schedule))]
+    offers = [(one[0], one[1], one[2], name) for name, bid in bidders.items() if (one := bid(equation, schedule))]
     return min(offers, key=lambda offer: offer[0], default=None)
 
 
