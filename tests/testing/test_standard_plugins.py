@@ -63,6 +63,14 @@ OPERATORS = {
     "{}": ("<{}><exp(-X*Y/9)>", PLANE),
     "{Int}": ("<{Int}><exp(-X*Y/9)>", PLANE.replace("X,2", "X,1")),
 }
+SHORTHAND_AXES = {
+    "for Cartesian axes": AXES + " X,1,5,-2,2\n Y,1,4,-2,2\n Z,1,4,-2,2\n\n",
+    "for Phi, Eta, Rn": POLAR,
+    "for Phi, Eta, R": ANGLES + " R,2,5,0,8\n\n",
+    "for Phi, Rho, Z": AXES + " Phi,1,3\n Rho,2,5,0,4\n Z,1,5,-2,2\n\n",
+    "for Phi, PXi, PEta": PARABOLIC,
+    "": ANGLES + " Rn,2,5,0,8\n\n" + PULSE,
+}
 CONSTRAINTS = {"M=0": ("M=0", PAIR), "Lshape": ("Lshape[1;1]", PAIR), "L-M": ("L-M[2;1]", POLAR)}
 OUTPUTS = {
     "checks": "",
@@ -142,6 +150,14 @@ def test_potential(name):
 @pytest.mark.parametrize("name", OPERATORS)
 def test_operator(name):
     testing.check_operator(*OPERATORS[name])
+
+
+@pytest.mark.parametrize("entry", standard("shorthand"))
+def test_shorthand(entry):
+    name, _, axes = entry.partition(" ")
+    prefactor = "i" if name.startswith(("D/D", "Coriolis")) else ""
+    argument = ":Rg=4" if name == "MixedGaugeDipole" else ""
+    testing.check_operator(f"{prefactor}<<{name}{argument}>>", SHORTHAND_AXES[axes])
 
 
 @pytest.mark.parametrize("name", CONSTRAINTS)
