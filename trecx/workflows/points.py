@@ -97,4 +97,6 @@ def _range(key: str, text: str, settings: Settings) -> ScanAxis | None:
         raise InputError(f"the logarithmic range '{text}' needs positive ends")
     values = np.geomspace(*ends, count) if is_log else np.linspace(*ends, count)
     values[np.abs(values) < (0 if is_log else 1e-14) * np.abs(values).max()] = 0
+    digits = 6 if is_log and abs(math.log(ends[1] / ends[0])) > 1e-3 * count else 12
+    values[1:-1] = [float(f"{value:.{digits}g}") for value in values[1:-1]]  # short enough for a label
     return ScanAxis(key, [" ".join([f"{value:.12g}".replace("e+", "e"), *named]) for value in values], is_log)

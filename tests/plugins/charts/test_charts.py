@@ -100,6 +100,18 @@ def test_times_and_harmonics_have_their_units(tmp_path):
         chart(result, "expec", "eV")
 
 
+def test_tables_of_delays_traces_and_densities(tmp_path):
+    result = folder(
+        tmp_path / "0",
+        rabitt="# a, b, c, d\n0, 16, 11.2, -40\n0, 18, 14.3, -35\n90, 16, 11.2, -60\n90, 18, 14.3, -50\n",
+        traceEig="0, 0, -0.5, 0, 1\n0.1, 0.1, -0.53, -0.007, 1\n",
+        **{f"wf{time}": density_table(SIGMA * time, {"X": K}, {}, []) for time in (10, 2)},
+    )
+    assert chart(result, "rabitt", "order").columns["polarisation at 90°"] == pytest.approx([-60, -50])
+    assert chart(result, "traceEig").columns["width Γ (a.u.)"] == pytest.approx([0, 0.014])
+    assert list(chart(result, "wf").columns) == ["t = 2 cycles", "t = 10 cycles"]
+
+
 def test_overlaid_runs_are_labelled_by_the_cause_of_their_difference(tmp_path):
     texts = (INPUT, INPUT.replace("1e14", "2.e14"), INPUT.replace("1e14", "1.0e14").replace("800", "400"))
     results = [folder(tmp_path / "scan" / str(n), text, expec=EXPEC) for n, text in enumerate(texts)]

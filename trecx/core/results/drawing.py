@@ -143,8 +143,8 @@ def _scale(axes: Any, values: RealArray, chart: Curves, style: Style) -> None:
         axes.set_ylim(values.min() - span / 20, values.max() + span / 20)
     if style.log_x:
         axes.set_xscale("log")
-    elif not chart.line and (chart.x == chart.x.round()).all():
-        axes.locator_params("x", integer=True)
+    elif (chart.x == chart.x.round()).all() and np.ptp(chart.x) < 1e3:
+        axes.locator_params("x", integer=True, min_n_ticks=1)
     if len(chart.x) > 30 and chart.line:
         axes.margins(x=0)
     axes.set(**({"xlim": style.x} if style.x else {}), **({"ylim": style.values} if style.values else {}))
@@ -178,7 +178,9 @@ def _draw_images(figure: Figure, charts: Mapping[str, Image], names: list[str], 
     rows = math.ceil(len(panels) / (2 if len(panels) == 4 else 3))
     columns = math.ceil(len(panels) / rows)
     side = 5.6 if len(panels) == 1 else 3.8
-    figure.set_size_inches(side * columns + 1.5, side * rows + 0.3)
+    shape = float(np.clip(np.ptp(first.y) / (np.ptp(first.x) or 1), 0.4, 1.5)) if first.square else 1.0
+    figure.set_size_inches(side * columns + 1.5, ((side - 0.7) * shape + 0.7) * rows + 0.3)
+    reach = max(np.maximum(abs(one.x), abs(one.y))[values > lowest].max(initial=0) for _, one, values in panels)
     for number, (title, chart, values) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number, xlabel=_literal(chart.xlabel), facecolor="black")
         axes.set_ylabel(_literal(chart.ylabel) if (number - 1) % columns == 0 else "")
@@ -188,4 +190,7 @@ def _draw_images(figure: Figure, charts: Mapping[str, Image], names: list[str], 
         axes.set_aspect("equal" if chart.square else "auto")
         if style.x:
             axes.set(xlim=style.x, **({"ylim": style.x} if chart.square else {}))
+        elif chart.square and reach:  # leaves out an empty rim
+            axes.set(xlim=np.clip(axes.get_xlim(), -1.1 * reach, 1.1 * reach))
+            axes.set(ylim=np.clip(axes.get_ylim(), -1.1 * reach, 1.1 * reach))
     figure.colorbar(mesh, ax=figure.axes, label=_literal(first.label), shrink=0.9)

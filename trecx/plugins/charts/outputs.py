@@ -33,6 +33,7 @@ def charts(result: Result) -> dict[str, Maker]:
     if "spectrum/l" in result.arrays and "spectrum/amplitudes" in result.arrays:
         for plane in ("zx", "xy", "zy") if result["spectrum/m"].any() else ("zx",):
             found[f"momenta_{plane}"] = partial(spectra.momentum_map, result, plane)
+    add("rabitt", _delays)
     add(r"harmonics\w*", _harmonics)
     add(r"traceEig(?!Real|Imag).*", _trace)
     add("eig", _eigenvalues)
@@ -73,7 +74,10 @@ def _laser(result: Result, name: str, unit: str | None) -> Curves:
 
 
 def _harmonics(result: Result, name: str, unit: str | None) -> Curves:
-    (_, order), *columns = result.table(name).items()
+    (head, order), *columns = result.table(name).items()
+    if head == "omega":  # without a laser there are no orders
+        scale, text = energy_scale(chosen(unit, "eV", "au"))
+        return Curves(order * scale, dict(columns), f"photon energy ({text})", "intensity (a.u.)", log=True)
     is_order, laser, marks = chosen(unit, "order", "eV") == "order", laser_of(result), {}
     scale = 1.0 if is_order else photon(result) * HARTREE_IN_EV
     if laser and (energy := result.summary.get("initial_energy", 0)) < 0:
@@ -83,6 +87,14 @@ def _harmonics(result: Result, name: str, unit: str | None) -> Curves:
     label = "harmonic order" if is_order else "photon energy (eV)"
     shown = {key: values[kept] for key, values in columns}
     return Curves(order[kept] * scale, shown, label, "harmonic intensity (a.u.)", log=True, marks=marks)
+
+
+def _delays(result: Result, name: str, unit: str | None) -> Curves:
+    angle, order, energy, delay, *_ = result.table(name).values()
+    is_order = chosen(unit, "eV", "order") == "order"
+    columns = {f"polarisation at {one:g}°": delay[angle == one] for one in np.unique(angle)}
+    x, label = (order, "sideband") if is_order else (energy, "electron energy (eV)")
+    return Curves(x[angle == angle[0]], columns, label, "RABITT delay (as)")
 
 
 def _eigenvalues(result: Result, name: str, unit: str | None) -> Curves:

@@ -25,6 +25,8 @@ def _yields(result: Result) -> dict[str, Quantity]:
         found["double yield"] = Quantity(summary["double_yield"], "probability of double ionisation")
     if summary.get("single_yields"):
         found["single yield"] = Quantity(sum(summary["single_yields"]), "probability of single ionisation")
+    for number, delay in enumerate(summary.get("rabitt_delays_as", [])):
+        found[f"delay {number}"] = Quantity(np.nan if delay is None else delay, "RABITT delay (as)")
     if summary.get("survival") is not None:
         found["depletion"] = Quantity(1 - summary["survival"], "loss from the initial state", judged=not found)
     return found

@@ -20,10 +20,8 @@ def _set(name: str, value: float, level: int) -> tuple[str, dict[str, str]]:
 
 
 def _propagates(settings: Settings) -> bool:
-    requested = [task for task in settings.registry.all("task").values() if task.is_requested(settings)]
-    if not Propagation.is_requested(settings):
-        return False
-    return settings.gives("Rabitt") or max(task.priority for task in requested) == Propagation.priority
+    solves = settings.gives("Trace") or settings.as_text().get("Eigen:select[1]", "NONE").upper() != "NONE"
+    return Propagation.is_requested(settings) and not solves
 
 
 def step(settings: Settings) -> Refinement | None:
