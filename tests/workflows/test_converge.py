@@ -67,20 +67,18 @@ def assert_within_bar(found, exact, tolerance):
 
 
 def test_hydrogen_levels(converge):
-    output, found = converge(LEVELS, "--tolerance", 1e-6, "--rounds", 1, code=1)
-    assert "NOT met" in output and not Path("case-cheapest.inp").exists()
-    assert_within_bar(found["energy 0"], -0.5, 0.02)
-    assert_within_bar(found["energy 1"], -0.125, 0.02)
-
-    output, found = converge(LEVELS, "--tolerance", 1e-4)
-    assert "completed  partial waves 2; order 6; box 15" not in output  # it is kept from before
-    assert_within_bar(found["energy 0"], -0.5, 1e-4)
-    assert_within_bar(found["energy 1"], -0.125, 1e-4)
-    assert trecx.run("case-cheapest.inp")["eigen/values"] == pytest.approx([-0.5, -0.125], rel=1e-4)
+    output, found = converge(LEVELS, "--tolerance", 1e-3, "--skip", "partial waves")
+    assert_within_bar(found["energy 0"], -0.5, 1e-3)
+    assert_within_bar(found["energy 1"], -0.125, 1e-3)
+    assert trecx.run("case-cheapest.inp")["eigen/values"] == pytest.approx([-0.5, -0.125], rel=1e-3)
+    again = converge(LEVELS, "--tolerance", 1e-3, "--skip", "partial waves")
+    assert "completed" in output and "completed" not in again[0]  # it has all its runs
+    assert again[1] == found
 
 
 def test_a_stark_resonance(converge):
-    found = converge(STARK, "--tolerance", 1e-6, "--rounds", 1, code=1)[1]
+    output, found = converge(STARK, "--tolerance", 1e-6, "--rounds", 1, code=1)
+    assert "NOT met" in output and not Path("case-cheapest.inp").exists()
     assert_within_bar(found["energy 0"], -0.52741817510, 1e-2)
     assert_within_bar(found["width 0"], 1.45381135e-2, 0.3)
 

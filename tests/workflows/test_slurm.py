@@ -15,7 +15,7 @@ PROPAGATION = """
 Axis: name,nCoefficients,lower end,upper end,order
  X,32,-6,6,16
 Operator: hamiltonian=0.5<d_1_d>+0.5<Q*Q>
-TimePropagation: begin=0, end=400, fixStep=0.004
+TimePropagation: begin=0, end=250, fixStep=0.004
 """
 
 

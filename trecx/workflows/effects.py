@@ -24,8 +24,13 @@ class Parameters:
     def __init__(self, settings: Settings, own: Sequence[ScanAxis] = (), skipped: Sequence[str] = ()) -> None:
         self._settings = settings
         self.refinements = {axis.key: Refinement(partial(_along, axis)) for axis in own}
+        if not settings.registry.names("refinement") and not own:
+            raise InputError(f"no installed plugin knows what to refine{settings.registry.hint('refinement')}")
         start = changed(settings, {axis.key: axis.values[0] for axis in own})
-        found = {name: offer(start) for name, offer in settings.registry.all("refinement").items()}
+        # By name, so that one that cannot be loaded is an error instead of a gap in the error bar.
+        found = {
+            name: settings.registry.get("refinement", name)(start) for name in settings.registry.names("refinement")
+        }
         for name in set(skipped) - found.keys():
             raise unknown("parameter", name, found)
         self.refinements |= {name: one for name, one in found.items() if one and name not in skipped}

@@ -73,6 +73,8 @@ def plan_scan(
     inputs = [_point_settings(plain, fixed | one) for one in values]
     valid = [one for one in inputs if isinstance(one, Settings)]
     _check_some(inputs, check)
+    if error_bars:
+        _check_some(inputs, Parameters)
     folder = study_folder(source, "scan", f"{fingerprint(valid)} {json.dumps(values)}")
     earlier = read_scan(folder) if is_scan(folder) and not error_bars else None
     if earlier:
@@ -114,7 +116,8 @@ def _reserve_finer(folder: Path, point: Point, source: Source, settings: Setting
     try:
         parameters = Parameters(settings)
     except InputError:
-        return {}  # the point itself fails, and says why
+        point.finer["parameters"] = None, 1.0
+        return {}
     for number, (name, refinement) in enumerate(parameters.refinements.items()):
         try:
             finer = parameters.at({name: 1})[0]

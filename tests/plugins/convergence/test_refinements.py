@@ -1,7 +1,7 @@
 import pytest
 from support import settings
 
-from trecx.core import InputError, Problem
+from trecx.core import InputError, Problem, Registry, Settings, hookimpl
 from trecx.workflows.effects import Parameters
 
 LINE = """
@@ -46,6 +46,16 @@ def test_an_input_has_the_parameters_it_uses():
     assert list(Parameters(settings(LINE)).refinements) == ["order", "box", "absorber", "step", "end time"]
     assert list(Parameters(settings(SPHERE.replace("PHI", "1"))).refinements) == ["partial waves", "order", "box"]
     assert "cut off" in Parameters(settings(LINE)).refinements["box"].note
+
+
+def test_a_refinement_that_cannot_be_loaded_is_no_silent_gap():
+    class Broken:
+        @hookimpl
+        def trecx_register(self, register):
+            register("refinement", "mine", "no_such_module:mine")
+
+    with pytest.raises(InputError, match="'mine' .* could not be loaded"):
+        Parameters(Settings(LINE, Registry({"broken": Broken()})))
 
 
 def test_level_zero_is_the_input_itself():

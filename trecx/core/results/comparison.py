@@ -91,7 +91,8 @@ def compared(
     offers = [charts_of(result) for result in results]
     names = list(dict.fromkeys(name for offer in offers for name in offer))
     if not what and not names:
-        raise InputError(f"'{results[0].path}' has nothing to draw yet; its status is {results[0].status}")
+        hint = results[0]._registry.hint("chart")
+        raise InputError(f"'{results[0].path}' has nothing to draw yet; its status is {results[0].status}{hint}")
     name = what or max(names, key=lambda name: sum(name in offer for offer in offers))
     charts = {
         result: offer[name](unit) if name in offer else _plain_chart(result, name, unit)
