@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 PARTS := pyproject.toml trecx/pyproject.toml $(wildcard trecx/plugins/*/pyproject.toml)
 
-.PHONY: install demo test lint packaging bench
+.PHONY: install docs demo test lint packaging bench
 
 install: $(INSTALLED)
 
@@ -31,3 +31,6 @@ packaging: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/speed.py
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/generate.py
