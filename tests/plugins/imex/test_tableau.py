@@ -1,0 +1,38 @@
+"""What the coefficients were chosen for."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from trecx.plugins.imex.tableau import EXPLICIT, IMPLICIT, NODES, STAGES
+
+C = np.array(NODES)
+
+
+def amplification(implicit, explicit):
+    matrices = np.eye(STAGES) - implicit[:, None, None] * IMPLICIT - explicit[:, None, None] * EXPLICIT
+    return np.abs(np.linalg.solve(matrices, np.ones((len(implicit), STAGES, 1)))[:, -1, 0])
+
+
+def test_conditions_of_order_4():
+    """Trees that branch at an implicit node do not occur, since that part is linear."""
+    for first, second, third in product((EXPLICIT, IMPLICIT), repeat=3):
+        b = first[-1]
+        found = [b.sum(), b @ C, b @ second @ C, b @ second @ third @ C, b @ EXPLICIT @ C**2]
+        assert found == pytest.approx([1, 1 / 2, 1 / 6, 1 / 24, 1 / 12], abs=1e-14)
+        b = EXPLICIT[-1]
+        assert [b @ C**2, b @ C**3, b @ (C * (second @ C))] == pytest.approx([1 / 3, 1 / 4, 1 / 8], abs=1e-14)
+
+
+def test_no_energy_is_amplified_without_a_field():
+    energies = np.geomspace(1e-3, 1e7, 4000)
+    assert amplification(-1j * energies, 0 * energies).max() < 1 + 1e-12
+
+
+@pytest.mark.parametrize("strength", [0.02, 0.2, 0.8])
+def test_plane_waves_stay_bounded_in_a_field(strength):
+    p = np.concatenate([np.linspace(-30, 30, 3001), [-1e3, 1e3]])
+    growth = amplification(-0.5j * p * p, -1j * np.sqrt(strength) * p)
+    assert growth.max() < 1 + 1e-3
+    assert growth[np.abs(p) > 8].max() < 0.75
