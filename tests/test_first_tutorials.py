@@ -63,10 +63,15 @@ def test_selection_rules(tmp_path):
     assert summary(directory)["spectrum_integral"] == pytest.approx(1 - summary(directory)["survival"], rel=1e-3)
 
 
-@pytest.mark.parametrize(("name", "ponderomotive"), [("10IRSpectrum", 0.2196), ("11shortPulseIR", 0.4392)])
-def test_plateau_ends_near_ten_up(name, ponderomotive, tmp_path):
-    directory = completed(name, tmp_path)
+def test_probabilities_add_up_in_a_short_pulse(tmp_path):
+    directory = completed("10IRSpectrum", tmp_path)
+    assert table(directory / "expec")[-1, 4] == pytest.approx(summary(directory)["survival"], abs=1e-9)
+    assert summary(directory)["spectrum_integral"] == pytest.approx(summary(directory)["ionised"], rel=0.02)
+
+
+def test_plateau_ends_near_ten_up(tmp_path):
+    directory = completed("11shortPulseIR", tmp_path)
     k, density = table(directory / "spec_total").T
-    level = [density[np.abs(k * k / 2 / ponderomotive - n) < 0.5].mean() for n in (5, 7.5, 12)]
+    level = [density[np.abs(k * k / 2 / 0.4392 - n) < 0.5].mean() for n in (5, 7.5, 12)]
     assert level[1] / level[0] > 30 * level[2] / level[1]
     assert summary(directory)["spectrum_integral"] == pytest.approx(summary(directory)["ionised"], rel=0.02)

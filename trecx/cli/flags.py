@@ -21,6 +21,17 @@ OVERRIDES_HELP = (
 )
 
 
+def _joined(words: Sequence[str]) -> list[str]:
+    """'--threads 2' means '--threads=2'."""
+    joined: list[str] = []
+    for word in words:
+        if joined and word.isdigit() and re.fullmatch(r"--[^=]+", joined[-1]) and not Path(word).exists():
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, dict[str, str]]:
     from trecx.cli.reference import overview, topic_text
     from trecx.core.language.cells import resolve_flag
@@ -29,7 +40,7 @@ def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, 
     schema = Schema(registry)
     paths: list[str] = []
     overrides = {}
-    for word in words:
+    for word in _joined(words):
         # Commands copied from a document have its dashes.
         name, equals, value = re.sub("^[\u2010-\u2014\u2212]+", "-", word).partition("=")
         if name == "-h":

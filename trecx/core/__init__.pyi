@@ -50,6 +50,9 @@ from .operators.prefactors import Activity as Activity
 from .operators.prefactors import Drive as Drive
 from .operators.products import Products as Products
 from .operators.projector import Projector as Projector
+from .parallel.divided import divided as divided
+from .parallel.team import Member as Member
+from .parallel.team import Team as Team
 from .problem import Problem as Problem
 from .registry import Registry as Registry
 from .report import Report as Report

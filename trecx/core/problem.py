@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from trecx.core.arrays import RealArray
 from trecx.core.discretization import Discretization
 from trecx.core.errors import InputError, Location, located
-from trecx.core.language.builtin import AxisRow, Operators
+from trecx.core.language.builtin import AxisRow, Operators, Parallel
 from trecx.core.language.operator_grammar import parse_operator
 from trecx.core.language.settings import Settings
 from trecx.core.operators.eigen import Eigensolver
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.operators.prefactors import Activity, Drive
+from trecx.core.parallel.team import Team
+from trecx.core.parallel.threads import ThreadTeam, available_cores
 from trecx.core.registry import clash
 from trecx.core.report import Report
 from trecx.core.space.axes import read_axes
@@ -26,11 +28,19 @@ Shared = TypeVar("Shared")
 Parameters = Mapping[str, Callable[[RealArray], ArrayLike]]
 
 
+def _threads(settings: Settings, report: Report) -> Team:
+    wanted = settings.get(Parallel).threads
+    if (count := min(wanted, available_cores())) < wanted:
+        report.say(f"Note: this process may use {count} cores, so it starts no more threads than that.")
+    return ThreadTeam(count) if count > 1 else Team()
+
+
 class Problem:
     """Everything is built on first use and kept. Two problems share nothing but the registry."""
 
-    def __init__(self, settings: Settings, report: Report | None = None) -> None:
+    def __init__(self, settings: Settings, report: Report | None = None, team: Team | None = None) -> None:
         self.settings, self.registry, self.report = settings, settings.registry, report or Report()
+        self.team = team or _threads(settings, self.report)
         self._operators: dict[tuple[str, bool], OperatorTree] = {}
         self._solvers: dict[OperatorTree, Eigensolver] = {}
         self._shared: dict[Callable[[Problem], Any], Any] = {}

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from trecx.core.errors import InputError, Location, shortened
 from trecx.core.language.builtin import Title
 from trecx.core.language.settings import Settings
+from trecx.core.parallel.team import Team
 from trecx.core.problem import Problem
 from trecx.core.registry import Registry
 from trecx.core.report import Report
@@ -95,15 +96,25 @@ def one_blas_thread() -> Iterator[None]:
         yield
 
 
+class Prepared:
+    """An input file or run directory with its task built and checked, and nothing written yet."""
+
+    def __init__(
+        self, path: Path, overrides: Mapping[str, str], registry: Registry, report: Report, team: Team | None = None
+    ) -> None:
+        with report.stage("setup"):
+            self._source = Source(path)
+            self._problem = Problem(self._source.settings(registry, overrides), report, team)
+            self._task = prepare(self._problem)
+
+    def run(self) -> RunDirectory:
+        with RunDirectory._opened(self._source, self._problem.settings, self._problem.report) as directory:
+            directory._store_layout(self._problem.sector)
+            self._task.run(directory)
+        return directory
+
+
 def execute(path: Path, overrides: Mapping[str, str], registry: Registry, report: Report) -> RunDirectory:
     """Run an input file in a new run directory, or go on in an existing one."""
     with one_blas_thread():
-        with report.stage("setup"):
-            source = Source(path)
-            settings = source.settings(registry, overrides)
-            problem = Problem(settings, report)
-            task = prepare(problem)
-        with RunDirectory._opened(source, settings, report) as directory:
-            directory._store_layout(problem.sector)
-            task.run(directory)
-    return directory
+        return Prepared(path, overrides, registry, report).run()

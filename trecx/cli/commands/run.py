@@ -12,6 +12,11 @@ CONTEXT = WITH_OVERRIDES
 
 def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES]", help=OVERRIDES_HELP)]) -> None:
     """Run NAME.inp into NAME/0000, or take up a run directory again."""
+    from trecx.cli.ranks import run_on_ranks
+    from trecx.core.parallel.mpi import launched_size
+
+    if launched_size() > 1:
+        run_on_ranks(words)
     with reported_failures():
         from trecx.cli.console import console_report, print_summary
         from trecx.core.registry import Registry

@@ -16,12 +16,14 @@ class ODEstep(ABC):
     `nodes` are the fractions c of a step at whose times `time + c * size` it evaluates the equation.
     It is stable while size · |eigenvalue| stays below `stability_radius` in the half plane of damping.
     If `leave` changes only the first coefficients, `transformed` may say how many, which spares some calls.
+    A method that only forms linear combinations of derivatives is `divisible` among threads or ranks.
     """
 
     order: int
     nodes: Sequence[float] = ()
     stability_radius: float = math.inf
     transformed: int | None = None
+    divisible: bool = False
 
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
@@ -29,6 +31,15 @@ class ODEstep(ABC):
     @abstractmethod
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         """Advance y in place from `time` to `time + size`. It must not depend on earlier calls."""
+
+    def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
+        """Consecutive steps from these times, between which nobody looks at y."""
+        for time in times:
+            self.step(time, size, y)
+
+    def on(self, equation: Equation) -> ODEstep:
+        """The same method for a part of the equation."""
+        return type(self)(equation)
 
     def foresee(self, times: RealArray) -> None:
         """Told of the times at which the coming steps will evaluate the equation."""

@@ -97,22 +97,33 @@ class Propagator:
         ]
         y, previous = self._equation.vector(), self._previous
         y[:] = position.y
+        done = 0
+
+        def reach(number: int) -> None:
+            nonlocal done
+            if number > done:
+                self.stepper.advance(times[done:number], size, y)
+                done = number
+
         for number in range(1, count + 1):
             before, after = times[number - 1], times[number]
             while prints and prints[-1] < after:
+                reach(number - 1)
                 side[:] = y
                 step(before, prints[-1] - before, side)
                 self._measure(self._at_prints, prints.pop(), side, measured)
             if number == count and not self.schedule.fixed_step:
+                reach(number - 1)
                 side[:] = previous[:] = y
-                step(before, size / 2, side)
-                step(before + size / 2, size / 2, side)
-            step(before, size, y)
+                self.stepper.advance([before, before + size / 2], size / 2, side)
+            due = [hook for hook, stride in strides if number % stride == 0 or number == count]
             if prints and prints[-1] == after:
-                self._measure(self._at_prints, prints.pop(), y, measured)
-            for hook, stride in strides:
-                if number % stride == 0 or number == count:
-                    self._measure((hook,), after, y, measured)
+                due += self._at_prints
+                prints.pop()
+            if due:
+                reach(number)
+                self._measure(due, after, y, measured)
+        reach(count)
         error = 0.0 if self.schedule.fixed_step else self._control.excess(size, previous, y, side)
         return times[-1], y, error, measured
 

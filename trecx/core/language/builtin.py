@@ -72,4 +72,22 @@ class Numbering(Category):
     digits: int = item(4, "digits of a run's number", ge=1, le=9)
 
 
-BUILTIN_CATEGORIES: tuple[type[Category], ...] = (Title, Constant, AxisRow, BasisConstraint, Operators, Numbering)
+class Parallel(Category):
+    """Large propagations and spectra can use several cores, as threads or under mpiexec."""
+
+    category = "Parallel"
+    analysis_only = True
+
+    threads: int = item(1, "number of threads; at most as many as there are cores are used", flag="threads", ge=1)
+    least_share: int = item(15_000, "a basis is divided only if each thread or rank gets this many coefficients", ge=1)
+
+
+BUILTIN_CATEGORIES: tuple[type[Category], ...] = (
+    Title,
+    Constant,
+    AxisRow,
+    BasisConstraint,
+    Operators,
+    Numbering,
+    Parallel,
+)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import Equation, Evolution, Problem, Propagator, RunDirectory, Settings, Task, propagate_into
+from trecx.core import Equation, Evolution, Problem, Propagator, RunDirectory, Settings, Task, divided, propagate_into
 from trecx.plugins.propagation import Checkpoints, Initial, TimePropagation
 from trecx.plugins.propagation.expectations import ExpectationTable, expectation
 from trecx.plugins.propagation.initial import dominant_channel, initial_state
@@ -45,7 +45,7 @@ class Propagation(Task):
         self.evolution = Evolution(stepper.equation, schedule, state)
         hooks = [hook for make in problem.registry.all("output").values() if (hook := make(self.evolution))]
         self.propagator = Propagator(
-            stepper, schedule, [NormGuard(self.evolution), *hooks, ExpectationTable(self.evolution)]
+            divided(stepper), schedule, [NormGuard(self.evolution), *hooks, ExpectationTable(self.evolution)]
         )
 
     def run(self, directory: RunDirectory) -> None:

@@ -10,7 +10,7 @@ from numba import njit
 from trecx.core import ComplexArray, Equation, ODEstep, RealArray, Schedule
 
 
-@njit(cache=True, fastmath={"contract"})
+@njit(cache=True, nogil=True, fastmath={"contract"})
 def _stage(
     y: RealArray, slope: RealArray, reach: float, weight: float, stage: RealArray, total: RealArray, first: bool
 ) -> None:
@@ -22,7 +22,7 @@ def _stage(
             stage[n], total[n] = y[n] + reach * slope[n], total[n] + weight * slope[n]
 
 
-@njit(cache=True, fastmath={"contract"})
+@njit(cache=True, nogil=True, fastmath={"contract"})
 def _last_stage(y: RealArray, slope: RealArray, weight: float, total: RealArray) -> None:
     for n in range(len(y)):
         y[n] = total[n] + weight * slope[n]
@@ -31,6 +31,7 @@ def _last_stage(y: RealArray, slope: RealArray, weight: float, total: RealArray)
 class RungeKutta4(ODEstep):
     order = 4
     nodes = (0.0, 0.5, 1.0)
+    divisible = True
     stability_radius = 2.6  # 2.83 on the imaginary axis, but complex scaling turns eigenvalues away from it
 
     def __init__(self, equation: Equation) -> None:

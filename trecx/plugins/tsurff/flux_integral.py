@@ -16,7 +16,7 @@ from numpy.polynomial import legendre
 from scipy.interpolate import make_interp_spline
 from scipy.special import roots_legendre
 
-from trecx.core import Array, ComplexArray, RealArray, Series
+from trecx.core import Array, ComplexArray, Member, RealArray, Series
 from trecx.plugins.tsurff.momenta import Window
 from trecx.plugins.tsurff.phase_sum import phase_sum
 from trecx.plugins.tsurff.volkov import Frame
@@ -34,7 +34,7 @@ Flux = Callable[[RealArray, ComplexArray], ComplexArray]
 def _rule(count: int) -> tuple[RealArray, RealArray, RealArray]:
     """Gauss nodes and weights, and the matrix from values to Legendre coefficients."""
     x, weights = roots_legendre(count)
-    return x, weights, (legendre.legvander(x, count - 1) * weights[:, None] * (np.arange(count) + 0.5)).T
+    return x, weights, (legendre.legvander(x, count - 1) * weights[:, None] * (np.arange(count) + 0.5)).T.copy()
 
 
 @cache
@@ -52,10 +52,10 @@ def resampled(series: Series, times: RealArray) -> Array:
 
 
 class FluxIntegral:
-    """`bandwidth` bounds the energies in both the phases and the data."""
+    """`bandwidth` bounds the energies in both the phases and the data. The members of a team share the momenta."""
 
-    def __init__(self, window: Window, frame: Frame, bandwidth: float) -> None:
-        self._window = window
+    def __init__(self, window: Window, frame: Frame, bandwidth: float, member: Member) -> None:
+        self._window, self._member = window, member
         length = 1.2 * NODES / bandwidth
         spans = [(window.begin, window.fade), (window.fade, window.end)]
         edges = np.unique(np.concatenate([np.linspace(a, b, math.ceil((b - a) / length) + 1) for a, b in spans]))
@@ -87,19 +87,24 @@ class FluxIntegral:
         `surface(times)` has shape (times, columns). `remainder` (momenta, columns) stands for all later times.
         """
         amplitudes = np.zeros((len(directions), len(k)), complex)
-        blocks = [slice(first, first + K_PER_BLOCK) for first in range(0, len(k), K_PER_BLOCK)]
+        member, width = self._member, min(K_PER_BLOCK, -(-len(k) // self._member.size))
+        blocks = [slice(first, first + width) for first in range(0, len(k), width)][member.rank :: member.size]
         for panel, times in enumerate(self.times):
             weights = 1j * _rule(NODES)[1] * self._halves[panel] * self._window.weight(times)
-            data = np.ascontiguousarray(surface(times) * (weights * np.exp(1j * self._extra_phase[panel]))[:, None])
+            weights = weights * np.exp(1j * self._extra_phase[panel])
+            data = member.broadcast(None if member.rank else surface(times) * weights[:, None])
             for block in blocks:
                 centre = (k[block][0] ** 2 + k[block][-1] ** 2) / 4
                 count = self._needed_nodes(panel, k[block], centre)
                 few = self._middles[panel] + self._halves[panel] * _rule(count)[0]
-                condensed = ((_interpolation(count, NODES).T * np.exp(1j * centre * times)) @ data).T
+                turned = np.exp(1j * centre * times)[:, None] * data
+                condensed = (_interpolation(count, NODES).T @ turned.view(float)).view(complex).T
                 shifts = directions @ (_interpolation(NODES, count) @ self.excursion[panel]).T
                 free = np.outer(k[block] ** 2 / 2 - centre, few)
                 _add(amplitudes[:, block], flux, k[block], condensed[:, None], free, shifts)
-            progress((panel + 1) / len(self.times))
+            if member.rank == 0:
+                progress((panel + 1) / len(self.times))
+        member.sum(amplitudes)
         if remainder is not None:
             free = np.outer(k**2 / 2, self._window.end)
             _add(amplitudes, flux, k, remainder.T[:, :, None], free, np.zeros((len(directions), 1)))
@@ -111,7 +116,7 @@ class FluxIntegral:
         moving = excursion[:, np.ptp(excursion, axis=0) > 1e-12]
         paths = math.sqrt(moving.shape[1]) * np.column_stack([moving, -moving, np.zeros(NODES)])
         phases = (k[-1] ** 2 / 2 - centre) * self.times[panel][:, None] - k[-1] * paths
-        coefficients = np.abs(_rule(NODES)[2] @ np.exp(1j * phases)).max(1)
+        coefficients = np.abs(_rule(NODES)[2] @ np.hstack([np.cos(phases), np.sin(phases)])).max(1)
         return min(NODES, int(np.flatnonzero(coefficients > TOLERANCE)[-1]) // 8 * 8 + 8)
 
 

@@ -9,7 +9,18 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, Series, located, split_name
+from trecx.core import (
+    ComplexArray,
+    Evolution,
+    Member,
+    OutputHook,
+    RealArray,
+    RunDirectory,
+    Series,
+    Team,
+    located,
+    split_name,
+)
 from trecx.plugins.laser.field import LaserField
 from trecx.plugins.propagation import TimePropagation
 from trecx.plugins.tsurff import Spectrum
@@ -24,6 +35,7 @@ from trecx.plugins.tsurff.views import Table
 from trecx.plugins.tsurff.volkov import Frame, VelocityGauge, check_free_motion
 
 RECORDS_PER_PERIOD = 8
+WORTH_SHARING = 2e7  # momenta times numbers on record
 
 
 class OneParticleSpectrum(OutputHook):
@@ -53,6 +65,7 @@ class OneParticleSpectrum(OutputHook):
         self.spacing = min(2 * math.pi / RECORDS_PER_PERIOD / self._top_energy(), math.inf if store is None else store)
         if self._is_wanted:
             self.window, self._expectations = flux_window(evolution), ExpectationValues(problem)
+            self._shared_job = problem.team.job(self._job)
             with located(row.where("plot")):
                 self._view_name, argument, _ = split_name(row.plot or self.default_view)
                 self._view = problem.registry.get("spectrum view", self._view_name)(problem, argument)
@@ -86,8 +99,9 @@ class OneParticleSpectrum(OutputHook):
                     f"The surface was recorded {gap:.3g} apart, too coarsely for energies above "
                     f"{2 / gap:.3g} a.u. Run again with this maxEnergy, or with a smaller step.",
                 )
-            integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0))
-            amplitudes = self.amplitudes(integral, series, self._remainder(state) if self.window.to_infinity else None)
+            is_large = len(self.k) * len(series.times) * self._map.shape[0] > WORTH_SHARING
+            job = self._shared_job if is_large else Team().job(self._job)
+            amplitudes = job((series, self._remainder(state) if self.window.to_infinity else None))
             table = self._view(amplitudes)
             directory.write_text(f"spec_{self._view_name}", str(table))
             amplitudes.store(directory)
@@ -102,6 +116,10 @@ class OneParticleSpectrum(OutputHook):
         draw_spectrum(directory, amplitudes, self.problem)
         if isinstance(table, Table) and self._view_name != "total":
             draw_view(directory, self._view_name, table, self.problem)
+
+    def _job(self, member: Member, data: tuple[Series, ComplexArray | None] | None) -> Amplitudes:
+        integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0), member)
+        return self.amplitudes(integral, *(data or (Series(np.zeros(0), np.arange), None)))  # only the root reads
 
     def progress(self) -> partial[None]:
         return partial(self.problem.report.progress, "spectrum")

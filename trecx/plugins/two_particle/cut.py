@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from trecx.core import ComplexArray, Equation, InputError, ODEstep, OperatorTree, Problem, Schedule
+from trecx.core import ComplexArray, Equation, InputError, Member, ODEstep, OperatorTree, Problem, Schedule
 from trecx.plugins.rk4.stepper import RungeKutta4, products_per_time
 from trecx.plugins.two_particle.levels import OPERATIONS_PER_PRODUCT, Levels, exact_levels
 from trecx.plugins.two_particle.pair import Pair, find_pair
@@ -20,7 +21,6 @@ class PairProjector:
     """In each channel X → (1 − R₁L₁) X (1 − R₂L₂)ᵀ, in place."""
 
     def __init__(self, pair: Pair, levels: Sequence[Levels], cut: float) -> None:
-        self._sector = pair.sector
         (right, self._left), (other_right, other_left) = (
             tuple(table[particle.channel] for table in _above(own, cut))
             for particle, own in zip(pair.particles, levels, strict=True)
@@ -33,13 +33,25 @@ class PairProjector:
         self._wide = np.zeros((channels, self.rank, columns), complex)
         self._tall[:, :, : self._count], self._wide[:, self._count :] = right, other_right.transpose(0, 2, 1)
         self._work = np.zeros((channels, rows, columns), complex)
+        self._member: Member | None = None
+
+    def on_rows(self, rows: range, member: Member) -> PairProjector:
+        """For one slab along the first axis, of which only L₁X needs the others."""
+        part, own = copy.copy(self), slice(rows.start, rows.stop)
+        part._left, part._tall, part._wide = self._left[:, :, own].copy(), self._tall[:, own].copy(), self._wide.copy()
+        part._work, part._member = np.zeros_like(self._work[:, own]), member
+        return part
 
     def __call__(self, x: ComplexArray) -> None:
         if not self.rank:
             return
-        array, work, count = self._sector.view(x), self._work, self._count
+        work, count = self._work, self._count
+        array = x.reshape(*work.shape[1:], len(work))
         work[:] = array.transpose(2, 0, 1)
-        first = np.matmul(self._left, work, out=self._wide[:, :count])
+        first = self._left @ work
+        if self._member:
+            self._member.sum(first)
+        self._wide[:, :count] = first
         second = np.matmul(work, self._other_left, out=self._tall[:, :, count:])
         second -= self._tall[:, :, :count] @ (first @ self._other_left)
         array -= np.matmul(self._tall, self._wide, out=work).transpose(1, 2, 0)

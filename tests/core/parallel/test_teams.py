@@ -1,0 +1,153 @@
+"""Threads and real MPI ranks against the serial run."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from support import registry, run, summary
+from two_electrons import spheres
+
+from trecx.core import Report
+from trecx.core.parallel.threads import ThreadTeam
+from trecx.core.task import Prepared
+
+PULSE = "Laser: shape,I(W/cm2),FWHM,ePhoton\n cos2,1e16,1 OptCyc,2\n\nParallel: leastShare=1\n"
+HELIUM = (
+    spheres(orders=3, waves=2)
+    + PULSE
+    + """
+BasisConstraint: kind
+ M=0
+
+Operator: hamiltonian=1/2<<Laplacian>>-2<<Coulomb>>+[[eeInt6DHelium]], interaction=iLaserAz[t]<<D/DZ>>
+TimePropagation: fixStep=0.02, cutEnergy=40, checkpoint=0
+"""
+)
+HYDROGEN = (
+    spheres(numbers=[""], orders=5, waves=5)
+    + PULSE.replace("ePhoton", "ePhoton,polarAngle").replace(",2\n", ",2,40\n")
+    + """
+Operator: hamiltonian=1/2<<Laplacian>>-<1><1><trunc[3,6]/Q>
+Operator: interaction=iLaserAz[t]<<D/DZ>>+iLaserAx[t]<<D/DX>>
+TimePropagation: cutEnergy=40, store=0, fixStep=0.005
+Spectrum: radialPoints=600, iSurff=true, maxEnergy=3
+"""
+)
+MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent)
+needs_mpi = pytest.mark.skipif(MPIEXEC is None, reason="the mpich wheel is not installed")
+
+
+def stored(directory):
+    with h5py.File(directory / "result.h5") as file:
+        names = [name for name in ("wave_function/final", "observables/values", "spectrum/amplitudes") if name in file]
+        return np.concatenate([file[name][:].ravel() for name in names])
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    return {text: stored(run(text, tmp_path_factory.mktemp("serial"))) for text in (HELIUM, HYDROGEN)}
+
+
+def launch(ranks, folder, *words, program=("-m", "trecx"), **environment):
+    command = [MPIEXEC, "-n", str(ranks), sys.executable, *program, "run", *words]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, cwd=folder, env=os.environ | environment, **pipes)
+
+
+def on_ranks(ranks, text, folder, **options):
+    (folder / "case.inp").write_text(text)
+    process = launch(ranks, folder, "case.inp", **options)
+    out, err = process.communicate(timeout=300)
+    return process.returncode, out, err
+
+
+@pytest.mark.parametrize("text", [HELIUM, HYDROGEN], ids=["helium", "hydrogen"])
+@pytest.mark.parametrize("threads", [2, 3, 7])
+def test_threads_agree_with_one(serial, text, threads, tmp_path):
+    (tmp_path / "case.inp").write_text(text)
+    directory = Prepared(tmp_path / "case.inp", {}, registry(), Report(), ThreadTeam(threads)).run().path
+    assert f"divided into {threads} slabs" in (directory / "outf").read_text()
+    assert np.abs(stored(directory) - serial[text]).max() < 1e-10
+
+
+def test_a_small_problem_stays_on_one_core_and_threads_never_exceed_cores(tmp_path):
+    overrides = {"Parallel:threads": "5000", "Parallel:leastShare": "", "TimePropagation:end": "-3"}
+    log = (run(HELIUM, tmp_path, overrides) / "outf").read_text()
+    assert "no more threads" in log
+    assert "divided into" not in log
+
+
+def test_a_failing_thread_ends_the_job_and_the_team_lives_on():
+    def job(member, argument):
+        failing = member.broadcast(argument)
+        if member.rank == failing[0]:
+            raise ValueError("this one")
+        total = np.array([member.rank + 1.0])
+        member.sum(total)
+        return total[0]
+
+    call = ThreadTeam(3).job(job)
+    for rank in range(3):
+        with pytest.raises(ValueError, match="this one"):
+            call(np.array([rank]))
+    assert call(np.array([-1])) == 6
+
+
+@needs_mpi
+@pytest.mark.parametrize(("ranks", "text"), [(2, HYDROGEN), (4, HELIUM)], ids=["2", "4"])
+def test_ranks_agree_with_one(serial, ranks, text, tmp_path):
+    code, out, err = on_ranks(ranks, text, tmp_path)
+    assert (code, err) == (0, "")
+    assert out.count(f"divided into {ranks} slabs") == 1
+    assert np.abs(stored(tmp_path / "case" / "0000") - serial[text]).max() < 1e-10
+
+
+# Makes the step named by FAULT misbehave: "rank kind".
+FAULTY = """
+import os, signal, sys
+from trecx.cli import main
+from trecx.core import RunError
+from trecx.plugins.rk4.stepper import RungeKutta4
+rank, kind = os.environ["FAULT"].split()
+step = RungeKutta4.step
+def faulty(self, time, size, y):
+    if time > 0 and os.environ["PMI_RANK"] == rank:
+        if kind == "error":
+            raise RunError("a fault on one rank")
+        os.kill(os.getpid(), signal.SIGTERM)
+    step(self, time, size, y)
+RungeKutta4.step = faulty
+main()
+"""
+
+
+@needs_mpi
+@pytest.mark.parametrize(("fault", "message"), [("1 error", "a fault on one rank"), ("0 signal", "Interrupted")])
+def test_one_rank_ends_all_and_the_run_resumes_on_three(serial, fault, message, tmp_path):
+    code, _, err = on_ranks(2, HELIUM, tmp_path, program=("-c", FAULTY), FAULT=fault)
+    assert code != 0
+    assert err.count(message) == 1
+    assert "Traceback" not in err
+    out, _ = launch(3, tmp_path, "case/0000").communicate(timeout=300)
+    assert "Taken up from" in out
+    assert summary(tmp_path / "case" / "0000")["status"] == "completed"
+    assert np.abs(stored(tmp_path / "case" / "0000") - serial[HELIUM]).max() < 1e-10
+
+
+@needs_mpi
+def test_a_wrong_input_is_told_once(tmp_path):
+    code, _, err = on_ranks(2, HELIUM.replace("fixStep", "fixStp"), tmp_path)
+    assert (code, err.count("did you mean 'fixStep'")) == (2, 1)
+    assert not (tmp_path / "case").exists()
+
+
+@needs_mpi
+def test_without_mpi4py_it_says_what_to_install(tmp_path):
+    program = ("-c", "import sys; sys.modules['mpi4py'] = None; from trecx.cli import main; main()")
+    code, _, err = on_ranks(2, HELIUM, tmp_path, program=program)
+    assert (code, err.count("pip install mpi4py")) == (2, 1)

@@ -1,0 +1,66 @@
+"""`trecx run` under mpiexec: the root does what a single process would, and a failure is told once."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import time
+import traceback
+from collections.abc import Sequence
+from contextlib import nullcontext
+from typing import NoReturn
+
+import typer
+
+from trecx.cli.console import console_report, print_summary
+from trecx.cli.failures import FAILED, reported_failures
+from trecx.cli.flags import path_and_overrides
+from trecx.core.parallel.mpi import MpiTeam, OtherRankError, launched_team
+from trecx.core.report import Report
+
+
+def run_on_ranks(words: Sequence[str]) -> NoReturn:
+    team, code = None, FAILED
+    try:
+        with reported_failures():
+            team = launched_team()
+            _run(words, team)
+        code = 0
+    except OtherRankError:
+        code = 0  # mpiexec passes on the code of the rank that has spoken
+    except typer.Exit as stop:
+        code = stop.exit_code
+    except BaseException:
+        traceback.print_exc()
+    if team:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        team.close(code)
+    raise typer.Exit(code)
+
+
+def _run(words: Sequence[str], team: MpiTeam) -> None:
+    from trecx.core.registry import Registry
+    from trecx.core.task import Prepared, one_blas_thread
+
+    with one_blas_thread(), nullcontext(Report()) if team.rank else console_report() as report:
+        with team.setting_up():
+            registry = Registry()
+            prepared = Prepared(*path_and_overrides(words, registry), registry, report, team)
+        if team.rank:
+            _serve(team)
+            return
+        directory = prepared.run()
+    print_summary(directory)
+
+
+def _serve(team: MpiTeam) -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU"):  # the root saves a checkpoint, and then ends all
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    try:
+        team.serve()
+    except Exception:
+        # If lower ranks have failed too, the first of them ends this one before it speaks.
+        time.sleep(2 + 0.5 * min(team.rank, 40))
+        raise

@@ -1,0 +1,1 @@
+"""Private to the kernel: plugins import from `trecx.core`."""

@@ -1,0 +1,110 @@
+"""A stepper whose wave function and operator are spread over a team between measurements."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from trecx.core.arrays import ComplexArray, RealArray
+from trecx.core.evolution.ode_step import ODEstep
+from trecx.core.language.builtin import Parallel
+from trecx.core.parallel.slab import SlabEquation, crosses_with_a_diagonal, is_divisible
+from trecx.core.parallel.team import Member
+
+_BALANCE_AFTER_STEPS = 8
+_TOLERATED_IMBALANCE = 1.08
+
+
+@dataclass
+class _Part:
+    cuts: list[int]
+    equation: SlabEquation
+    stepper: ODEstep
+    y: ComplexArray
+    steps: int = 0
+
+
+class DividedStepper(ODEstep):
+    """The root holds the whole state only to measure and store it. `imbalance` is the slowest member over the mean."""
+
+    def __init__(self, serial: ODEstep) -> None:
+        super().__init__(serial.equation)
+        self._serial, self.order, self.nodes, self.stability_radius = (
+            serial,
+            serial.order,
+            serial.nodes,
+            serial.stability_radius,
+        )
+        self._parts: dict[tuple[int, int], _Part] = {}
+        self._job = serial.equation.problem.team.job(self._advance)
+        self.imbalance = 1.0
+
+    def foresee(self, times: RealArray) -> None:
+        """Each member evaluates the time factors itself."""
+
+    def largest_step(self, times: RealArray) -> float:
+        return self._serial.largest_step(times)
+
+    def step(self, time: float, size: float, y: ComplexArray) -> None:
+        self.advance([time], size, y)
+
+    def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
+        self._job((np.array([size, *times]), y))
+
+    def _advance(self, member: Member, orders: tuple[RealArray, ComplexArray] | None) -> None:
+        size, *times = member.broadcast(orders and orders[0]).tolist()
+        rows, key = self.equation.problem.sector.shape[0], (member.rank, member.size)
+        if key not in self._parts:
+            self._parts[key] = self._part([rows * rank // member.size for rank in range(member.size + 1)], member)
+        part, width = self._parts[key], self.equation.size // rows
+        slabs = (
+            {rank: orders[1][a * width : b * width] for rank, (a, b) in enumerate(pairwise(part.cuts))}
+            if orders
+            else {}
+        )
+        y, root = (slabs.pop(0), {}) if orders else (part.y, {0: part.y})
+        member.exchange(slabs, root)()
+        part.stepper.foresee(np.array(times)[:, None] + np.array(self.nodes) * size)
+        part.stepper.advance(times, size, y)
+        member.exchange(root, slabs)()
+        if part.steps < _BALANCE_AFTER_STEPS <= part.steps + len(times):
+            self._parts[key] = self._balanced(part, member)
+        elif part.steps == 0:
+            part.equation.busy_seconds = 0.0  # it includes flattening the operator
+        self._parts[key].steps = part.steps + len(times)
+
+    def _part(self, cuts: list[int], member: Member) -> _Part:
+        equation = SlabEquation(self.equation, cuts, member)
+        return _Part(cuts, equation, self._serial.on(equation), equation.vector())
+
+    def _balanced(self, part: _Part, member: Member) -> _Part:
+        """Cuts that give each member the same measured time."""
+        seconds = np.zeros(member.size)
+        seconds[member.rank] = part.equation.busy_seconds + 1e-9
+        member.sum(seconds)
+        self.imbalance, spent = float(seconds.max() / seconds.mean()), np.append(0, np.cumsum(seconds))
+        cuts = np.interp(np.linspace(0, spent[-1], member.size + 1), spent, part.cuts).round().astype(int).tolist()
+        is_better = self.imbalance > _TOLERATED_IMBALANCE and cuts != part.cuts and np.diff(cuts).min() > 0
+        return self._part(cuts, member) if is_better else part
+
+
+def divided(stepper: ODEstep) -> ODEstep:
+    """The stepper spread over the problem's team where that is possible and pays; otherwise the stepper itself."""
+    equation = stepper.equation
+    problem, size = equation.problem, equation.problem.team.size
+    if size == 1:
+        return stepper
+    if equation.size < size * problem.settings.get(Parallel).least_share or problem.sector.shape[0] < size:
+        obstacle = "the basis is too small to gain from more"
+    elif not stepper.divisible:
+        obstacle = "this stepper cannot be divided, but explicit ones such as method=RK4 can"
+    elif not is_divisible(equation) or crosses_with_a_diagonal(equation.operator):
+        obstacle = "this basis or operator cannot be divided"
+    else:
+        problem.report.say(f"The propagation is divided into {size} slabs along {problem.sector.floor_axes[0]}.")
+        return DividedStepper(stepper)
+    problem.report.say(f"The propagation uses one core: {obstacle}.")
+    return stepper

@@ -1,0 +1,123 @@
+"""A team of MPI ranks. All of them build the task; then the root runs it and the others serve its jobs."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from trecx.core.arrays import Array
+from trecx.core.errors import InputError
+from trecx.core.parallel.team import Member, Outcome, Team
+
+_LAUNCHERS = (("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"), ("PMI_SIZE", "PMI_RANK"))
+_STOP = -1
+
+
+class OtherRankError(Exception):
+    """Another rank reports why the run ends."""
+
+
+class _Rank(Member):
+    def __init__(self, library: Any) -> None:
+        self._library, self._world = library, library.COMM_WORLD
+        self.rank, self.size = self._world.rank, self._world.size
+
+    def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
+        requests = [self._world.Irecv(array, rank) for rank, array in receive.items()]
+        requests += [self._world.Isend(array, rank) for rank, array in send.items()]
+        return partial(self._library.Request.Waitall, requests)
+
+    def sum(self, array: Array) -> None:
+        self._world.Allreduce(self._library.IN_PLACE, array)
+
+    def _fill(self, array: Array) -> None:
+        self._world.Bcast(array)
+
+
+class MpiTeam(Team):
+    def __init__(self, library: Any) -> None:
+        self._member, self._world = _Rank(library), library.COMM_WORLD
+        self.rank, self.size = self._member.rank, self._member.size
+        self._jobs: list[Callable[[Member, Any], Any]] = []
+        self._is_serving = self._is_in_job = False
+
+    def job(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
+        if self._is_serving:
+            return super().job(function)  # the other ranks cannot know of it
+        self._jobs.append(function)
+        return partial(self._run, len(self._jobs) - 1)
+
+    def _run(self, number: int, argument: Any) -> Any:
+        if not self._is_serving:
+            return super().job(self._jobs[number])(argument)
+        self._is_in_job = True
+        self._announce(number)
+        outcome = self._jobs[number](self._member, argument)
+        self._is_in_job = False
+        return outcome
+
+    def _announce(self, number: int) -> int:
+        message = np.array([number])
+        request, start = self._world.Ibcast(message), time.monotonic()
+        while not request.Test():
+            if time.monotonic() - start > 0.01:
+                time.sleep(0.001)  # MPI's own waiting spins, and would take cores from a root that works alone
+        return int(message[0])
+
+    @contextmanager
+    def setting_up(self) -> Iterator[None]:
+        """If any rank fails in here, the lowest such rank raises its error and all others `OtherRankError`."""
+        failure: BaseException | None = None
+        try:
+            yield
+        except BaseException as error:
+            failure = error
+        failed = np.zeros(self.size)
+        failed[self.rank] = failure is not None
+        self._member.sum(failed)
+        if failed.any():
+            raise failure if failure and failed.argmax() == self.rank else OtherRankError
+        self._is_serving = True
+
+    def serve(self) -> None:
+        self._is_in_job = True
+        while (number := self._announce(0)) != _STOP:
+            with np.errstate(all="ignore"):
+                self._jobs[number](self._member, None)
+        self._is_in_job = False
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether other ranks may be waiting for a message that will never come."""
+        return self._is_in_job
+
+    def close(self, code: int) -> None:
+        if self.is_stuck:
+            self._world.Abort(code)
+        elif self._is_serving and self.rank == 0:
+            self._announce(_STOP)
+
+
+def launched_size() -> int:
+    """The number of processes that mpiexec has started."""
+    return next((int(os.environ[size]) for size, _ in _LAUNCHERS if os.environ.get(size, "").isdigit()), 1)
+
+
+def launched_team() -> MpiTeam:
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        cause = "needs mpi4py and an MPI library. Install them with 'pip install mpi4py mpich', or"
+    else:
+        if launched_size() == MPI.COMM_WORLD.size:
+            return MpiTeam(MPI)
+        cause = "failed, since mpi4py uses another MPI library than this mpiexec. Use that library's mpiexec, or"
+    if any(os.environ.get(rank, "0") != "0" for _, rank in _LAUNCHERS):
+        raise OtherRankError
+    raise InputError(f"running on {launched_size()} MPI ranks {cause} run without mpiexec and with --threads")

@@ -1,0 +1,75 @@
+"""Threads or MPI ranks that work on one problem. The root runs the program and calls the others for jobs."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from trecx.core.arrays import Array
+
+Outcome = TypeVar("Outcome")
+
+_MOST_DIMENSIONS = 8
+
+
+class Member(ABC):
+    """One of the `size` participants in a job; the root has `rank` 0. All make the same calls in the same order."""
+
+    rank: int
+    size: int
+
+    @abstractmethod
+    def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
+        """Start moving contiguous arrays to and from other ranks. Call the result to wait for the end."""
+
+    def share(self, count: int) -> slice:
+        """This member's part of `count` equal pieces of work."""
+        return slice(count * self.rank // self.size, count * (self.rank + 1) // self.size)
+
+    def sum(self, array: Array) -> None:
+        """Replace a contiguous array by its sum over all members."""
+        parts = {rank: np.empty_like(array) for rank in range(self.size) if rank != self.rank}
+        self.exchange(dict.fromkeys(parts, array), parts)()
+        if parts:
+            array[...] = sum(parts.get(rank, array) for rank in range(self.size))  # the same order for everyone
+
+    def broadcast(self, array: Array | None) -> Array:
+        """The root's real or complex array. What the others pass is ignored."""
+        header = np.zeros(2 + _MOST_DIMENSIONS, np.int64)
+        if self.rank == 0:
+            assert array is not None
+            array = np.ascontiguousarray(array, complex if np.iscomplexobj(array) else float)
+            header[: 2 + array.ndim] = np.iscomplexobj(array), array.ndim, *array.shape
+        self._fill(header)
+        if self.rank or array is None:
+            array = np.empty(header[2 : 2 + header[1]], complex if header[0] else float)
+        self._fill(array)
+        return array
+
+    def _fill(self, array: Array) -> None:
+        others = dict.fromkeys(range(1, self.size), array)
+        (self.exchange({}, {0: array}) if self.rank else self.exchange(others, {}))()
+
+
+class _Alone(Member):
+    rank, size = 0, 1
+
+    def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
+        return lambda: None
+
+
+class Team:
+    """This base is a team of one."""
+
+    size = 1
+
+    def job(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
+        """The function of one argument that makes every member run `function(member, argument)`.
+
+        Only the root gets the argument, the others get None; and only its result is returned. Jobs must be made while
+        the task is being constructed, because that is all that the other MPI ranks run by themselves.
+        """
+        return lambda argument: function(_Alone(), argument)
