@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.sparse.linalg import spsolve
+from support import problem, rerun, run, run_tutorial, summary, table
+
+from trecx.core import InputError
+
+ATTOSECONDS = 24.188843
+OMEGA_800 = 0.05695419
+
+# Harmonics of a short fundamental, so that a scan is quick.
+QUICK = """
+Axis: subset,name,nCoefficients,lower end,upper end,functions,order
+Subspace,Orbital,1,0,,Eigenbasis[1/2<<Laplacian>>-<<Coulomb>>]
+Complement,Phi,1
+,Eta,3
+,Rn,24,0,16,polynomial,12
+,Rn,10,16,Infty,polExp[0.7]
+
+Absorption: axis=Rn, theta=0.4, upper=16
+Operator: hamiltonian=<0,0>(1/2<<Laplacian>>-<<Coulomb>>)+<1,1>1/2<<Laplacian>>, interaction=iLaserAz[t]<<D/DZ>>
+Initial: kind=Orbital[0]
+Laser: shape,I(W/cm2),FWHM,ePhoton,phiCEO,peak
+cos2,1e11,3 OptCyc,0.2,0.3,1.5
+cos4,1e11,2 OptCyc,1.4,0.2
+cos4,1e11,2 OptCyc,1.8,1.1
+
+TimePropagation: cutEnergy=10, accuracy=1e-7
+Spectrum: radialPoints=30, minEnergy=0.9, maxEnergy=1.3, plot=total, iSurff=true
+Rabitt: sidebands=8, phases=3
+"""
+
+
+def perturbative_delay(order, smooth, box):
+    """Hydrogen's delay in as, from the two-photon amplitudes at second order, with no propagation.
+
+    The harmonic acts as z, and the fundamental, in the frame of the quivering electron, as the force ∂V/∂z.
+    """
+    made = problem(
+        "Axis: name,nElem,order,lower end,upper end,functions\nPhi,1,1\nEta,1,3\n"
+        f"Rn,{box // 5},12,0,{box}\nRn,1,30,{box},Infty,polExp[0.5]\n\n"
+        f"Absorption: axis=Rn, theta=0.4, upper={box}\n"
+        f"Operator: hamiltonian=1/2<<Laplacian>>-<<Coulomb>>, smooth={smooth}, truncate={box}"
+    )
+    hamiltonian, z, force = (
+        one.matrix() for one in (made.hamiltonian(), made.operator("<<Z>>"), made.operator("<<DipAccZ>>"))
+    )
+    ground = made.eigensolver(made.hamiltonian()).lowest(1)[0].vector(0, made.size)
+
+    def green(photons, source):
+        return spsolve(sp.csc_array(hamiltonian - (photons * OMEGA_800 - 0.5) * sp.eye_array(made.size)), source)
+
+    def outgoing(step):
+        source = force @ green(order - step, z @ ground) + z @ green(step, force @ ground)
+        return made.sector.bases("Rn")[0][0].values([box])[0] @ made.sector.view(green(order, source))
+
+    return np.angle(np.vdot(outgoing(+1), outgoing(-1))) / (2 * OMEGA_800) * ATTOSECONDS
+
+
+def test_hydrogen_has_the_delays_of_perturbation_theory(tmp_path):
+    shorter = {"Laser:FWHM[1]": "3.5 OptCyc", "Laser:phiCEO[3]": "0.5", "TimePropagation:cutEnergy": "8"}
+    shorter |= {"Laser:phiCEO[1]": "0.3", "Laser:peak[1]": "4"}
+    shorter |= {f"Laser:FWHM[{row}]": "2.5 OptCyc" for row in range(2, 6)}
+    directory = run_tutorial("70RabittDelays", tmp_path, shorter)
+    expected = [perturbative_delay(order, 20, 150) for order in (16, 18, 20)]
+    assert table(directory / "rabitt")[:, 3] == pytest.approx(expected, abs=2)
+    assert (directory / "rabitt.png").exists()
+    assert not summary(directory)["warnings"]
+
+
+def test_a_scan_is_analysed_again_without_propagating(tmp_path):
+    directory = run(QUICK, tmp_path)
+    (delay,) = summary(directory)["rabitt_delays_as"]
+    log = (directory / "points/phase1of3/outf").stat().st_mtime_ns
+    rerun(directory, {"Spectrum:radialPoints": "40"})
+    assert summary(directory)["rabitt_delays_as"] == pytest.approx([delay], abs=0.01)
+    assert len(table(directory / "points/phase1of3/spec_total")) == 40
+    assert (directory / "points/phase1of3/outf").stat().st_mtime_ns == log
+
+
+@pytest.mark.parametrize(
+    ("overrides", "cause"),
+    [
+        ({"Rabitt:sidebands": ""}, "is missing"),
+        ({"Rabitt:sidebands": "2"}, "threshold"),
+        ({"Rabitt:sidebands": "10"}, "maxEnergy"),
+        ({"Rabitt:phases": "4"}, "take 3 or 5"),
+        ({"Rabitt:polarAngles": "0 90"}, "x component"),
+    ],
+)
+def test_mistakes_are_named_before_a_run_directory_exists(tmp_path, overrides, cause):
+    with pytest.raises(InputError, match=cause):
+        run(QUICK, tmp_path, overrides)
+    assert not (tmp_path / "case").exists()

@@ -1,0 +1,23 @@
+"""RABITT: emission delays from the beat of sidebands with the phase of the fundamental."""
+
+from trecx.core import Category, Register, hookimpl, item
+
+
+class Rabitt(Category):
+    """Repeats the propagation for several phases of the first row of Laser, and finds the delays of sidebands."""
+
+    category = "Rabitt"
+    analysis_only = True
+
+    sidebands: tuple[int, ...] = item((), "their orders, blank-separated: 14 lies between the harmonics 13 and 15")
+    phases: int = item(
+        5, "number of phases in a full turn; 3 suffice for a system with inversion symmetry", ge=3, le=64
+    )
+    polar_angles: tuple[float, ...] = item((), "repeat the scan with each of these as polarAngle of all rows of Laser")
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    register("input", "Rabitt", Rabitt)
+    register("task", "RABITT", ".task:PhaseScan", "RABITT delays, with Rabitt: sidebands=14")
+    register("quantity", "RABITT delays", ".quantities:delays", "the delays of all sidebands and angles")

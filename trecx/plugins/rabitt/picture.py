@@ -1,0 +1,36 @@
+"""The beats, and the delays against the angle or the sideband."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trecx.core import RunDirectory
+from trecx.plugins.rabitt.sideband import Beat
+
+_LEAST_SPAN = 40.0
+
+
+def draw(directory: RunDirectory, beats: dict[float, list[Beat]], attosecond: float) -> None:
+    turn, orders = np.linspace(0, 2 * np.pi, 200), [beat.sideband.order for beat in next(iter(beats.values()))]
+    delays = np.array([[beat.delay for beat in row] for row in beats.values()]) / attosecond
+    with directory.picture("rabitt") as figure:
+        figure.set_layout_engine("constrained")
+        left, right = figure.subplots(1, 2)
+        for angle, row in beats.items():
+            for beat in row:
+                label = f"sideband {beat.sideband.order}" + f", {angle:g}°" * (len(beats) > 1)
+                (line,) = left.plot(turn / np.pi, beat.fitted(turn), label=label)
+                left.plot(beat.phases % (2 * np.pi) / np.pi, beat.yields, "o", color=line.get_color())
+        left.set(xlabel="phase of the fundamental / π", ylabel="yield", ylim=(0, None))
+        left.legend(fontsize=8)
+        if len(beats) > 1:
+            right.plot(list(beats), delays, "o-", label=[f"sideband {order}" for order in orders])
+            right.set(xlabel="angle of the polarisation from z (degrees)", xticks=list(beats))
+            right.legend(fontsize=8)
+        else:
+            right.plot(orders, delays[0], "o-")
+            right.set(xlabel="sideband", xticks=orders)
+        # A flat result should look flat.
+        middle, span = (delays.max() + delays.min()) / 2, max(_LEAST_SPAN, 1.2 * np.ptp(delays))
+        right.set(ylabel="delay (as)", ylim=(middle - span / 2, middle + span / 2))
+        right.grid(alpha=0.3)
