@@ -24,7 +24,12 @@ def test_unsupported_input_is_refused_by_name(name):
 
 
 @pytest.mark.parametrize(
-    ("line", "name"), [("Absorption: axis=X, kind=PML", "PML"), ("Laser: shape=train, lambda(nm)=800", "train")]
+    ("line", "name"),
+    [
+        ("Absorption: axis=X, kind=PML", "PML"),
+        ("Laser: shape=train, lambda(nm)=800", "train"),
+        ("BasisConstraint: kind=Remove[a:{0}]", "Remove"),
+    ],
 )
 def test_unsupported_values_are_refused_by_name(line, name):
     with pytest.raises(InputError, match=f"line 6: .*'{name}' is not supported"):
@@ -36,7 +41,7 @@ def test_every_flag_of_the_cpp_program_is_known_or_refused():
     words = [f"-{flag}=1" for flag in f"{flags} showDiscretization showOperators".split()]
     assert len(path_and_overrides(["a.inp", *words], registry())[1]) == len(words)
     assert path_and_overrides(["a", "\u2013nR=9", "BOX=4"], registry())[1] == {"Spectrum:radialPoints": "9", "BOX": "4"}
-    for flag in ("-surfaceAscii", "-DEBUGplot"):
+    for flag in ("-surfaceAscii", "-region", "-DEBUGplot"):
         with pytest.raises(InputError, match=f"'{flag}' is not supported"):
             path_and_overrides(["a.inp", flag], registry())
 

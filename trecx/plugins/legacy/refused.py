@@ -28,6 +28,10 @@ REFUSED = {
     "Laser:LaserCycles": "it is obsolete; give FWHM in OptCyc",
     "Plot:currents": "it is obsolete; remove it",
     "Surface:definition": "the surface is the sphere of radius Surface:points; SurfaceFlux:lMax limits its l",
+    **dict.fromkeys(
+        ("Source:region", "flag=-region"), "all regions are computed in one run; Spectrum:amplitude chooses among them"
+    ),
+    "constraint=Remove": "put the orbitals in a subset Subspace, to which the subset Complement is orthogonal",
     "Absorption:kind=PML": "use ECS",
     "pulse shape=train": "write one row of Laser for each pulse, with its own peak",
     "flag=-surfaceAscii": "the surface data are in result.h5, as records/surface",
