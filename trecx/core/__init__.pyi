@@ -18,6 +18,7 @@ from .evolution.output import OutputHook as OutputHook
 from .evolution.output import Series as Series
 from .evolution.propagator import Propagator as Propagator
 from .evolution.recorded import propagate_into as propagate_into
+from .evolution.skipping import skipping_empty_channels as skipping_empty_channels
 from .evolution.step_control import Schedule as Schedule
 from .hookspecs import API_VERSION as API_VERSION
 from .hookspecs import Register as Register

@@ -30,7 +30,7 @@ class Equation:
         projector: Callable[[ComplexArray], None] | None = None,
         sources: Sequence[tuple[TimeFactor, ComplexArray]] = (),
     ) -> None:
-        self.problem, self.size, self.hamiltonian = problem, problem.size, hamiltonian
+        self.problem, self.sector, self.size, self.hamiltonian = problem, problem.sector, problem.size, hamiltonian
         self.energy, self.origin, self.projector, self.sources = energy, origin, projector, tuple(sources)
         self.operator = hamiltonian + (-energy) * problem.discretization.overlap_operator()
         self._overlap = problem.discretization.overlap
@@ -41,6 +41,12 @@ class Equation:
         other = copy.copy(self)
         other.projector = projector
         other.__dict__.pop("_radii", None)
+        return other
+
+    def with_operator(self, operator: OperatorTree) -> Equation:
+        """The same equation with this in place of H − E S."""
+        other = self.with_projector(self.projector)
+        other.operator, other._foreseen = operator, {}
         return other
 
     def vector(self) -> ComplexArray:
@@ -69,10 +75,10 @@ class Equation:
         """out = dy/dt."""
         self.operator.flat.apply(self.rates(time), y, out)
         if self.sources:
-            self.add_sources(time, out)
+            self._add_sources(time, out)
         self._finish(out)
 
-    def add_sources(self, time: float, out: ComplexArray) -> None:
+    def _add_sources(self, time: float, out: ComplexArray) -> None:
         """Add what Φ contributes to S dy/dt."""
         for rate, (_, vector) in zip(self.rates(time)[len(self.operator.children) :], self.sources, strict=True):
             out += rate * vector

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from trecx.core.arrays import ComplexArray, RealArray
 from trecx.core.evolution.equation import Equation
@@ -17,6 +17,7 @@ class ODEstep(ABC):
     It is stable while size · |eigenvalue| stays below `stability_radius` in the half plane of damping.
     If `leave` changes only the first coefficients, `transformed` may say how many, which spares some calls.
     A method that only forms linear combinations of derivatives is `divisible` among threads or ranks.
+    One that also works on some of the channels alone, given by `on`, is `reducible`.
     """
 
     order: int
@@ -24,6 +25,7 @@ class ODEstep(ABC):
     stability_radius: float = math.inf
     transformed: int | None = None
     divisible: bool = False
+    reducible: bool = False
 
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
@@ -37,9 +39,9 @@ class ODEstep(ABC):
         for time in times:
             self.step(time, size, y)
 
-    def on(self, equation: Equation) -> ODEstep:
+    def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         """The same method for a part of the equation."""
-        return type(self)(equation)
+        return type(self)(part_of(self.equation))
 
     def foresee(self, times: RealArray) -> None:
         """Told of the times at which the coming steps will evaluate the equation."""
@@ -60,3 +62,26 @@ class ODEstep(ABC):
     def leave(self, time: float, y: ComplexArray) -> ComplexArray:
         """The inverse of `enter`. Neither may change its argument."""
         return y
+
+
+class WrappedStepper(ODEstep):
+    """The method `inner`, with another way to `advance`."""
+
+    def __init__(self, inner: ODEstep) -> None:
+        super().__init__(inner.equation)
+        self.inner, self.order, self.nodes, self.transformed = inner, inner.order, inner.nodes, inner.transformed
+
+    def step(self, time: float, size: float, y: ComplexArray) -> None:
+        self.advance([time], size, y)
+
+    def largest_step(self, times: RealArray) -> float:
+        return self.inner.largest_step(times)
+
+    def lasting_part(self, size: float, error: ComplexArray) -> None:
+        self.inner.lasting_part(size, error)
+
+    def enter(self, time: float, y: ComplexArray) -> ComplexArray:
+        return self.inner.enter(time, y)
+
+    def leave(self, time: float, y: ComplexArray) -> ComplexArray:
+        return self.inner.leave(time, y)

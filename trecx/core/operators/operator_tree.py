@@ -51,8 +51,14 @@ class OperatorTree(Tree):
         self.size, self.factor, self.floor, self.weight = size, factor, floor, weight
 
     @classmethod
-    def from_terms(cls, size: int, terms: Iterable[tuple[TimeFactor, complex, OperatorFloor]]) -> OperatorTree:
-        parts: dict[TimeFactor, list[OperatorTree]] = {STATIC: []}
+    def from_terms(
+        cls,
+        size: int,
+        terms: Iterable[tuple[TimeFactor, complex, OperatorFloor]],
+        factors: Sequence[TimeFactor] = (STATIC,),
+    ) -> OperatorTree:
+        """The parts of `factors` come first, even if they stay empty."""
+        parts: dict[TimeFactor, list[OperatorTree]] = {factor: [] for factor in factors}
         for factor, weight, floor in terms:
             if weight != 0:
                 parts.setdefault(factor, []).append(cls(size, (), factor, floor, weight))
@@ -60,6 +66,10 @@ class OperatorTree(Tree):
 
     def terms(self) -> list[tuple[TimeFactor, complex, OperatorFloor]]:
         return [(leaf.factor, leaf.weight, leaf.floor) for leaf in self.leaves() if leaf.floor is not None]
+
+    def mapped(self, size: int, change: Callable[[OperatorFloor], OperatorFloor]) -> OperatorTree:
+        """With other floors, but the same parts and weights."""
+        return self.from_terms(size, [(f, weight, change(floor)) for f, weight, floor in self.terms()], self.factors)
 
     def __add__(self, other: OperatorTree) -> OperatorTree:
         return self.from_terms(self.size, self.terms() + other.terms())

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from trecx.core.arrays import Array, ComplexArray
+from trecx.core.arrays import Array, ComplexArray, IntArray
 from trecx.core.operators import kernels
 from trecx.core.operators.eigen import Eigenpairs
 from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store
@@ -23,7 +24,7 @@ class Projector:
     """
 
     def __init__(self, sector: Sector, removed: Sequence[Eigenpairs]) -> None:
-        channels = sector.shape[-1]
+        channels, self._sector, self._removed = sector.shape[-1], sector, removed
         self._general: list[Eigenpairs] = []
         by_channel: dict[int, list[tuple[Array, Array]]] = {}
         for pairs in removed:
@@ -47,6 +48,19 @@ class Projector:
                     (start, rows.stop - rows.start, 2 * (channels - first), at, at if same else store.add(right[rows]))
                 )
         self._compiled = (np.array(groups, np.int64).reshape(-1, 5), store.buffer(), 2 * channels)
+
+    @property
+    def is_within_channels(self) -> bool:
+        return not self._general
+
+    def on_channels(self, kept: IntArray) -> Projector:
+        """For the array of these channels alone."""
+        removed = []
+        for pairs in self._removed:
+            row, channel = np.divmod(pairs.slots, self._sector.shape[-1])
+            if channel[0] in kept:
+                removed.append(replace(pairs, slots=row * len(kept) + np.searchsorted(kept, channel[0])))
+        return Projector(self._sector.resized(-1, len(kept)), removed)
 
     def __call__(self, x: ComplexArray) -> None:
         kernels.remove_components(*self._compiled, x)

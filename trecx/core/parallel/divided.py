@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from trecx.core.arrays import ComplexArray, RealArray
-from trecx.core.evolution.ode_step import ODEstep
+from trecx.core.evolution.ode_step import ODEstep, WrappedStepper
 from trecx.core.language.builtin import Parallel
 from trecx.core.parallel.slab import SlabEquation, crosses_with_a_diagonal, is_divisible
 from trecx.core.parallel.team import Member
@@ -27,29 +27,17 @@ class _Part:
     steps: int = 0
 
 
-class DividedStepper(ODEstep):
+class DividedStepper(WrappedStepper):
     """The root holds the whole state only to measure and store it. `imbalance` is the slowest member over the mean."""
 
     def __init__(self, serial: ODEstep) -> None:
-        super().__init__(serial.equation)
-        self._serial, self.order, self.nodes, self.stability_radius = (
-            serial,
-            serial.order,
-            serial.nodes,
-            serial.stability_radius,
-        )
+        super().__init__(serial)
         self._parts: dict[tuple[int, int], _Part] = {}
         self._job = serial.equation.problem.team.job(self._advance)
         self.imbalance = 1.0
 
     def foresee(self, times: RealArray) -> None:
         """Each member evaluates the time factors itself."""
-
-    def largest_step(self, times: RealArray) -> float:
-        return self._serial.largest_step(times)
-
-    def step(self, time: float, size: float, y: ComplexArray) -> None:
-        self.advance([time], size, y)
 
     def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
         self._job((np.array([size, *times]), y))
@@ -78,7 +66,7 @@ class DividedStepper(ODEstep):
 
     def _part(self, cuts: list[int], member: Member) -> _Part:
         equation = SlabEquation(self.equation, cuts, member)
-        return _Part(cuts, equation, self._serial.on(equation), equation.vector())
+        return _Part(cuts, equation, self.inner.on(lambda whole: equation), equation.vector())
 
     def _balanced(self, part: _Part, member: Member) -> _Part:
         """Cuts that give each member the same measured time."""

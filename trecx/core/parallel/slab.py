@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,11 +12,10 @@ import scipy.sparse as sp
 
 from trecx.core.arrays import ComplexArray, Sparse
 from trecx.core.evolution.equation import Equation
-from trecx.core.operators.floors import ProductFloor
+from trecx.core.operators.floors import OperatorFloor, ProductFloor
 from trecx.core.operators.merge import Pass, merged
-from trecx.core.operators.operator_tree import OperatorTree, TimeFactor
+from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.parallel.team import Member
-from trecx.core.space.index import Sector
 
 
 def is_divisible(equation: Equation) -> bool:
@@ -25,19 +23,6 @@ def is_divisible(equation: Equation) -> bool:
     floors = [floor for _, _, floor in equation.operator.terms()]
     are_products = all(type(floor) is ProductFloor and floor.sector is space.sector for floor in floors)
     return are_products and space.size == space.sector.size and not space.overlap and bool(space.sector.floor_axes)
-
-
-def _with_rows(sector: Sector, count: int) -> Sector:
-    part = copy.copy(sector)
-    part.shape, part.size = (count, *sector.shape[1:]), count * sector.size // sector.shape[0]
-    return part
-
-
-def _tree(operator: OperatorTree, size: int, terms: Sequence[tuple[TimeFactor, complex, ProductFloor]]) -> OperatorTree:
-    """With all the parts of `operator`, even empty ones, so that both take the same weights."""
-    leaves = [OperatorTree(size, (), factor, floor, weight) for factor, weight, floor in terms]
-    parts = [OperatorTree(size, [leaf for leaf in leaves if leaf.factor == f], f) for f in operator.factors]
-    return OperatorTree(size, parts)
 
 
 def _rows_of(matrix: Sparse, rows: slice, columns: slice) -> Sparse:
@@ -97,15 +82,10 @@ class SlabEquation(Equation):
         self.__dict__.update(whole.__dict__)
         sector, slabs = whole.problem.sector, [range(*ends) for ends in pairwise(cuts)]
         own, self._member = slabs[member.rank], member
-        self._sector, self._width = _with_rows(sector, len(own)), sector.size // sector.shape[0]
-        self.size, self.span = self._sector.size, slice(own.start * self._width, own.stop * self._width)
+        self.sector, self._width = sector.resized(0, len(own)), sector.size // sector.shape[0]
+        self.size, self.span = self.sector.size, slice(own.start * self._width, own.stop * self._width)
         rows = slice(own.start, own.stop)
-        terms = [
-            (f, w, self._restricted(floor, rows))
-            for f, w, floor in whole.operator.terms()
-            if isinstance(floor, ProductFloor)
-        ]
-        self.operator = _tree(whole.operator, self.size, terms)
+        self.operator = whole.operator.mapped(self.size, lambda floor: self._restricted(floor, rows))
         self.sources = tuple((factor, vector[self.span]) for factor, vector in whole.sources)
         passes, others = crossing_passes(whole.operator), [rank for rank in range(member.size) if rank != member.rank]
         self._outgoing = {rank: found for rank in others if (found := link(passes, slabs[rank], own))}
@@ -117,22 +97,23 @@ class SlabEquation(Equation):
         self.projector = whole.projector and self._divided(whole.projector, own, whole.size)
         self.busy_seconds = 0.0
 
-    def _restricted(self, floor: ProductFloor, rows: slice) -> ProductFloor:
+    def _restricted(self, floor: OperatorFloor, rows: slice) -> ProductFloor:
+        assert isinstance(floor, ProductFloor)
         first, diagonal = floor.factors[0], floor.diagonal
         if diagonal is not None and diagonal.ndim == len(floor.factors) and diagonal.shape[0] > 1:
             diagonal = diagonal[rows]
         factors = (None if first is None else _rows_of(first, rows, rows), *floor.factors[1:])
-        return ProductFloor(self._sector, floor.channel, factors, diagonal)
+        return ProductFloor(self.sector, floor.channel, factors, diagonal)
 
     def _rest_of(self, one: Pass, count: int) -> OperatorTree:
         """A pass without its matrix on the first axis."""
-        sector = _with_rows(self._sector, count)
+        sector = self.sector.resized(0, count)
         factors = [one.matrices.get(level) if level else None for level in range(len(sector.floor_axes))]
         terms = [
             (self.operator.factors[part], 1.0 + 0j, ProductFloor(sector, channel, factors, one.diagonal))
             for part, channel in one.channels.items()
         ]
-        return _tree(self.operator, sector.size, terms)
+        return OperatorTree.from_terms(sector.size, terms, self.operator.factors)
 
     def _divided(
         self, projector: Callable[[ComplexArray], None], own: range, size: int
@@ -162,5 +143,5 @@ class SlabEquation(Equation):
                 rest.flat.apply(rates, self._received[rank].ravel(), target)
             result[one.target] += one.spread @ acted.reshape(-1, self._width)
         if self.sources:
-            self.add_sources(time_, out)
+            self._add_sources(time_, out)
         self._finish(out)

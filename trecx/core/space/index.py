@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -62,6 +63,13 @@ class Sector:
 
     def view(self, data: Array) -> Array:
         return data[self.offset : self.offset + self.size].reshape(self.shape)
+
+    def resized(self, dimension: int, count: int) -> Sector:
+        """The layout of a part of the array, for operators on that part. Only its `shape` and `size` differ."""
+        part, shape = copy.copy(self), list(self.shape)
+        shape[dimension] = count
+        part.shape, part.size = tuple(shape), math.prod(shape)
+        return part
 
     def labels(self, axis: str) -> IntArray:
         """The quantum number of each channel on one axis."""

@@ -38,15 +38,15 @@ class ImplicitExplicit(ODEstep):
 
     order = 4
     nodes = NODES[:-1]
+    reducible = True
 
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
         working = working or equation
         if equation.projector or equation.problem.discretization.overlap:
             raise InputError("IMEX needs an orthonormal basis and no projection; remove cutEnergy, or use method=RK4")
-        self.solver = ChannelSolver(equation.problem.sector, working.operator)
-        self._explicit = Equation(working.problem, self.solver.rest, 0.0, working.origin)
-        self._sources, self._working = working.sources, working
+        self.solver = ChannelSolver(equation.sector, working.operator)
+        self._working, self._explicit = working, working.with_operator(self.solver.rest)
         self._combinations = combinations()
         count = self._combinations.shape[1]
         self._is_slope = np.arange(count) % 2 == 0
@@ -56,8 +56,9 @@ class ImplicitExplicit(ODEstep):
 
     def foresee(self, times: RealArray) -> None:
         self._explicit.foresee(times)
-        if self._sources:
-            self._working.foresee(times)
+
+    def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
+        return ImplicitExplicit(part_of(self._working))
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         solve, vectors = self.solver.solver(1j * GAMMA * size), self._vectors
@@ -67,8 +68,6 @@ class ImplicitExplicit(ODEstep):
         for stage, row in enumerate(weights):
             value, slope = vectors[2 * stage + 1], vectors[2 * stage + 2]
             self._explicit.derivative(time + NODES[stage] * size, value, slope)
-            if self._sources:
-                self._working.add_sources(time + NODES[stage] * size, slope)
             following = vectors[2 * stage + 3] if stage < STAGES - 2 else y
             _combine(row, self._store, following.view(float))
             solve(following)
@@ -98,6 +97,6 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     except InputError:
         return None
     # What couples the channels stays explicit, and bounds the step if it is stiff itself.
-    coupling = Equation(equation.problem, stepper.solver.rest.frozen(np.eye(len(stepper.solver.rest.factors))[0]))
-    stiffness = max(1.0, coupling.spectral_radius(np.zeros(1)) / 30) if coupling.hamiltonian.terms() else 1.0
+    coupling = stepper.solver.rest.frozen(np.eye(len(stepper.solver.rest.factors))[0])
+    stiffness = max(1.0, equation.with_operator(coupling).spectral_radius(np.zeros(1)) / 30)
     return cost(stepper, schedule, stiffness), "method=IMEX", lambda: stepper

@@ -22,8 +22,14 @@ class TimePropagation(Category):
     )
     fix_step: float = item(0.0, "a fixed step instead of a controlled one", dimension="time", ge=0)
     method: str | None = item(None, "the stepper; see 'trecx help stepper'")
-    operator_threshold: float | None = item(None, "allows skipping contributions below this; none are skipped")
-    auto: bool = item(False, "ignore fixStep, cutEnergy and method, and choose them", flag="auto")
+    operator_threshold: float = item(
+        1e-12, "skip the outer channels while no amplitude in them is larger; 0 skips only empty ones"
+    )
+    auto: bool = item(False, "ignore fixStep, cutEnergy, method and operatorThreshold, and choose them", flag="auto")
+
+    @property
+    def threshold(self) -> float:
+        return 1e-12 if self.auto else max(self.operator_threshold, 0.0)
 
 
 class Checkpoints(Category):

@@ -4,7 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import Equation, Evolution, Problem, Propagator, RunDirectory, Settings, Task, divided, propagate_into
+from trecx.core import (
+    Equation,
+    Evolution,
+    Problem,
+    Propagator,
+    RunDirectory,
+    Settings,
+    Task,
+    divided,
+    propagate_into,
+    skipping_empty_channels,
+)
 from trecx.plugins.propagation import Checkpoints, Initial, TimePropagation
 from trecx.plugins.propagation.expectations import ExpectationTable, expectation
 from trecx.plugins.propagation.initial import dominant_channel, initial_state
@@ -44,8 +55,10 @@ class Propagation(Task):
             state /= np.sqrt(expectation(problem.discretization.overlap_operator(unscaled=True), schedule.begin, state))
         self.evolution = Evolution(stepper.equation, schedule, state)
         hooks = [hook for make in problem.registry.all("output").values() if (hook := make(self.evolution))]
+        threshold = problem.settings.get(TimePropagation).threshold
+        stepper = skipping_empty_channels(divided(stepper), state, threshold)
         self.propagator = Propagator(
-            divided(stepper), schedule, [NormGuard(self.evolution), *hooks, ExpectationTable(self.evolution)]
+            stepper, schedule, [NormGuard(self.evolution), *hooks, ExpectationTable(self.evolution)]
         )
 
     def run(self, directory: RunDirectory) -> None:

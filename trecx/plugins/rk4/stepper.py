@@ -31,7 +31,7 @@ def _last_stage(y: RealArray, slope: RealArray, weight: float, total: RealArray)
 class RungeKutta4(ODEstep):
     order = 4
     nodes = (0.0, 0.5, 1.0)
-    divisible = True
+    divisible = reducible = True
     stability_radius = 2.6  # 2.83 on the imaginary axis, but complex scaling turns eigenvalues away from it
 
     def __init__(self, equation: Equation) -> None:

@@ -1,0 +1,119 @@
+"""Leaves out the channels that the wave function has not reached.
+
+Channels are sorted into shells by the number of couplings that separate them from the initial state. A step uses the
+shells up to two beyond the last that exceeds the threshold, and is repeated with more if the outermost one does.
+Channels that a symmetry keeps empty are in no shell at all.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import dijkstra
+
+from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
+from trecx.core.evolution.equation import Equation
+from trecx.core.evolution.ode_step import ODEstep, WrappedStepper
+from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
+from trecx.core.operators.projector import Projector
+
+LEAST_SIZE = 3_000
+SPARE_SHELLS = 2
+GROWTH = 1.5  # between the numbers of channels in use, since each needs an operator of its own
+
+
+def _on_channels(equation: Equation, kept: IntArray) -> Equation:
+    whole, part = equation.sector, copy.copy(equation)
+    part.sector = whole.resized(-1, len(kept))
+    slots = np.arange(whole.size).reshape(whole.shape)[..., kept].ravel()
+
+    def restricted(floor: OperatorFloor) -> OperatorFloor:
+        if isinstance(floor, ProductFloor):
+            return ProductFloor(part.sector, floor.channel[kept][:, kept], floor.factors, floor.diagonal)
+        return SparseFloor(floor.matrix()[slots][:, slots])
+
+    part.size, part.operator = len(slots), equation.operator.mapped(len(slots), restricted)
+    if isinstance(equation.projector, Projector):
+        part.projector = equation.projector.on_channels(kept)
+    return part
+
+
+def _shells(equation: Equation, state: ComplexArray, threshold: float) -> RealArray:
+    """The shell of each channel, infinite if it cannot be reached."""
+    count = equation.sector.shape[-1]
+    graph = sp.csr_array((count, count))
+    for weights in np.eye(len(equation.operator.factors)):
+        rows, columns = equation.operator.frozen(weights).matrix().nonzero()  # summed, so that selection rules show
+        graph += sp.csr_array((np.ones(len(rows)), (rows % count, columns % count)), graph.shape)
+    occupied = np.flatnonzero(np.abs(state.reshape(-1, count)).max(0) > threshold)
+    return dijkstra(graph, directed=False, indices=occupied, unweighted=True, min_only=True)
+
+
+class SkippingStepper(WrappedStepper):
+    """Which channels a step uses depends on the state alone, so a resumed run makes the same choices."""
+
+    def __init__(self, inner: ODEstep, shells: RealArray, depths: list[int], threshold: float) -> None:
+        super().__init__(inner)
+        self._shells, self._depths, self._threshold = shells, depths, threshold
+        self._probes = [np.flatnonzero((shells > depth - SPARE_SHELLS) & (shells <= depths[-1])) for depth in depths]
+        self._part = lru_cache(2)(self._make_part)
+        self._times = np.zeros(0)
+        self._informed: list[ODEstep] = []
+
+    def foresee(self, times: RealArray) -> None:
+        self._times, self._informed = times, []
+
+    def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
+        array, level = y.reshape(-1, len(self._shells)), len(self._depths) - 1
+        while level and self._is_empty(array, self._probes[level - 1]):
+            level -= 1
+        while True:
+            stepper, kept, edge, work = self._part(level)
+            if stepper not in self._informed:
+                stepper.foresee(self._times)
+                self._informed.append(stepper)
+            if stepper is self.inner:
+                return stepper.advance(times, size, y)
+            compact = np.take(array, kept, 1, work.reshape(len(array), -1), "clip")
+            stepper.advance(times, size, work)
+            if level == len(self._depths) - 1 or self._is_empty(compact, edge):
+                array[:] = 0
+                array[:, kept] = compact
+                return None
+            level += 1
+
+    def _is_empty(self, array: Array, channels: IntArray) -> bool:
+        # The first channel nearly always decides.
+        return all(np.abs(array[:, some]).max() <= self._threshold for some in (channels[0], channels))
+
+    def _make_part(self, level: int) -> tuple[ODEstep, IntArray, IntArray, ComplexArray]:
+        kept = np.flatnonzero(self._shells <= self._depths[level])
+        is_whole = len(kept) == len(self._shells)
+        stepper = self.inner if is_whole else self.inner.on(lambda equation: _on_channels(equation, kept))
+        return stepper, kept, np.flatnonzero(self._shells[kept] == self._depths[level]), stepper.equation.vector()
+
+
+def skipping_empty_channels(stepper: ODEstep, state: ComplexArray, threshold: float) -> ODEstep:
+    """The stepper restricted to channels with amplitudes above `threshold`, where that is possible and pays."""
+    equation = stepper.equation
+    sector, projector, space = equation.sector, equation.projector, equation.problem.discretization
+    is_plain = all(type(floor) in (ProductFloor, SparseFloor) for _, _, floor in equation.operator.terms())
+    if not (
+        stepper.reducible and is_plain and len(sector.floor_axes) == 1 and sector.size == equation.size >= LEAST_SIZE
+    ):
+        return stepper
+    if space.overlap or equation.sources or (projector and not getattr(projector, "is_within_channels", False)):
+        return stepper
+    if not np.abs(state).max() > threshold:
+        return stepper
+    shells = _shells(equation, state, threshold)
+    counts = np.cumsum(np.bincount(shells[np.isfinite(shells)].astype(int)))
+    depths = [len(counts) - 1]
+    for depth in range(len(counts) - 2, SPARE_SHELLS, -1):
+        if counts[depth] * GROWTH <= counts[depths[0]] and counts[depth] >= 8:
+            depths.insert(0, depth)
+    return stepper if counts[depths[0]] == len(shells) else SkippingStepper(stepper, shells, depths, threshold)
