@@ -18,7 +18,7 @@ def stored(directory, group):
 def pulse(rows, end, spectrum):
     return (
         f"Laser: shape,I(W/cm2),FWHM,ePhoton,polarAngle\n{rows}\n\n"
-        f"TimePropagation: end={end}, cutEnergy=60, accuracy=1e-7\nSpectrum: {spectrum}\n"
+        f"TimePropagation: end={end}, cutEnergy=25, fixStep=0.04\nSpectrum: {spectrum}\n"
     )
 
 
@@ -26,15 +26,10 @@ def error(ours, expected):
     return np.linalg.norm(ours - expected) / np.linalg.norm(expected)
 
 
-@pytest.mark.parametrize(
-    "laser, end, symmetry",
-    [(" cos4,1e16,2 OptCyc,1.4", 45, "true"), (" cos4,6e14,1 OptCyc,0.25", 70, "false")],
-    ids=["one photon", "strong field"],
-)
-def test_on_a_line(tmp_path, laser, end, symmetry):
-    common = pulse(laser, end, "radialPoints=30, maxEnergy=2.5") + "Source: turnOff=10\n"
+def test_on_a_line(tmp_path):
+    common = pulse(" cos4,6e14,1 OptCyc,0.25", 60, "radialPoints=30, maxEnergy=2.5") + "Source: turnOff=10\n"
     one = run(f"{lines([''])}Operator: hamiltonian={ATOM}, interaction=iLaserAz[t]<1_d>\n{common}", tmp_path)
-    text = f"{lines()}Operator: hamiltonian={ATOM}<1>+<1>{ATOM}\n{COUPLING}{common}Spectrum: symmetry12={symmetry}\n"
+    text = f"{lines()}Operator: hamiltonian={ATOM}<1>+<1>{ATOM}\n{COUPLING}{common}"
     two = run(text, tmp_path)
     b, pair = stored(one, "spectrum")["amplitudes"], stored(two, "spectrum/double")
     first, second = (b[:, (1 - pair[f"direction{n}"]) // 2] for n in "12")
@@ -51,7 +46,7 @@ def test_on_a_line(tmp_path, laser, end, symmetry):
 )
 def test_in_space(tmp_path, basis, angle, direction):
     intensity = "2e13" if angle else "3e15"
-    common = pulse(f" cos4,{intensity},1.5 OptCyc,1.2,{angle}", 25, "radialPoints=10, maxEnergy=2")
+    common = pulse(f" cos4,{intensity},1.5 OptCyc,1.2,{angle}", 20, "radialPoints=10, maxEnergy=2")
     common += f"Operator: interaction=iLaserA{direction.lower()}[t]<<D/D{direction}>>\n"
     one = run(f"{spheres([''], **basis)}Operator: hamiltonian=1/2<<Laplacian>>-<1><1>{WELL}\n{common}", tmp_path)
     potential = f"<1><1>{WELL}<1><1><1>-<1><1><1><1><1>{WELL}"

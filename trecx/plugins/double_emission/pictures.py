@@ -37,7 +37,7 @@ def draw_spectra(directory: RunDirectory, amplitudes: PairAmplitudes, problem: P
         title = f"single emission: {amplitudes.single_yields.sum():.3g}"
         right.set(xlabel="electron energy (eV)", ylabel="log10 dP/dE (1/eV)", title=title)
         if len(spectra):
-            right.legend(loc="upper right", fontsize=8)
+            right.legend(fontsize=8)
 
 
 def draw_view(directory: RunDirectory, name: str, table: Table) -> None:

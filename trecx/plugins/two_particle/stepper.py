@@ -19,11 +19,14 @@ class PairExponential(ODEstep):
     order = 4
     nodes = (0.0, 0.5, 1.0)
 
-    def __init__(self, equation: Equation, pair: Pair, levels: list[Levels], rest: OperatorTree) -> None:
+    def __init__(
+        self, equation: Equation, pair: Pair, levels: list[Levels], rest: OperatorTree, accuracy: float
+    ) -> None:
         super().__init__(equation)
         self._pair, self._basis, self._rest = pair, ProductBasis(pair, levels), rest
         # A step and its half are always needed; their neighbours are kept while memory is no concern.
         self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(ExponentialRule, self._basis.energies))
+        self._negligible = 1e-2 * accuracy
         self._point, self._image = equation.vector(), equation.vector()
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
@@ -31,6 +34,13 @@ class PairExponential(ODEstep):
             return self._slope(time + self.nodes[halves] * size, self._basis.expand(u, self._point))
 
         self._basis.expand(self._rule(size).step(self._basis.amplitudes(y), self._slope(time, y), slope), y)
+
+    def lasting_part(self, size: float, error: ComplexArray) -> None:
+        """The errors of states that turn by many radians per step cancel instead of adding up."""
+        turns = size * np.abs(self._basis.energies)
+        self._basis.expand(self._basis.amplitudes(error) / (1 + turns**2), error)
+        # Once the flux has left, the faint rest would otherwise be followed with ever smaller steps.
+        error[np.abs(error) < self._negligible] = 0
 
     def largest_step(self, times: RealArray) -> float:
         return self._pair.longest_step
@@ -53,4 +63,8 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     strength = np.abs(operator.weights(np.linspace(schedule.begin, schedule.end, 4001))[:, 1:]).max(initial=0)
     step = 0.05 * (schedule.accuracy / 1e-8) ** 0.2 / max(1, abs(equation.energy) / 3, 1.5 * strength)
     cost = (6 + 9 * 8 * sum(pair.sector.shape[:2]) / OPERATIONS_PER_PRODUCT) / step
-    return cost, "exponential RK4, no cutEnergy", lambda: PairExponential(equation, pair, levels, rest)
+    return (
+        cost,
+        "exponential RK4, no cutEnergy",
+        lambda: PairExponential(equation, pair, levels, rest, schedule.accuracy),
+    )
