@@ -89,7 +89,7 @@ def cross_section(folder):
 def scaling(folder):
     text = (HERE / "helium_scaling.inp").read_text(encoding="utf-8")
     for width, corner in ((1, 3), (4, 12)):
-        directory, _, seconds, gigabytes = run(text, folder, f"-WIDTH={width}", f"-CORNER={corner}")
+        directory, _, seconds, gigabytes = run(text, folder, f"WIDTH={width}", f"CORNER={corner}")
         with h5py.File(directory / "result.h5") as file:
             size = math.prod(file["basis/shape"][:])
         print(f"{size} coefficients: setup and four steps in {seconds:.0f} CPU s and {gigabytes:.2f} GB", flush=True)

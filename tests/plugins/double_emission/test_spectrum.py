@@ -31,7 +31,6 @@ def test_bound_single_and_double_add_up_to_one(tmp_path):
     text += "TimePropagation: end=60, cutEnergy=25, fixStep=0.04\n"
     result = summary(run(text + "Spectrum: radialPoints=30, maxEnergy=4.5, symmetry12=true", tmp_path))
     bound, single, double = 1 - result["absorbed"], sum(result["single_yields"]), result["double_yield"]
-    print(bound, single, double, result["warnings"])
     assert abs(bound + single + double - 1) < 0.02 * double
     assert not result["warnings"]
 

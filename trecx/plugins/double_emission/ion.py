@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from trecx.core import ComplexArray, Eigenpairs, IntArray, OperatorTree, RealArray, Sparse
 from trecx.plugins.two_particle.pair import Particle
 
-SAME_LEVEL = 0.02
+SAME_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
