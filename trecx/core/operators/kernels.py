@@ -166,12 +166,14 @@ def run(
 
 @njit(**_OPTIONS)
 def remove_components(groups: IntArray, data: RealArray, stride: int, x: ComplexArray) -> None:
-    """Each row of `groups` is (start in x, rows, lanes, offset of the left vectors, of the right vectors)."""
+    """Each row of `groups` is (start in x, rows, lanes, offset of the left vectors, of the right ones, is real)."""
     floats = x.view(np.float64)
     for n in range(len(groups)):
-        loops.remove_vectors(
-            (data, groups[n, 3], groups[n, 4], groups[n, 1], floats, groups[n, 0], stride, groups[n, 2])
-        )
+        arguments = (data, groups[n, 3], groups[n, 4], groups[n, 1], floats, groups[n, 0], stride, groups[n, 2])
+        if groups[n, 5]:
+            loops.remove_real_vectors(arguments)
+        else:
+            loops.remove_vectors(arguments)
 
 
 @njit(**_OPTIONS)

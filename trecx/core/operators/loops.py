@@ -103,6 +103,30 @@ def _remove(
         e.store(e.plus_i_times(real, imag), address, mask)
 
 
+def _remove_real(
+    e: Emitter, data: Any, left: Any, right: Any, rows: Any, x: Any, start: Any, stride: Any, width: Any
+) -> None:
+    """The same for twice as many real vectors, stored as real and imaginary parts."""
+    b, mask = e.builder, e.first(width)
+
+    def vectors(at: Any, row: Any) -> list[Any]:
+        pairs = (e.load(e.at(data, at, (row, ROWS * LANES), pair * LANES)) for pair in range(ROWS))
+        return [part(pair) for pair in pairs for part in (e.real, e.imag)]
+
+    sums = e.accumulators(2 * ROWS)
+    with cgutils.for_range(b, rows) as row:
+        value = e.load(e.at(x, start, (row.index, stride)), mask)
+        for slot, vector in zip(sums, vectors(left, row.index), strict=True):
+            e.accumulate(slot, vector, value)
+    overlaps = [b.fneg(b.load(slot)) for slot in sums]
+    with cgutils.for_range(b, rows) as row:
+        address = e.at(x, start, (row.index, stride))
+        halves = [e.load(address, mask), ZERO]  # two chains of dependent additions
+        for number, vector in enumerate(vectors(right, row.index)):
+            halves[number % 2] = e.fma(vector, overlaps[number], halves[number % 2])
+        e.store(b.fadd(*halves), address, mask)
+
+
 def _substitute(vectors: int) -> Any:
     """One row of a triangular solve: x[target] = Σ_entries factor · x[row], with other factors in each lane."""
 
@@ -129,5 +153,5 @@ mix_rows, add_mixed_rows = (_mix(MIXED_ROWS, accumulate, real=False) for accumul
 mix_real_rows, add_real_mixed_rows = (_mix(MIXED_ROWS, accumulate, real=True) for accumulate in (False, True))
 multiply, add_product = (_multiply(accumulate, masked=False) for accumulate in (False, True))
 multiply_rest, add_product_rest = (_multiply(accumulate, masked=True) for accumulate in (False, True))
-remove_vectors = vector_function(_remove)
+remove_vectors, remove_real_vectors = vector_function(_remove), vector_function(_remove_real)
 substitute_1, substitute_2, substitute_3, substitute_4 = (_substitute(vectors) for vectors in (1, 2, 3, 4))

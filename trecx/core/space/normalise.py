@@ -32,12 +32,12 @@ def orthonormaliser(overlap: Sparse, hermitian: bool, axis: str, joints: Sequenc
     for members in (np.flatnonzero(group == number) for number in range(count)):
         if len(members) > 1:
             members = members[np.argsort(np.isin(members, joints), kind="stable")]
-            upper = _cholesky(overlap[members][:, members].toarray(), hermitian, axis)
+            upper = cholesky(overlap[members][:, members].toarray(), hermitian, axis)
             transform[np.ix_(members, members)] = solve_triangular(upper, np.eye(len(members)))
     return transform.tocsr()
 
 
-def _cholesky(overlap: ComplexArray, hermitian: bool, axis: str) -> ComplexArray:
+def cholesky(overlap: ComplexArray, hermitian: bool, axis: str) -> ComplexArray:
     """LAPACK has no Cholesky factorisation for complex symmetric matrices."""
     upper = np.zeros_like(overlap)
     for row in range(len(overlap)):
