@@ -20,6 +20,7 @@ from trecx.plugins.laser.field import LaserField
 
 RECORDS_PER_PERIOD = 5
 NOTICEABLE_LOSS = 1e-3
+SHORTEST_FADE = 0.1  # of the run: an abrupt end would spread the lines of excited states over all harmonics
 
 
 def harmonics_output(evolution: Evolution) -> OutputHook | None:
@@ -91,7 +92,8 @@ class _HarmonicsOutput(OutputHook):
 
     def _window(self) -> RealArray:
         calm = max((pulse.end for pulse in self._pulses), default=self._times[0])
-        left = np.minimum(1, (self._end - self._times) / max(self._end - calm, 1e-12))
+        least = (self._end - self._times[0]) * SHORTEST_FADE
+        left = np.minimum(1, (self._end - self._times) / max(self._end - calm, least))
         return np.asarray(left**2 * (3 - 2 * left))
 
     def _resolved(self, directory: RunDirectory, times: RealArray) -> float:

@@ -32,7 +32,8 @@ def draw_harmonics(
         axes = figure.add_subplot(xlabel="harmonic order" if has_laser else "ω (a.u.)", ylabel="log10 |a(ω)|² (a.u.)")
         for number, (label, values) in enumerate(curves.items()):
             if values.max() > 10 ** (top - DECADES):
-                axes.plot(orders, np.log10(np.maximum(values, 1e-300)), linewidth=0.9, label=label, zorder=9 - number)
+                width = 0.9 if is_single else 0.8 + 0.7 * number  # so that curves which agree all show
+                axes.plot(orders, np.log10(np.maximum(values, 1e-300)), linewidth=width, label=label, zorder=9 - number)
         best = np.log10(np.maximum(next(iter(curves.values())), 10 ** (top - DECADES)))
         visible = orders[best > top - DECADES + 1].max(initial=orders[min(1, len(orders) - 1)])
         axes.set(
