@@ -129,7 +129,7 @@ def test_the_three_forms_agree_and_end_at_the_cutoff(tmp_path):
 
 def test_absorption_earns_a_warning_for_the_length_form(tmp_path):
     directory = run_tutorial("07HighHarmonicGeneration", tmp_path, {"BOX": "20", "Laser:FWHM": "1 OptCyc"})
-    assert "Use the acceleration form" in summary(directory)["warnings"][0]
+    assert "Use the acceleration form" in " ".join(summary(directory)["warnings"])
 
 
 @pytest.mark.parametrize(
@@ -144,3 +144,27 @@ def test_absorption_earns_a_warning_for_the_length_form(tmp_path):
 def test_bad_requests_are_refused(overrides, message):
     with pytest.raises(InputError, match=message):
         prepare(problem(LINE, overrides))
+
+
+PLANE = """
+Axis: name,nCoefficients,lower end,upper end,functions,order
+ FIRST,28,-5,5,polynomial,14
+ SECOND,28,-5,5,polynomial,14
+
+Operator: hamiltonian=0.5<<Laplacian>>+<Q*Q/2><1>+<{}><SECOND^2/2+0.1*(FIRST-SECOND)^2>
+Dipole: acceleration,velocity,length
+Harmonics: log2(Points)=9
+TimePropagation: method=RK4, accuracy=1e-7
+"""
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "gauge"),
+    [("X", "Z", "LaserVelocityZX"), ("X1", "X2", "LaserVelocityZX"), ("X1", "X2", "MixedGaugeDipole:Rg=0")],
+)
+def test_the_forms_agree_on_two_axes(first, second, gauge, tmp_path):
+    laser = pulses((2e13, 0.4, 30 * (first == "X"), 0))
+    text = laser + PLANE.replace("FIRST", first).replace("SECOND", second) + f"Operator: interaction=<<{gauge}>>\n"
+    acceleration, velocity, length = np.split(table(run(text, tmp_path) / "harmonics_expec")[:, 1:], 3, 1)
+    assert distance(acceleration, length) < 1e-3
+    assert distance(velocity, length) < 1e-3

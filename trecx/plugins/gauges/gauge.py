@@ -107,7 +107,7 @@ def read_gauge(evolution: Evolution, slots: Array) -> Gauge | None:
         rest = operator + -1 * problem.operator(f"{lead}<<MixedGaugeDipole:Rg={radius}>>")
         is_mixed = expand_parts(rest, [], slots) is not None
         return LaserGauge(evolution, radius) if is_mixed else None
-    texts = {}
+    texts: dict[int, str] = {}
     for name, direction in directions(problem).items():
         texts |= {"XYZ".index(name): f"i{direction.gradient}", 3 + "XYZ".index(name): direction.position}
     if sorted(problem.sector.names) == ["Eta", "Phi", "Rn"]:

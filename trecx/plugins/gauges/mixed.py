@@ -76,6 +76,7 @@ def phase_gradient(problem: Problem, radius: float, name: str) -> str:
     """The operator string of one component of ∇Λ, by which the momentum differs from that in velocity gauge."""
     axes = spatial_axes(problem)
     lead = "<1>" * (len(problem.sector.names) - len(axes))
+    owners: list[tuple[str, ...]]
     if model_letter(axes):
         owners, terms = [(axis,) for axis in axes], [("Z", [f"chi[{-radius},{radius}]"])]
     else:

@@ -128,7 +128,7 @@ class Dipoles:
 
     def measure(self, time: float, state: ComplexArray) -> list[float]:
         """The norm, the columns, and ⟨∇Λ⟩ in mixed gauge."""
-        measures = (self._norm, *(column.measure for column in self.columns), *self._phase_gradients.values())
+        measures: list[Measure] = [self._norm, *(one.measure for one in self.columns), *self._phase_gradients.values()]
         return [measure(time, state) for measure in measures]
 
     def in_laboratory(self, times: RealArray, records: RealArray) -> RealArray:

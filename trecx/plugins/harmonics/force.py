@@ -6,10 +6,11 @@ counts as the commutator [∂, V], which is as accurate where V is resolved and 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class PotentialGradient:
             value -= 2 * np.vdot(self._gradient(state), applied(self._problem, self._rest, state)).real
         return float(value)
 
-    def _weight(self, scalars: tuple[object, ...]) -> complex:
+    def _weight(self, scalars: Sequence[Any]) -> complex:
         """The product of the prefactors, or 0 if it depends on time."""
         formulas = [Formula(node, self._problem.settings, self._problem.parameters) for node in scalars]
         return 0 if any(one.variables for one in formulas) else complex(np.prod([one() for one in formulas]))

@@ -87,8 +87,8 @@ class _HarmonicsOutput(OutputHook):
                 f"{lost:.1%} of the probability has left the box. The length and velocity forms of the dipole miss "
                 "that part, which spoils their harmonics. Use the acceleration form, or a larger box.",
             )
-        cutoff = self._cutoff / self._pulses[0].omega if len(self._pulses) == 1 else None
-        draw_harmonics(directory, orders, spectrum, columns, cutoff, bool(self._pulses))
+        cutoff = self._cutoff / self._pulses[0].omega if self._pulses else math.inf
+        draw_harmonics(directory, orders, spectrum, columns, cutoff, len(self._pulses))
 
     def _window(self) -> RealArray:
         calm = max((pulse.end for pulse in self._pulses), default=self._times[0])

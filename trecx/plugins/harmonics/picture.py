@@ -18,8 +18,8 @@ def draw_harmonics(
     orders: RealArray,
     spectrum: RealArray,
     columns: Sequence[Column],
-    cutoff: float | None,
-    has_laser: bool,
+    cutoff: float,
+    pulses: int,
 ) -> None:
     """A single form is drawn by component; several forms are each summed over the components."""
     curves: dict[str, RealArray] = {}
@@ -29,7 +29,7 @@ def draw_harmonics(
         curves[label] = curves.get(label, 0) + values
     top = np.log10(max(spectrum.max(), 1e-290))
     with directory.picture("harmonics") as figure:
-        axes = figure.add_subplot(xlabel="harmonic order" if has_laser else "ω (a.u.)", ylabel="log10 |a(ω)|² (a.u.)")
+        axes = figure.add_subplot(xlabel="harmonic order" if pulses else "ω (a.u.)", ylabel="log10 |a(ω)|² (a.u.)")
         for number, (label, values) in enumerate(curves.items()):
             if values.max() > 10 ** (top - DECADES):
                 width = 0.9 if is_single else 0.8 + 0.7 * number  # so that curves which agree all show
@@ -37,9 +37,10 @@ def draw_harmonics(
         best = np.log10(np.maximum(next(iter(curves.values())), 10 ** (top - DECADES)))
         visible = orders[best > top - DECADES + 1].max(initial=orders[min(1, len(orders) - 1)])
         axes.set(
-            xlim=(0, min(orders[-1], 1.2 * visible, 2 * (cutoff or np.inf) + 10)), ylim=(best.min() - 0.5, top + 1)
+            xlim=(0, min(orders[-1], 1.2 * visible, 2 * cutoff + 10)),
+            ylim=(best[orders <= 2 * cutoff + 10].min() - 0.5, top + 1),
         )
-        if cutoff:
+        if pulses == 1:
             axes.axvline(cutoff, color="gray", linestyle=":", linewidth=1, label="Ip + 3.17 Up")
         if axes.lines:
             axes.legend(loc="upper right")

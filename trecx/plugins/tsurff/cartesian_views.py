@@ -48,7 +48,7 @@ def _projected(along: int, amplitudes: Amplitudes) -> Table:
     pixels, line = (np.linspace(-k[-1], k[-1], min(2 * len(k) + 1, n)) for n in (MAX_PIXELS, MAX_POINTS_ALONG))
     image, plane = np.zeros((len(pixels),) * 2), np.meshgrid(pixels, pixels, indexing="ij")
     for position in line:
-        x, y, z = *plane[:along], np.full_like(image, position), *plane[along:]
+        x, y, z = np.insert(plane, along, position, 0)
         radius = np.sqrt(x * x + y * y + z * z)
         inside = (radius <= k[-1]) & (amplitudes.from_zero | (radius >= k[0]))
         x, y, z = x[inside], y[inside], z[inside]

@@ -13,6 +13,7 @@ from trecx.plugins.tsurff.views import Table
 
 CURVES, DECADES = 6, 5
 _LABELS = {"kRn": "k (a.u.)", "Eta": "cos θ", "Phi": "φ", **{f"k{n}": f"k_{n.lower()} (a.u.)" for n in "XYZ"}}
+_SYMBOLS = ({"kRn": "k", "Eta": "cos θ", "Phi": "φ"}, {"Eta": "l", "Phi": "m"})  # of points, and of quantum numbers
 
 
 def draw_view(directory: RunDirectory, name: str, table: Table, problem: Problem) -> None:
@@ -20,8 +21,9 @@ def draw_view(directory: RunDirectory, name: str, table: Table, problem: Problem
     if len(sizes) > 2 or min(sizes) < 2:
         return
     values = np.nan_to_num(table.values).reshape(*sizes, -1)
+    symbols = [_SYMBOLS[grid.dtype.kind == "i"].get(axis, axis) for axis, grid in table.columns.items()]
     labels = [
-        ", ".join(f"{axis} = {value:.3g}" for axis, value in zip(table.columns, each, strict=True))
+        ", ".join(f"{symbol} = {value:.3g}" for symbol, value in zip(symbols, each, strict=True))
         for each in itertools.product(*table.columns.values())
     ]
     strongest = np.argsort(-values.reshape(-1, len(labels)).sum(0), kind="stable")
@@ -43,7 +45,7 @@ def _curves(axes: Any, table: Table, shown: dict[str, RealArray], electron_volt:
     if name == "kRn":
         axes.set(xlabel="electron energy (eV)", ylabel="dP/dE (1/eV)")
     else:
-        axes.set(xlabel=_LABELS[name], ylabel="probability density (a.u.)")
+        axes.set(xlabel=_LABELS.get(name, name), ylabel="probability density (a.u.)")
     if name.startswith("k"):
         logarithmic(axes, factor * np.max(list(shown.values()), 0))
     if table.columns and axes.lines:
@@ -53,7 +55,7 @@ def _curves(axes: Any, table: Table, shown: dict[str, RealArray], electron_volt:
 def _map(figure: Any, table: Table, values: RealArray, title: str) -> None:
     """A table over k and an angle is drawn in the plane of the momenta."""
     grids = dict(zip(table.rows, np.meshgrid(*table.rows.values(), indexing="ij"), strict=True))
-    (x, y), labels = grids.values(), [_LABELS[name] for name in grids]
+    (x, y), labels = grids.values(), [_LABELS.get(name, name) for name in grids]
     if grids.keys() == {"kRn", "Phi"}:
         x, y = grids["kRn"] * np.cos(grids["Phi"]), grids["kRn"] * np.sin(grids["Phi"])
         labels = ["k cos φ (a.u.)", "k sin φ (a.u.)"]
