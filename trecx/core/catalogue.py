@@ -62,7 +62,7 @@ def install_hint(kind: str, name: str | None, installed: Iterable[str]) -> str:
         items = {one: " ".join(["", *absent[one]["provides"].get("item", [])]).lower() for one in offering}
         offering = [max(offering, key=lambda one: items[one].count(f" {name.lower()}:"))]
     lines: list[str] = []
-    for package in offering:
+    for package in sorted(offering, key=lambda one: len(_needed(one, absent))):
         paths = " ".join(f"./trecx/plugins/{absent[one]['folder']}" for one in _needed(package, absent))
         verb = "Install" if name and not lines else "Or install" if name else "More comes with"
         lines.append(f"\n{verb} the package {package}; in a clone of trecx: pip install {paths}")
