@@ -69,6 +69,18 @@ def test_hydrogen_has_the_delays_of_perturbation_theory(tmp_path):
     assert not summary(directory)["warnings"]
 
 
+def test_the_delay_of_co2_depends_on_the_alignment_mainly_through_the_molecular_potential(tmp_path):
+    small = {"Axis:nCoefficients[3]": "6", "Rabitt:polarAngles": "0 90", "Laser:FWHM[1]": "2.1 OptCyc"}
+    small |= {"Laser:FWHM[2]": "1.5 OptCyc", "Laser:FWHM[3]": "1.5 OptCyc", "TimePropagation:cutEnergy": "10"}
+    small |= {"TimePropagation:accuracy": "1e-5"}
+    full, free = (
+        np.ptp(table(run_tutorial("221CO2Free", tmp_path, small | {"OUTSIDE": model}) / "rabitt")[:, 3])
+        for model in ("MOLECULE", "FREE")
+    )
+    assert full > 40
+    assert free < full / 5
+
+
 def test_a_scan_is_analysed_again_without_propagating(tmp_path):
     directory = run(QUICK, tmp_path)
     (delay,) = summary(directory)["rabitt_delays_as"]
