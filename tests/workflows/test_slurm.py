@@ -15,7 +15,7 @@ PROPAGATION = """
 Axis: name,nCoefficients,lower end,upper end,order
  X,32,-6,6,16
 Operator: hamiltonian=0.5<d_1_d>+0.5<Q*Q>
-TimePropagation: begin=0, end=250, fixStep=0.004
+TimePropagation: begin=0, end=150, fixStep=0.004
 """
 
 
@@ -76,6 +76,14 @@ def test_a_job_checkpoints_at_the_warning_submits_itself_and_resumes(cli, calls)
 def test_what_is_wrong_is_refused_before_anything_is_reserved(cli, oscillator, words):
     cli("submit", "osc.inp", *words, code=2)
     assert not Path("osc").exists()
+
+
+def test_the_script_asks_for_the_threads_and_ranks_of_the_run(cli, oscillator):
+    cli("submit", "osc.inp", "--threads=4", "--no-submit")
+    cli("submit", "osc.inp", "--ranks", 3, "--no-submit")
+    threaded, distributed = (Path(f"osc/000{number}/job.sh").read_text() for number in (0, 1))
+    assert "--ntasks=1\n#SBATCH --cpus-per-task=4" in threaded and "mpiexec" not in threaded
+    assert "--ntasks=3\n#SBATCH --cpus-per-task=1" in distributed and "command=(mpiexec -n 3 " in distributed
 
 
 def test_time_limits_mean_what_they_mean_to_slurm():

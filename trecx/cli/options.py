@@ -15,4 +15,4 @@ ScanWords = Annotated[
 ErrorBars = Annotated[
     bool, typer.Option("--error-bars", help="Run each point again with each numerical parameter finer.")
 ]
-Jobs = Annotated[int | None, typer.Option(min=1, help="Runs at a time, one thread each; default: one per core.")]
+Jobs = Annotated[int | None, typer.Option(min=1, help="Runs at a time; default: as many as fit on the cores.")]

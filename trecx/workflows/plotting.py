@@ -32,7 +32,7 @@ def plot(
     for ends in (style.x, style.values):
         if ends and not -math.inf < ends[0] < ends[1] < math.inf:
             raise InputError(f"a range is a lower and a higher number, not {ends[0]:g} and {ends[1]:g}")
-    files = [path for path in paths if path.is_file() and (is_run(path.parent) or is_scan(path.parent))]
+    files = list(filter(_is_output, paths))
     if len(names := {path.name for path in files} | ({what} if what else set())) > 1:
         raise InputError(f"one picture shows one output, but these are {', '.join(sorted(names))}")
     folders, what = [path.parent if path in files else path for path in paths], next(iter(names), None)
@@ -55,12 +55,16 @@ def plot(
     return output
 
 
+def _is_output(path: Path) -> bool:
+    return path.is_file() and (is_run(path.parent) or is_scan(path.parent))
+
+
 def _plain(name: str) -> str:
     return re.sub(r"[^\w.-]", "_", name)
 
 
 def offered(paths: Sequence[Path], registry: Registry) -> str:
-    lines = {}
+    lines, paths = {}, [path.parent if _is_output(path) else path for path in paths]
     for path in filter(is_scan, paths):
         lines["scan"] = ", ".join(ScanTable(read_scan(path), registry).numbers)
     for result in find_runs(paths, registry):

@@ -1,4 +1,4 @@
-"""Runs reserved directories side by side, each in a process with one thread."""
+"""Runs reserved directories side by side, each in a process that has only the threads its input asks for."""
 
 from __future__ import annotations
 
@@ -14,17 +14,24 @@ from queue import Empty, SimpleQueue
 from typing import Self
 
 from trecx.core.errors import InputError, RunError
+from trecx.core.language.builtin import Parallel
+from trecx.core.parallel.threads import available_cores
 from trecx.core.registry import Registry
 from trecx.core.results.result import Result
 from trecx.core.storage.claim import locked
-from trecx.core.storage.source import RUN_FORMAT
+from trecx.core.storage.source import RUN_FORMAT, Source
 from trecx.workflows.reserving import write_text
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def threads_of(directories: Sequence[Path], registry: Registry) -> int:
+    """The most that any of these runs asks for."""
+    counts = [1]
+    for directory in directories:
+        with suppress(InputError):
+            counts.append(Source(directory).settings(registry, {}).get(Parallel).threads)
+    return max(counts)
 
 
 def record_failure(directory: Path, cause: str) -> None:
@@ -41,8 +48,9 @@ def record_failure(directory: Path, cause: str) -> None:
 class Pool:
     """A process that dies takes only its own run along. Leaving the context stops the others at a checkpoint."""
 
-    def __init__(self, registry: Registry, jobs: int | None = None) -> None:
-        self._registry, self._threads = registry, ThreadPoolExecutor(jobs or usable_cores())
+    def __init__(self, registry: Registry, jobs: int | None = None, threads: int = 1) -> None:
+        jobs = jobs or max(1, available_cores() // threads)
+        self._registry, self._threads = registry, ThreadPoolExecutor(jobs)
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
         self._started: list[subprocess.Popen[bytes]] = []
         self._is_closing = False

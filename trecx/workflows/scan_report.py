@@ -9,8 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from trecx.core.arrays import RealArray
 from trecx.core.errors import InputError, unknown
 from trecx.core.language import units
+from trecx.core.language.settings import Settings
 from trecx.core.registry import Registry
 from trecx.core.results.charts import Curves
 from trecx.core.results.comparison import short_name, short_value
@@ -82,8 +84,9 @@ class ScanTable:
         for name in set(style.columns) - set(known):
             raise unknown("column", name, known)
         names, (first, *others) = list(style.columns) or known[:1], self.scan.axes
-        x, unit = _positions(first)
-        xlabel = f"{first.key}, number of the value" if unit is None else self._axis_label(first, unit)
+        x, unit = _positions(first, Settings("", self._registry))
+        xlabel = self._axis_label(first, unit or "")
+        ticks = [short_value(text) for text in first.values if unit is None]
         order, charts = np.argsort(x, kind="stable"), {}
         for start in range(0, len(self.rows), len(x)):
             rows = [self.rows[start + number] for number in order]
@@ -96,7 +99,7 @@ class ScanTable:
         values = values[np.isfinite(values)]
         is_log = bool(len(values) and values.min() > 0 and values.max() > (10 if first.log else 100) * values.min())
         title = style.title or next(filter(None, (result.summary.get("title") for result in self.results)), "")
-        style = replace(style, title=title, columns=names, log_x=first.log)
+        style = replace(style, title=title, columns=names, log_x=first.log, ticks=ticks)
         return {label: replace(chart, log=is_log) for label, chart in charts.items()}, style
 
     def _name(self, axis: ScanAxis) -> str:
@@ -120,15 +123,15 @@ class ScanTable:
         return f"{name} ({unit})".replace("cm2", "cm²") if unit and f"({unit})" not in name else name
 
 
-def _positions(axis: ScanAxis) -> tuple[np.ndarray, str | None]:
+def _positions(axis: ScanAxis, scope: Settings) -> tuple[RealArray, str | None]:
     """The values as numbers and their unit, or else their count from 1 and None."""
     texts, named = zip(*map(units.split_unit, axis.values), strict=True)
-    with suppress(ValueError):
-        if len(set(named)) == 1:
-            return np.array(texts, float), named[0] or ""
+    with suppress(InputError):
+        if len(set(named)) == 1 and np.isfinite(numbers := np.array([scope.number(text) for text in texts])).all():
+            return numbers, named[0] or ""
     return np.arange(1.0, len(texts) + 1), None
 
 
-def _column(rows: Sequence[dict[str, object]], name: str) -> np.ndarray:
+def _column(rows: Sequence[dict[str, object]], name: str) -> RealArray:
     cells = (row[name] for row in rows)
     return np.array([one if isinstance(one, int | float) and math.isfinite(one) else np.nan for one in cells])

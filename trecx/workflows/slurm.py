@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from trecx.core.errors import InputError, RunError
@@ -45,6 +46,15 @@ sbatch ${SLURM_ARRAY_TASK_ID:+"--array=$index"} job.sh "$((restarts + 1))"
 """
 
 
+@dataclass(frozen=True)
+class Job:
+    """`at_once` limits the tasks of an array that run at a time."""
+
+    directives: Sequence[str]
+    at_once: int | None
+    ranks: int
+
+
 def seconds_of(limit: str) -> int:
     match = _TIME.fullmatch(limit)
     if match is None:
@@ -62,7 +72,7 @@ def directives(name: str, limit: str, options: Sequence[str]) -> list[str]:
     """The user's come last, so that they win. No shell reads these lines, but each must stay one line."""
     warning = min(600, max(120, seconds_of(limit) // 50))
     lines = [f"--job-name={re.sub(r'[^A-Za-z0-9_.]', '_', name)[:40]}", f"--time={limit}"]
-    lines += [f"--signal=B:USR1@{warning}", "--ntasks=1", "--cpus-per-task=1", "--open-mode=append"]
+    lines += [f"--signal=B:USR1@{warning}", "--open-mode=append"]
     for option in options:
         match = _OPTION.fullmatch(option)
         if match is None or not option.isprintable():
@@ -73,15 +83,18 @@ def directives(name: str, limit: str, options: Sequence[str]) -> list[str]:
     return lines
 
 
-def script(folder: Path, runs: Sequence[Path], lines: Sequence[str], at_once: int | None) -> str:
-    array = [f"--array=0-{len(runs) - 1}" + (f"%{at_once}" if at_once else "")] if len(runs) > 1 else []
+def script(job: Job, folder: Path, runs: Sequence[Path], threads: int) -> str:
+    lines = [f"--ntasks={job.ranks}", f"--cpus-per-task={threads}"]
+    if len(runs) > 1:
+        lines.append(f"--array=0-{len(runs) - 1}" + (f"%{job.at_once}" if job.at_once else ""))
+    launcher = ["mpiexec", "-n", str(job.ranks)] if job.ranks > 1 else []
     return "\n".join(
         [
             "#!/bin/bash",
-            *(f"#SBATCH {line}" for line in (*lines, *array)),
+            *(f"#SBATCH {line}" for line in (*lines, *job.directives)),
             "",
             f"folder={shlex.quote(str(folder.resolve()))}",
-            f"command=({shlex.quote(sys.executable)} -P -m trecx run)",
+            f"command=({shlex.join([*launcher, sys.executable])} -P -m trecx run)",
             f"runs=({shlex.join(str(run.relative_to(folder)) for run in runs)})",
             f"most_restarts={MOST_RESTARTS}",
             _BODY,

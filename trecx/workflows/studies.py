@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from trecx.core.errors import InputError, RunError
+from trecx.core.language.builtin import Parallel
 from trecx.core.language.settings import Settings
 from trecx.core.language.variation import changed
 from trecx.core.problem import Problem
@@ -24,7 +25,7 @@ from trecx.workflows.converge import Study
 from trecx.workflows.converge_report import write_report
 from trecx.workflows.effects import Parameters
 from trecx.workflows.points import read_axes
-from trecx.workflows.pool import Pool
+from trecx.workflows.pool import Pool, threads_of
 from trecx.workflows.reserving import fingerprint, input_file, reserve_next, study_folder, write_text
 from trecx.workflows.scan import Scan, is_scan, plan_scan, read_scan
 from trecx.workflows.scan_report import ScanTable
@@ -64,7 +65,7 @@ def scan(
     waiting = [one for one in plan.directories if Result(one, registry).status != "completed"]
     _say(f"{plan.folder}: {len(plan.points)} points in {len(plan.directories)} runs, {len(waiting)} not completed")
     numbers = count(1)
-    with Pool(registry, jobs) as pool:
+    with Pool(registry, jobs, threads_of(waiting, registry)) as pool:
         pool.run(
             [] if collect else waiting,
             lambda result: _say(f"  {next(numbers)}/{len(waiting)} {result.status}: {result.path}"),
@@ -93,11 +94,11 @@ def _report_scan(table: ScanTable) -> None:
         _say(f"Picture: {folder / 'scan.png'}")
     if states or table.unknown_bars:
         counted = [f"{number} {status}" for status, number in states.items()] or ["error bars are missing"]
-        raise RunError(f"the scan is not complete ({', '.join(counted)}). {_again('scan', folder)} tries again.")
+        raise RunError(f"the scan is not complete ({', '.join(counted)}). To try again: {_again('scan', folder)}")
 
 
 def _again(verb: str, folder: Path) -> str:
-    return f"'trecx {verb} {shlex.quote(str(folder))}'"
+    return f"trecx {verb} {shlex.quote(str(folder))}"
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def converge(path: Path, overrides: Mapping[str, str], registry: Registry, goal:
     if not parameters.refinements:
         raise InputError("this input has no parameter that is known to refine it; name one with --refine")
     folder = study_folder(source, "converge", fingerprint([settings]))
-    with Pool(registry, jobs) as pool:
+    with Pool(registry, jobs, settings.get(Parallel).threads) as pool:
         study = Study(parameters, folder, source.content, pool, _say)
         final = study.refine(goal.tolerance, goal.judged, goal.rounds)
         cheapest = study.cheapest(final, goal.tolerance)
@@ -135,9 +136,8 @@ def queue(
     path: Path,
     overrides: Mapping[str, str],
     registry: Registry,
-    directives: Sequence[str],
+    job: slurm.Job,
     error_bars: bool,
-    at_once: int | None,
     submit: bool,
 ) -> None:
     if submit:
@@ -154,8 +154,8 @@ def queue(
             _check_lightly(settings := source.settings(registry, fixed))
             folder = source.directory or reserve_next(source.path, source.content, settings)
     folder, runs = (plan.folder, plan.directories) if plan else (folder, [folder])
-    write_text(folder / slurm.SCRIPT, slurm.script(folder, runs, directives, at_once))
+    write_text(folder / slurm.SCRIPT, slurm.script(job, folder, runs, threads_of(runs, registry)))
     _say(f"Script for {len(runs)} run{'s' * (len(runs) > 1)}: {folder / slurm.SCRIPT}")
     if submit:
         _say(slurm.sbatch(folder))
-    _say(f"{_again('runs', folder)} shows the progress" + (", and with 'scan --collect' the table." if plan else "."))
+    _say(f"Progress: {_again('runs', folder)}" + (f"\nTable: {_again('scan', folder)} --collect" if plan else ""))

@@ -140,6 +140,7 @@ def test_an_input_that_cannot_be_read_here_is_known_from_its_listing(tmp_path):
         (["--what", "inpc"], "not a row of the table"),
         (["--column", "H1"], "unknown column"),
         (["--xrange", 2, 1], "a lower and a higher"),
+        (["--xrange", 50, 60], "nothing lies in that range"),
         (["--output", "a.doc"], "unknown picture format"),
     ],
 )

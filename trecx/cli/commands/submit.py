@@ -17,6 +17,7 @@ def command(
     sbatch: Annotated[list[str] | None, typer.Option(help="An option for sbatch: --sbatch=--partition=long.")] = None,
     error_bars: ErrorBars = False,
     jobs: Annotated[int | None, typer.Option(min=1, help="The most points of a scan at a time.")] = None,
+    ranks: Annotated[int, typer.Option(min=1, help="MPI ranks for each run, started by mpiexec.")] = 1,
     submit: Annotated[bool, typer.Option(help="Call sbatch, or only write the script.")] = True,
 ) -> None:
     """Submit a run or a scan to SLURM.
@@ -25,9 +26,10 @@ def command(
     """
     with reported_failures("the same command"):
         from trecx.core.registry import Registry
-        from trecx.workflows.slurm import directives
+        from trecx.workflows.slurm import Job, directives
         from trecx.workflows.studies import queue
 
         registry = Registry()
         path, overrides = path_and_overrides(words, registry)
-        queue(path, overrides, registry, directives(path.stem, time, sbatch or []), error_bars, jobs, submit)
+        job = Job(directives(path.stem, time, sbatch or []), jobs, ranks)
+        queue(path, overrides, registry, job, error_bars, submit)

@@ -37,6 +37,7 @@ class Style:
     log_x: bool = False
     x: tuple[float, float] | None = None
     values: tuple[float, float] | None = None
+    ticks: Sequence[str] = ()  # names for x = 1, 2, ...
 
 
 def draw(charts: Mapping[str, Curves | Image], style: Style, new_figure: Callable[..., Any] = Figure) -> Figure:
@@ -101,8 +102,12 @@ def _draw_curves(figure: Figure, charts: Mapping[str, Curves], names: list[str],
                     inside = (chart.x >= min(style.x)) & (chart.x <= max(style.x)) if style.x else slice(None)
                     visible.append(chart.columns[name][inside])
         axes.set_ylabel(_literal(textwrap.fill(group[0], 18) if first.stacked else first.ylabel))
+        if style.x and not sum(map(len, visible)):
+            raise InputError(f"nothing lies in that range; the data span {first.x.min():g} to {first.x.max():g}")
         _scale(axes, np.concatenate(visible), first, style)
     panels[-1].set_xlabel(_literal(first.xlabel))
+    if style.ticks:
+        panels[-1].set_xticks(range(1, len(style.ticks) + 1), [_literal(text) for text in style.ticks])
     if all(chart.marks == first.marks for chart in charts.values()):
         _mark(panels[0], first.marks)
     if (entries := len(panels[0].get_legend_handles_labels()[1])) > 1:
@@ -179,7 +184,7 @@ def _draw_images(figure: Figure, charts: Mapping[str, Image], names: list[str], 
     columns = math.ceil(len(panels) / rows)
     side = 5.6 if len(panels) == 1 else 3.8
     shape = float(np.clip(np.ptp(first.y) / (np.ptp(first.x) or 1), 0.4, 1.5)) if first.square else 1.0
-    figure.set_size_inches(side * columns + 1.5, ((side - 0.7) * shape + 0.7) * rows + 0.3)
+    figure.set_size_inches(side * columns + 1.5, (side - 0.7) * shape * rows + 1.1 * rows - 0.1)
     reach = max(np.maximum(abs(one.x), abs(one.y))[values > lowest].max(initial=0) for _, one, values in panels)
     for number, (title, chart, values) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number, xlabel=_literal(chart.xlabel), facecolor="black")

@@ -38,6 +38,7 @@ def charts(result: Result) -> dict[str, Maker]:
     add(r"traceEig(?!Real|Imag).*", _trace)
     add("eig", _eigenvalues)
     add("expec|dipoles", _over_time)
+    add("occupations", _populations)
     add("Laser", _laser)
     in_cycles = "Laser:shape[1]" in result.inputs
     for prefix, label in (("wf", "t = {:.4g} " + ("cycles" if in_cycles else "a.u.")), ("eigenfunction", "state {:g}")):
@@ -87,6 +88,12 @@ def _harmonics(result: Result, name: str, unit: str | None) -> Curves:
     label = "harmonic order" if is_order else "photon energy (eV)"
     shown = {key: values[kept] for key, values in columns}
     return Curves(order[kept] * scale, shown, label, "harmonic intensity (a.u.)", log=True, marks=marks)
+
+
+def _populations(result: Result, name: str, unit: str | None) -> Curves:
+    (scale, text), table = energy_scale(chosen(unit, "eV", "au")), result.table(name)
+    columns = {"population": table["population"]}
+    return Curves(table["Re E"] * scale, columns, f"energy ({text})", "final population", log=True, line=False)
 
 
 def _delays(result: Result, name: str, unit: str | None) -> Curves:
