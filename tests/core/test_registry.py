@@ -190,7 +190,7 @@ def surveyed():
         (LEVELS + "Operator: projection=<1>\n", "cut-energy"),
         (LEVELS + "Operator: smooth=3\n", "polar"),
         (OSCILLATOR + "TimePropagation: end=1\n", "propagation"),
-        (LEVELS.replace("<Q*Q>", "<<Coulomb>>"), "polar"),
+        (LEVELS.replace("<Q*Q>", "<<DipAccZ>>"), "polar"),
         (LEVELS.replace("<Q*Q>", "<{}>"), "nonseparable"),
         (LEVELS.replace("Q*Q", "Morse[1,1](Q)"), "functions"),
         (LEVELS.replace("Q*Q", "Rtrunc"), "polar"),
@@ -203,6 +203,13 @@ def test_an_input_that_needs_an_absent_standard_plugin_names_its_package(monkeyp
     monkeypatch.setattr(catalogue, "_standard", surveyed)
     with pytest.raises(InputError, match=rf"(?s)line \d.*not installed.\nInstall the package trecx-{package};"):
         prepared(text)
+
+
+def test_packages_that_offer_the_same_name_are_told_apart(monkeypatch):
+    monkeypatch.setattr(catalogue, "_standard", surveyed)
+    hint = catalogue.install_hint("shorthand", "Coulomb", [])
+    for name in ("polar", "parabolic"):
+        assert f"{surveyed()[name]['description']}: install the package trecx-{name};" in hint
 
 
 def test_the_install_command_lists_the_absent_dependencies(monkeypatch):

@@ -30,6 +30,7 @@ def survey(folder: Path) -> dict[str, Any]:
                     provides.setdefault(kind, []).append(spelling)
             found[name] = {
                 "package": project["name"],
+                "description": project["description"].removesuffix(" for trecx"),
                 "folder": file.parent.name,
                 "requires": project["dependencies"],
                 "provides": provides,
@@ -61,11 +62,12 @@ def install_hint(kind: str, name: str | None, installed: Iterable[str]) -> str:
     if kind == "category" and name and offering:  # its home has most of its items; the others only add some
         items = {one: " ".join(["", *absent[one]["provides"].get("item", [])]).lower() for one in offering}
         offering = [max(offering, key=lambda one: items[one].count(f" {name.lower()}:"))]
-    lines: list[str] = []
+    lines = []
     for package in sorted(offering, key=lambda one: len(_needed(one, absent))):
         paths = " ".join(f"./trecx/plugins/{absent[one]['folder']}" for one in _needed(package, absent))
-        verb = "Install" if name and not lines else "Or install" if name else "More comes with"
-        lines.append(f"\n{verb} the package {package}; in a clone of trecx: pip install {paths}")
+        is_only_choice = name and len(offering) == 1
+        opening = "Install" if is_only_choice else f"{absent[package]['description']}: install"
+        lines.append(f"\n{opening} the package {package}; in a clone of trecx: pip install {paths}")
     return "".join(lines)
 
 
