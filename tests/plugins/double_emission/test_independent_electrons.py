@@ -27,7 +27,8 @@ def error(ours, expected):
 
 
 def test_on_a_line(tmp_path):
-    common = pulse(" cos4,6e14,1 OptCyc,0.25", 60, "radialPoints=30, maxEnergy=2.5") + "Source: turnOff=10\n"
+    """The field is strong and slow enough to limit the step of the ion."""
+    common = pulse(" cos4,3e14,0.8 OptCyc,0.1", 80, "radialPoints=30, maxEnergy=2.5") + "Source: turnOff=10\n"
     one = run(f"{lines([''])}Operator: hamiltonian={ATOM}, interaction=iLaserAz[t]<1_d>\n{common}", tmp_path)
     text = f"{lines()}Operator: hamiltonian={ATOM}<1>+<1>{ATOM}\n{COUPLING}{common}"
     two = run(text, tmp_path)

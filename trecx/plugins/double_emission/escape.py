@@ -103,9 +103,9 @@ class _Branch:
             at: fan for at, fan in enumerate(escape.outside[1].fans) if np.isin(fan.channels, slots % channels).any()
         }
         self._channels: IntArray = np.unique(np.concatenate([fan.channels for fan in self._onward.values()]))
-        self._shape = len(slots), len(self._fan.directions), len(escape.k)
+        self._shape = ladder.rows[-1].stop, len(self._fan.directions), len(escape.k)
         reached = sum(len(fan.directions) for fan in self._onward.values()) * len(escape.k)
-        self.values = (len(slots) + 3 * reached) * self._shape[1] * self._shape[2]
+        self.values = (self._shape[0] + 3 * reached) * self._shape[1] * self._shape[2]
         self._states: list[ComplexArray] = []
 
     def _start(self) -> None:
@@ -134,10 +134,11 @@ class _Branch:
                 return
             self._start()
         data = escape.exits[0].covariant(escape.outside[0].potential[span], self._fan.channels, data)
-        flat = data.reshape(-1, data.shape[-1])
-        for pairs, rows in zip(ladder.blocks, ladder.rows, strict=True):
-            flat[:, rows] = flat[:, rows] @ pairs.left.T
-        data = flat.reshape(data.shape) * (1j * escape.weight[span, None, None])
+        pieces = np.split(
+            data.reshape(-1, data.shape[-1]), np.cumsum([len(one.slots) for one in ladder.blocks])[:-1], 1
+        )
+        flat = np.hstack([piece @ pairs.left.T for piece, pairs in zip(pieces, ladder.blocks, strict=True)])
+        data = flat.reshape(*data.shape[:2], -1) * (1j * escape.weight[span, None, None])
         ends = slice(span.start + 2, span.stop, 2)
         waves = {at: self._second_waves(fan, ends) for at, fan in self._onward.items()}
         for number, part in enumerate(self._parts):

@@ -34,16 +34,22 @@ class Ladder:
 
 
 class Ion:
-    def __init__(self, particle: Particle, hamiltonian: OperatorTree) -> None:
+    """States above `cut` are left out; `highest` is the largest modulus of an energy that remains."""
+
+    def __init__(self, particle: Particle, hamiltonian: OperatorTree, cut: float) -> None:
         static, *driven = (hamiltonian.frozen(weights) for weights in np.eye(len(hamiltonian.factors)))
         blocks = [_normalised(pairs) for pairs in particle.discretization.eigensolver(static).blocks()]
+        blocks = [pairs.take(np.maximum(pairs.values.real, -pairs.values.imag) <= cut) for pairs in blocks]
+        blocks = [pairs for pairs in blocks if len(pairs)]
+        self.highest = max(float(np.abs(pairs.values).max()) for pairs in blocks)
         matrices = [operator.matrix() for operator in driven]
-        owner = np.zeros(particle.size, int)
+        owner = np.full(particle.size, -1)
         for number, pairs in enumerate(blocks):
             owner[pairs.slots] = number
         linked = np.zeros((len(blocks),) * 2, bool)
         for matrix in matrices:
-            linked[tuple(owner[slots] for slots in matrix.nonzero())] = True
+            ends = owner[np.array(matrix.nonzero())]
+            linked[tuple(ends[:, (ends >= 0).all(0)])] = True
         self.hamiltonian, (self.levels, numbers) = hamiltonian, _levels(blocks)
         count, group = connected_components(sp.csr_array(linked), directed=False)
         self.ladders = []

@@ -20,6 +20,7 @@ from trecx.core import (
     located,
     split_name,
 )
+from trecx.plugins.cut_energy import CutEnergy
 from trecx.plugins.double_emission import ExchangeSymmetry, OrderOfEscape, trust, views
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
 from trecx.plugins.double_emission.escape import Clock, Escape
@@ -31,6 +32,7 @@ from trecx.plugins.propagation import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.flux_integral import resampled
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
+from trecx.plugins.two_particle.exponential import stable_turn
 from trecx.plugins.two_particle.pair import Pair, find_pair
 
 STEPS_PER_PERIOD = 8
@@ -62,9 +64,11 @@ class PairSpectrum(OutputHook):
         self._is_wanted = settings.has(Spectrum)
         self._k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
         times = problem.shared(LaserField).sample_times()
-        peak = max(np.linalg.norm(one.frame.potential(times), axis=1).max(initial=0) for one in self._exits)
+        strength = np.max([np.linalg.norm(one.frame.potential(times), axis=1) for one in self._exits], 0)
+        peak, self._turn = strength.max(initial=0), stable_turn(times, strength)
         fastest = max(self._k[-1], math.sqrt(2 * default_max_energy(problem)))
-        top = max(fastest**2 / 2 + fastest * peak, abs(evolution.equation.energy), 1.0)
+        self._binding = abs(evolution.equation.energy)
+        top = max(fastest**2 / 2 + fastest * peak, self._binding, 1.0)
         self._step, store = 2 * math.pi / STEPS_PER_PERIOD / top, settings.get(TimePropagation).store
         pair.longest_step = self._step
         self.spacing = self._step if store is None else min(self._step, store)
@@ -83,14 +87,16 @@ class PairSpectrum(OutputHook):
         if order.amplitude not in orders:
             raise order.error("amplitude", f"must be one of {', '.join(orders)}")
         self._orders, window = orders[order.amplitude], flux_window(evolution)
-        count = max(2, math.ceil((window.end - window.begin) / self._step))
+        ions = [Ion(self._pair.particles[1 - side], self._parts.own[1 - side], self._cut()) for side in self._recorded]
+        step = min(self._step, self._turn / (max(ion.highest for ion in ions) + self._k[-1] ** 2 / 2))
+        count = max(2, math.ceil((window.end - window.begin) / step))
         self._clock = Clock(window, np.linspace(window.begin, window.end, 2 * count + 1))
         self._outside = [one.free_motion(self._k, self._clock.times) for one in self._exits]
         self._escapes = [
             Escape(
                 (self._exits[side], self._exits[1 - side]),
                 (self._outside[side], self._outside[1 - side]),
-                Ion(self._pair.particles[1 - side], self._parts.own[1 - side]),
+                ions[side],
                 self._clock,
             )
             for side in self._recorded
@@ -98,6 +104,13 @@ class PairSpectrum(OutputHook):
         if (needed := sum(escape.memory for escape in self._escapes)) > _memory():
             advice = "Lower it or maxEnergy, or set symmetry12"
             raise row.error("radial_points", f"the spectrum would need {needed / 1e9:.0f} GB of memory. {advice}")
+
+    def _cut(self) -> float:
+        """In a strong field the ion's fastest state limits its step, so it is cut like the propagation."""
+        if math.isinf(self._turn):
+            return math.inf
+        given = self._problem.settings.get(CutEnergy).cut_energy
+        return given if math.isfinite(given) else max(100.0, 50 * self._binding, 5 * self._k[-1] ** 2)
 
     def measure(self, time: float, state: ComplexArray) -> ComplexArray:
         array = self._pair.sector.view(state)

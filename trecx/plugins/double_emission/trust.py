@@ -18,7 +18,7 @@ from trecx.plugins.two_particle.pair import Pair, Term
 
 LATE_SHARE = 0.01
 MISSING_SHARE = 0.05
-_NOISE = 1e-12
+_NOISE, _RESOLUTION = 1e-12, 1e-6  # of a flux, and of a loss of norm
 
 
 def _some_times(evolution: Evolution, count: int) -> RealArray:
@@ -66,7 +66,7 @@ def check_records(problem: Problem, series: Series, wanted: float) -> None:
 def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmplitudes, state: ComplexArray) -> None:
     double, clock, mirrored = amplitudes.double_yield, escapes[0].clock, 2 / len(escapes)
     total = double + amplitudes.single_yields.sum()
-    if not total < 100:
+    if not total < 10:
         raise RunError("the propagation of the ion diverged. A larger Spectrum:maxEnergy makes its step smaller.")
     late = {
         "all emission": mirrored * sum(escape.late_single for escape in escapes) / max(total, _NOISE),
@@ -76,16 +76,17 @@ def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmpl
     }
     what, pulses = max(late, key=late.__getitem__), problem.shared(LaserField).pulses
     flight = clock.window.fade - max(((pulse.begin + pulse.end) / 2 for pulse in pulses), default=clock.window.begin)
-    if late[what] > LATE_SHARE or flight * amplitudes.k[-1] < escapes[0].exits[0].points[0]:
+    is_early = late[what] > LATE_SHARE or flight * amplitudes.k[-1] < escapes[0].exits[0].points[0]
+    if is_early:
         share = f"{min(late[what], 1):.0%} of {what}" if late[what] > LATE_SHARE else "even the fastest electrons"
         problem.report.warn(
             "flux not passed",
             f"The run ends before the flux has passed the surface: {share} came after t = {clock.late:.4g}, so slow "
             "electrons are missing from the spectra and the yields. Make TimePropagation:end later.",
         )
-        return
     gone = 1 - _within(problem, escapes[0].exits, state)
-    if amplitudes.from_zero and gone > 1e-6 and abs(total / gone - 1) > MISSING_SHARE:
+    least = gone if amplitudes.from_zero and not is_early else 0.0
+    if not (1 - MISSING_SHARE) * least - _RESOLUTION <= total <= (1 + MISSING_SHARE) * gone + _RESOLUTION:
         problem.report.warn(
             "yields incomplete",
             f"The yields add up to {total:.3g}, but {gone:.3g} has left through the surface. Raise "

@@ -7,7 +7,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trecx.core import ComplexArray
+from trecx.core import ComplexArray, RealArray
+
+
+def stable_turn(times: RealArray, potential: RealArray) -> float:
+    """The largest step times energy with which a pulse of this |A| amplifies errors at most e-fold.
+
+    Under iA·∇ the rule lets states grow that turn by x radians per step. The eigenvalues of its step for a model ion
+    give a rate of 3e-4 x^4.5 A², which levels off below A².
+    """
+    exposure = float(np.trapezoid(potential**2, times))
+    return math.inf if exposure <= 1 else (3e-4 * exposure) ** (-1 / 4.5)
 
 
 def _phi(z: ComplexArray) -> list[ComplexArray]:

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from trecx.core import STATIC, ComplexArray, Equation, ODEstep, OperatorTree, RealArray, Schedule
-from trecx.plugins.two_particle.exponential import ExponentialRule
+from trecx.plugins.two_particle.exponential import ExponentialRule, stable_turn
 from trecx.plugins.two_particle.levels import OPERATIONS_PER_PRODUCT, Levels, ProductBasis, exact_levels
 from trecx.plugins.two_particle.pair import Pair, find_pair
 
@@ -20,13 +20,13 @@ class PairExponential(ODEstep):
     nodes = (0.0, 0.5, 1.0)
 
     def __init__(
-        self, equation: Equation, pair: Pair, levels: list[Levels], rest: OperatorTree, accuracy: float
+        self, equation: Equation, pair: Pair, levels: list[Levels], rest: OperatorTree, accuracy: float, stable: float
     ) -> None:
         super().__init__(equation)
         self._pair, self._basis, self._rest = pair, ProductBasis(pair, levels), rest
         # A step and its half are always needed; their neighbours are kept while memory is no concern.
         self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(ExponentialRule, self._basis.energies))
-        self._negligible = 1e-2 * accuracy
+        self._negligible, self._stable = 1e-2 * accuracy, stable
         self._point, self._image = equation.vector(), equation.vector()
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
@@ -43,7 +43,8 @@ class PairExponential(ODEstep):
         error[np.abs(error) < self._negligible] = 0
 
     def largest_step(self, times: RealArray) -> float:
-        return self._pair.longest_step
+        is_driven = self.equation.operator.weights(times)[:, 1:].any()
+        return min(self._pair.longest_step, self._stable if is_driven else np.inf)
 
     def _slope(self, time: float, y: ComplexArray) -> ComplexArray:
         self._rest.flat.apply(self.equation.rates(time), y, self._image)
@@ -59,12 +60,11 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
         return None
     driven = [term for term in operator.terms() if term[0] != STATIC]
     rest = OperatorTree.from_terms(operator.size, parts.coupling + driven)
-    # The step that the default accuracy typically allows, and the work of one: nine changes of basis.
-    strength = np.abs(operator.weights(np.linspace(schedule.begin, schedule.end, 4001))[:, 1:]).max(initial=0)
-    step = 0.05 * (schedule.accuracy / 1e-8) ** 0.2 / max(1, abs(equation.energy) / 3, 1.5 * strength)
-    cost = (6 + 9 * 8 * sum(pair.sector.shape[:2]) / OPERATIONS_PER_PRODUCT) / step
-    return (
-        cost,
-        "exponential RK4, no cutEnergy",
-        lambda: PairExponential(equation, pair, levels, rest, schedule.accuracy),
-    )
+    times = np.linspace(schedule.begin, schedule.end, 4001)
+    strength = np.linalg.norm(operator.weights(times)[:, 1:], axis=1)
+    stable = stable_turn(times, np.sqrt(2) * strength) / sum(np.abs(own.energies).max() for own in levels)
+    # The step that the accuracy typically allows, and the work of one: nine changes of basis.
+    step = 0.05 * (schedule.accuracy / 1e-8) ** 0.2 / max(1, abs(equation.energy) / 3, 1.5 * strength.max())
+    cost = (6 + 9 * 8 * sum(pair.sector.shape[:2]) / OPERATIONS_PER_PRODUCT) / min(step, stable)
+    make = partial(PairExponential, equation, pair, levels, rest, schedule.accuracy, stable)
+    return cost, "exponential RK4, no cutEnergy", make
