@@ -2,6 +2,8 @@ import pytest
 from typer.testing import CliRunner
 
 from trecx.cli import app
+from trecx.workflows.pool import Pool
+from trecx.workflows.worker import run_one
 
 OSCILLATOR = """\
 Title:
@@ -18,6 +20,12 @@ Eigen: select=SmallReal[2]
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def without_processes(monkeypatch):
+    """Starting one takes longer than these runs. test_scan.py has the real ones."""
+    monkeypatch.setattr(Pool, "_run", lambda pool, directory, pictures: run_one(directory, pictures, pool._registry))
 
 
 @pytest.fixture

@@ -51,7 +51,7 @@ Spectrum: radialPoints=30, minEnergy=0.2, maxEnergy=1.3, iSurff=true
 
 
 @pytest.fixture
-def converge(cli):
+def converge(cli, without_processes):
     def study(text, *words, code=0):
         Path("case.inp").write_text(text)
         output = cli("converge", "case.inp", "--jobs", 1, *words, code=code)

@@ -56,7 +56,7 @@ def test_a_grid_survives_failing_points_and_resumes(cli, oscillator):
     assert float(listed[1]["energy"]) == pytest.approx(0.5, abs=1e-6)
 
 
-def test_the_exact_levels_lie_within_the_error_bars(cli, oscillator):
+def test_the_exact_levels_lie_within_the_error_bars(cli, oscillator, without_processes):
     coarse = ("-Axis:order=7", "-Axis:nCoefficients=28")
     cli("scan", "osc.inp", "OMEGA=0.25:1:3:log", *coarse, "--error-bars", "--jobs", 1)
     rows = rows_of("osc/scan00/scan.csv")

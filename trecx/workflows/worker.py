@@ -24,6 +24,19 @@ def _stop(*_: object) -> None:
     raise KeyboardInterrupt
 
 
+def run_one(directory: Path, pictures: bool, registry: Registry) -> Path:
+    report = Report()
+    report._saves_pictures = pictures
+    try:
+        execute(directory, {}, registry, report)
+    except (InputError, RunError, OSError) as error:
+        record_failure(directory, getattr(error, "message", str(error)))
+    except Exception as error:
+        traceback.print_exc()
+        record_failure(directory, f"{type(error).__name__}: {error}")
+    return directory
+
+
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl-C on
     signal.signal(signal.SIGTERM, _stop)
@@ -31,16 +44,8 @@ def main() -> None:
     os.dup2(2, 1)  # whatever a plugin prints is no answer
     registry = Registry()
     for line in sys.stdin:
-        report = Report()
-        name, report._saves_pictures = json.loads(line)
-        directory = Path(name)
-        try:
-            execute(directory, {}, registry, report)
-        except (InputError, RunError, OSError) as error:
-            record_failure(directory, getattr(error, "message", str(error)))
-        except Exception as error:
-            traceback.print_exc()
-            record_failure(directory, f"{type(error).__name__}: {error}")
+        name, pictures = json.loads(line)
+        run_one(Path(name), pictures, registry)
         os.write(answers, b"\n")
 
 

@@ -50,12 +50,13 @@ def _cut(settings: Settings, level: int) -> Change:
 
 
 def threshold(settings: Settings) -> Refinement | None:
-    is_used = (settings.get(TimePropagation).operator_threshold or 0) > 0
+    row = settings.get(TimePropagation)
+    is_used = not row.auto and row.operator_threshold > TimePropagation.model_fields["operator_threshold"].default
     return Refinement(_threshold) if is_used and _propagates(settings) else None
 
 
 def _threshold(settings: Settings, level: int) -> Change:
-    given = settings.get(TimePropagation).operator_threshold or 0.0
+    given = settings.get(TimePropagation).operator_threshold
     return _set("operatorThreshold", given / 100**level, level) if level >= 0 else None
 
 
