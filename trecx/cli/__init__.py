@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import pkgutil
 from typing import Annotated
@@ -38,4 +40,7 @@ def _options(
 
 
 def main() -> None:
+    # Loading the libraries makes many objects and little garbage; looking for it would cost a short run a tenth.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="trecx")

@@ -86,14 +86,14 @@ def _remove(
 ) -> None:
     """x -= Σ r (l · x) for ROWS pairs of vectors, with other vectors in each complex lane."""
     b, mask = e.builder, e.first(width)
-    real_sums, imag_sums = e.accumulators(ROWS), e.accumulators(ROWS)
+    straight, crossed = e.accumulators(ROWS), e.accumulators(ROWS)
     with cgutils.for_range(b, rows) as row:
         value = e.load(e.at(x, start, (row.index, stride)), mask)
         for pair in range(ROWS):
             vector = e.load(e.at(data, left, (row.index, ROWS * LANES), pair * LANES))
-            e.accumulate(real_sums[pair], vector, e.real(value))
-            e.accumulate(imag_sums[pair], vector, e.imag(value))
-    overlaps = [b.fneg(e.plus_i_times(b.load(re), b.load(im))) for re, im in zip(real_sums, imag_sums, strict=True)]
+            e.accumulate(straight[pair], vector, value)
+            e.accumulate(crossed[pair], vector, e.swapped(value))
+    overlaps = [b.fneg(e.products(b.load(s), b.load(c))) for s, c in zip(straight, crossed, strict=True)]
     with cgutils.for_range(b, rows) as row:
         address = e.at(x, start, (row.index, stride))
         real, imag = e.load(address, mask), ZERO
@@ -133,15 +133,15 @@ def _substitute(vectors: int) -> Any:
     def emit(e: Emitter, table: Any, first: Any, count: Any, data: Any, base: Any, x: Any, lane: Any, target: Any,
              width: Any) -> None:  # fmt: skip
         b, masks = e.builder, e.masks(vectors, width, True)
-        real_sums, imag_sums = e.accumulators(vectors), e.accumulators(vectors)
+        straight, crossed = e.accumulators(vectors), e.accumulators(vectors)
         with cgutils.for_range(b, count) as entry:
             source, at = (b.load(e.at(table, (first, 2), (entry.index, 2), part)) for part in range(2))
             for v, mask in enumerate(masks):
                 value, factor = e.load(e.at(x, lane, source, v * LANES), mask), e.load(e.at(data, base, at, v * LANES))
-                e.accumulate(real_sums[v], factor, e.real(value))
-                e.accumulate(imag_sums[v], factor, e.imag(value))
+                e.accumulate(straight[v], factor, value)
+                e.accumulate(crossed[v], factor, e.swapped(value))
         for v, mask in enumerate(masks):
-            e.store(e.plus_i_times(b.load(real_sums[v]), b.load(imag_sums[v])), e.at(x, lane, target, v * LANES), mask)
+            e.store(e.products(b.load(straight[v]), b.load(crossed[v])), e.at(x, lane, target, v * LANES), mask)
 
     return vector_function(emit)
 

@@ -100,6 +100,12 @@ class Emitter:
     def plus_i_times(self, a: Any, b: Any) -> Any:
         return self.fma(self.swapped(b), _SIGNS, a)
 
+    def products(self, straight: Any, crossed: Any) -> Any:
+        """Σ a b for complex numbers, from the lane-wise Σ a b and Σ a swapped(b)."""
+        real = self.builder.fsub(straight, self.swapped(straight))
+        imag = self.builder.fadd(crossed, self.swapped(crossed))
+        return self.builder.select(ir.Constant(_MASK, [1, 0] * (LANES // 2)), real, imag)
+
     def add_scaled(self, base: Any, value: Any, real: Any, imag: Any) -> Any:
         """base + (real + i imag) · value."""
         return self.fma(self.swapped(value), self.builder.fmul(imag, _SIGNS), self.fma(value, real, base))

@@ -10,7 +10,6 @@ import io
 import math
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from trecx.core import ComplexArray, Evolution, IntArray, OutputHook, RealArray, RunDirectory, Series
 from trecx.plugins.harmonics import Dipole, Harmonics
@@ -58,6 +57,8 @@ class _HarmonicsOutput(OutputHook):
         with directory.report.stage("harmonics"):
             records = series.all()[kept]
             values = self._dipoles.in_laboratory(series.times[kept], records)
+            from scipy.interpolate import make_interp_spline  # slow to load, and every run loads this module
+
             spline = make_interp_spline(series.times[kept], values, min(5, len(kept) - 1))
             derivatives = [spline(times, order) for order in range(3)]
             force = np.column_stack([derivatives[2 - column.order][:, n] for n, column in enumerate(columns)])

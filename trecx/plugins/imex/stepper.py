@@ -15,22 +15,21 @@ _BLOCK = 512
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
-def _combine(weights: RealArray, vectors: RealArray, out: RealArray) -> None:
-    """out = Σ weights · vectors; four at a time, on pieces that stay in the first-level cache."""
-    used = np.flatnonzero(weights)
+def _combine(weights: RealArray, size: float, vectors: RealArray, out: RealArray) -> None:
+    """out = Σ weights · vectors, with the even ones times `size`; four at a time, on pieces that stay in the cache."""
+    last = len(weights) - 1
     for start in range(0, len(out), _BLOCK):
         piece = out[start : start + _BLOCK]
-        for first in range(0, len(used), 4):
-            i, j = used[first], used[min(first + 1, len(used) - 1)]
-            k, l = used[min(first + 2, len(used) - 1)], used[min(first + 3, len(used) - 1)]
-            a, b, c, d = weights[i], weights[j] * (j != i), weights[k] * (k != j), weights[l] * (l != k)
-            u, v, w, x = vectors[i, start:], vectors[j, start:], vectors[k, start:], vectors[l, start:]
-            if first:
-                for n in range(len(piece)):
-                    piece[n] += a * u[n] + b * v[n] + c * w[n] + d * x[n]
-            else:
-                for n in range(len(piece)):
-                    piece[n] = a * u[n] + b * v[n] + c * w[n] + d * x[n]
+        u, v, w = vectors[0, start:], vectors[1, start:], vectors[2, start:]
+        a, b, c = size * weights[0], weights[1], size * weights[2]
+        for n in range(len(piece)):
+            piece[n] = a * u[n] + b * v[n] + c * w[n]
+        for i in range(3, last, 4):
+            j = min(i + 2, last - 1)
+            a, b, c, d = weights[i], size * weights[i + 1], weights[j] * (j > i), size * weights[j + 1] * (j > i)
+            u, v, w, x = vectors[i, start:], vectors[i + 1, start:], vectors[j, start:], vectors[j + 1, start:]
+            for n in range(len(piece)):
+                piece[n] += a * u[n] + b * v[n] + c * w[n] + d * x[n]
 
 
 class ImplicitExplicit(ODEstep):
@@ -47,11 +46,13 @@ class ImplicitExplicit(ODEstep):
             raise InputError("IMEX needs an orthonormal basis and no projection; remove cutEnergy, or use method=RK4")
         self.solver = ChannelSolver(equation.sector, working.operator)
         self._working, self._explicit = working, working.with_operator(self.solver.rest)
-        self._combinations = combinations()
-        count = self._combinations.shape[1]
-        self._is_slope = np.arange(count) % 2 == 0
-        store = equation.vectors(count)
+        store = equation.vectors(2 * STAGES - 1)
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])
+        targets = [*self._vectors[3::2], None]
+        self._stages = [
+            (NODES[n], *self._vectors[2 * n + 1 : 2 * n + 3], row[: 2 * n + 3].copy(), targets[n])
+            for n, row in enumerate(combinations())
+        ]
         self._minus_i = np.array([-1j])
 
     def foresee(self, times: RealArray) -> None:
@@ -61,15 +62,13 @@ class ImplicitExplicit(ODEstep):
         return ImplicitExplicit(part_of(self._working))
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
-        solve, vectors = self.solver.solver(1j * GAMMA * size), self._vectors
-        weights = self._combinations * np.where(self._is_slope, size, 1.0)
-        vectors[1][:] = y
-        self.solver.within.flat.apply(self._minus_i, y, vectors[0])
-        for stage, row in enumerate(weights):
-            value, slope = vectors[2 * stage + 1], vectors[2 * stage + 2]
-            self._explicit.derivative(time + NODES[stage] * size, value, slope)
-            following = vectors[2 * stage + 3] if stage < STAGES - 2 else y
-            _combine(row, self._store, following.view(float))
+        solve, derivative = self.solver.solver(1j * GAMMA * size), self._explicit.derivative
+        self._vectors[1][:] = y
+        self.solver.within.flat.apply(self._minus_i, y, self._vectors[0])
+        for node, value, slope, weights, target in self._stages:
+            derivative(time + node * size, value, slope)
+            following = y if target is None else target
+            _combine(weights, size, self._store, following.view(float))
             solve(following)
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from trecx.core import RealArray, Settings
 from trecx.plugins.laser import Laser, photon_energy
@@ -25,6 +24,8 @@ class Sideband:
         return self.energy - self.omega / 2, self.energy + self.omega / 2
 
     def integral(self, k: RealArray, per_energy: RealArray) -> float:
+        from scipy.interpolate import CubicSpline  # slow to load, and every run loads this module
+
         return float(CubicSpline(k * k / 2, per_energy).integrate(*self.window))
 
 

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.polynomial import legendre
-from scipy.interpolate import make_interp_spline
 from scipy.special import roots_legendre
 
 from trecx.core import Array, ComplexArray, Member, RealArray, Series
@@ -21,10 +21,12 @@ from trecx.plugins.tsurff.momenta import Window
 from trecx.plugins.tsurff.phase_sum import phase_sum
 from trecx.plugins.tsurff.volkov import Frame
 
-NODES = 256
+NODES = 384
+STENCIL = 10
 K_PER_BLOCK = 24
-TOLERANCE = 1e-9
-_VALUES_AT_ONCE = 500_000
+TOLERANCE = 1e-8
+NOTHING = 1e-14  # surface data below this are rounding errors
+_VALUES_AT_ONCE = 40_000  # so that they stay in the cache
 
 # From momenta and surface data (columns, momenta or 1, times) to the flux (directions, momenta, times).
 Flux = Callable[[RealArray, ComplexArray], ComplexArray]
@@ -43,12 +45,16 @@ def _interpolation(source: int, target: int) -> RealArray:
 
 
 def resampled(series: Series, times: RealArray) -> Array:
-    """The records at other times, by a quintic spline."""
-    first, last = np.searchsorted(series.times, times[[0, -1]])
-    first, last = max(first - 20, 0), min(last + 20, len(series.times))
-    return np.asarray(
-        make_interp_spline(series.times[first:last], series.read(first, last), min(5, last - first - 1))(times)
-    )
+    """The records at other times, each from the polynomial through its nearest ones."""
+    count = min(STENCIL, len(series.times))
+    starts = np.clip(np.searchsorted(series.times, times) - count // 2, 0, len(series.times) - count)
+    used = starts[:, None] + np.arange(count)
+    nodes, others = series.times[used], ~np.eye(count, dtype=bool)
+    ratios = (times[:, None] - nodes)[:, None] / np.where(others, nodes[:, :, None] - nodes[:, None], 1)
+    weights, first = np.where(others, ratios, 1).prod(2), int(starts.min())
+    matrix = sp.csr_array((weights.ravel(), used.ravel() - first, count * np.arange(len(times) + 1)))
+    records = series.read(first, first + matrix.shape[1])
+    return np.asarray(matrix @ records.reshape(len(records), -1)).reshape(len(times), *records.shape[1:])
 
 
 class FluxIntegral:
@@ -93,12 +99,12 @@ class FluxIntegral:
             weights = 1j * _rule(NODES)[1] * self._halves[panel] * self._window.weight(times)
             weights = weights * np.exp(1j * self._extra_phase[panel])
             data = member.broadcast(None if member.rank else surface(times) * weights[:, None])
-            for block in blocks:
+            for block in blocks if np.abs(data).max() > NOTHING else ():
                 centre = (k[block][0] ** 2 + k[block][-1] ** 2) / 4
                 count = self._needed_nodes(panel, k[block], centre)
                 few = self._middles[panel] + self._halves[panel] * _rule(count)[0]
                 turned = np.exp(1j * centre * times)[:, None] * data
-                condensed = (_interpolation(count, NODES).T @ turned.view(float)).view(complex).T
+                condensed = (_interpolation(count, NODES).T @ turned.view(float)).view(complex).T.copy()
                 shifts = directions @ (_interpolation(NODES, count) @ self.excursion[panel]).T
                 free = np.outer(k[block] ** 2 / 2 - centre, few)
                 _add(amplitudes[:, block], flux, k[block], condensed[:, None], free, shifts)

@@ -57,7 +57,7 @@ class OneParticleSpectrum(OutputHook):
         self._peak = np.linalg.norm(self.frame.potential(problem.shared(LaserField).sample_times()), axis=1).max(
             initial=0
         )
-        self._binding = abs(evolution.equation.energy)
+        self._binding, self._is_controlled = abs(evolution.equation.energy), not evolution.schedule.fixed_step
         row = problem.settings.get(Spectrum)
         self._is_wanted = problem.settings.has(Spectrum)
         self.k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
@@ -91,9 +91,9 @@ class OneParticleSpectrum(OutputHook):
             return
         report = directory.report
         with report.stage("spectrum"):
-            # Controlled steps are long only while nothing fast is in the box, so the typical gap decides.
-            gap = np.median(np.diff(series.times))
-            if gap * self.k[-1] ** 2 / 2 > 2:
+            # Controlled steps are long only while nothing fast is in the box, so records of all of them suffice.
+            is_complete = self._is_controlled and len(series.times) > 0.5 * directory.summary["steps"]
+            if not is_complete and (gap := np.median(np.diff(series.times))) * self.k[-1] ** 2 / 2 > 2:
                 report.warn(
                     "coarse records",
                     f"The surface was recorded {gap:.3g} apart, too coarsely for energies above "
