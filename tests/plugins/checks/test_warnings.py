@@ -120,6 +120,23 @@ def test_a_growing_norm_stops_the_run(tmp_path):
         run(LINE + "TimePropagation: end=9", tmp_path, {"Operator:hamiltonian": "0.5<d_1_d>+<Q*Q>+0.01*i<1>"})
 
 
+def test_a_wave_amplified_in_the_absorber_stops_the_run_and_the_advice_helps(tmp_path):
+    text = """
+Axis: name,nCoefficients,lower end,upper end,functions,order
+ X,20,-Infty,-20,polExp[0.5]
+ X,112,-20,20,polynomial,14
+ X,20,20,Infty,polExp[0.5]
+Absorption: axis=X, theta=0.3, upper=20
+Operator: hamiltonian=0.5<d_1_d>-<1/sqrt(Q*Q+2)>, interaction=iLaserAz[t]<1_d>
+Laser: shape=cos2, I(W/cm2)=0.09 au, FWHM=1 OptCyc, ePhoton=0.1
+TimePropagation: fixStep=0.008, cutEnergy=100
+"""
+    with pytest.raises(RunError, match="norm has grown.*lower Absorption:theta to a quarter"):
+        run(text, tmp_path)
+    directory = run(text, tmp_path, {"Absorption:theta": "0.075"})
+    assert not any("norm has grown" in warning for warning in summary(directory)["warnings"])
+
+
 def test_without_a_field_nothing_is_ionised_and_expec_is_whole(tmp_path):
     text = re.sub("Laser:.*", "", HYDROGEN)
     directory = run(text + "TimePropagation: end=205, print=10, fixStep=0.02", tmp_path)
