@@ -19,7 +19,7 @@ import pytest
 from support import command, rerun, run, summary, table
 
 from trecx.cli import app
-from trecx.core import InputError, RunError
+from trecx.core import InputError, Propagator, RunError
 from trecx.core.storage.claim import locked, new_directory
 from trecx.core.storage.result import writing
 from trecx.plugins.rk4.stepper import RungeKutta4
@@ -169,17 +169,24 @@ def test_a_disk_that_fills_while_hdf5_writes(tmp_path, room):
 
 
 def stopped_halfway(tmp_path, monkeypatch, text=QUICK):
-    step = RungeKutta4.step
+    advance = Propagator.advance
 
-    def interrupted(self, moment, size, y):
-        if moment > 0:
+    def interrupted(self, position):
+        if position.time > 0:
             raise KeyboardInterrupt
-        step(self, moment, size, y)
+        return advance(self, position)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(RungeKutta4, "step", interrupted)
+        patch.setattr(Propagator, "advance", interrupted)
         run(text, tmp_path)
     return max((tmp_path / "case").iterdir())
+
+
+@pytest.mark.parametrize("choice", ["method=IMEX", "auto=true"])
+def test_other_steppers_resume_exactly(tmp_path, monkeypatch, choice):
+    text = ATOM.replace("method=RK4, print=1, checkpoint=0", choice)
+    expected = outcome(run(text, tmp_path))
+    assert outcome(rerun(stopped_halfway(tmp_path, monkeypatch, text))) == expected
 
 
 def test_a_checkpoint_in_another_stepper_s_representation_is_converted(tmp_path, monkeypatch):
