@@ -9,9 +9,10 @@ import numpy as np
 from numba import njit
 
 from trecx.core import ChannelSolver, ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
-from trecx.plugins.imex.tableau import GAMMA, NODES, STAGES, combinations
+from trecx.plugins.imex.tableau import EXPLICIT, GAMMA, NODES, STAGES, combinations
 
 _BLOCK = 512
+BARELY_DEPLETED, LARGEST_REPAIR = 0.95, 1e-6
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
@@ -32,6 +33,15 @@ def _combine(weights: RealArray, size: float, vectors: RealArray, out: RealArray
                 piece[n] += a * u[n] + b * v[n] + c * w[n] + d * x[n]
 
 
+@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+def _growth(value: RealArray, right_side: RealArray, slope: RealArray, size: float) -> float:
+    """h Re⟨Y|dY/dt⟩ of a stage, whose implicit slope is (Y − its right-hand side)/γh."""
+    total = 0.0
+    for n in range(len(value)):
+        total += value[n] * ((value[n] - right_side[n]) * (1 / GAMMA) + size * slope[n])
+    return total
+
+
 class ImplicitExplicit(ODEstep):
     """`working` is the equation to integrate, if `enter` and `leave` transform to another one."""
 
@@ -50,9 +60,16 @@ class ImplicitExplicit(ODEstep):
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])
         targets = [*self._vectors[3::2], None]
         self._stages = [
-            (NODES[n], *self._vectors[2 * n + 1 : 2 * n + 3], row[: 2 * n + 3].copy(), targets[n])
+            (
+                NODES[n],
+                float(EXPLICIT[-1, n]),
+                *self._vectors[2 * n + 1 : 2 * n + 3],
+                row[: 2 * n + 3].copy(),
+                targets[n],
+            )
             for n, row in enumerate(combinations())
         ]
+        self._right_side = equation.vector()
         self._minus_i = np.array([-1j])
 
     def foresee(self, times: RealArray) -> None:
@@ -65,11 +82,24 @@ class ImplicitExplicit(ODEstep):
         solve, derivative = self.solver.solver(1j * GAMMA * size), self._explicit.derivative
         self._vectors[1][:] = y
         self.solver.within.flat.apply(self._minus_i, y, self._vectors[0])
-        for node, value, slope, weights, target in self._stages:
+        floats, right_side = y.view(float), self._right_side.view(float)
+        norm = float(floats @ floats)
+        is_weak = norm > BARELY_DEPLETED
+        if is_weak:
+            np.subtract(y, GAMMA * size * self._vectors[0], out=self._right_side)
+        for node, weight, value, slope, combination, target in self._stages:
             derivative(time + node * size, value, slope)
             following = y if target is None else target
-            _combine(weights, size, self._store, following.view(float))
+            if is_weak:
+                norm += 2 * weight * _growth(value.view(float), right_side, slope.view(float), size)
+            _combine(combination, size, self._store, following.view(float))
+            if is_weak:
+                self._right_side[:] = following
             solve(following)
+        # The method damps the field-dressed state a little, which would pass for ionisation where there is hardly
+        # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
+        if is_weak and abs(excess := norm / (floats @ floats) - 1) < LARGEST_REPAIR:
+            floats *= math.sqrt(1 + excess)
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:
         """Most of the error sits at the nucleus, in modes that turn by many radians per step and are damped at once."""
