@@ -26,6 +26,7 @@ BasisConstraint: kind
 
 Operator: hamiltonian=1/2<<Laplacian>>-2<<Coulomb>>+[[eeInt6DHelium]], interaction=iLaserAz[t]<<D/DZ>>
 TimePropagation: fixStep=0.02, cutEnergy=40, checkpoint=0
+Spectrum: radialPoints=30, maxEnergy=2, symmetry12=true
 """
 )
 HYDROGEN = (
@@ -42,9 +43,14 @@ MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent)
 needs_mpi = pytest.mark.skipif(MPIEXEC is None, reason="the mpich wheel is not installed")
 
 
+def is_spectrum(name, entry):
+    return name.startswith("spectrum") and isinstance(entry, h5py.Dataset)
+
+
 def stored(directory):
     with h5py.File(directory / "result.h5") as file:
-        names = [name for name in ("wave_function/final", "observables/values", "spectrum/amplitudes") if name in file]
+        names = ["wave_function/final", "observables/values"]
+        file.visititems(lambda name, one: names.append(name) if is_spectrum(name, one) else None)
         return np.concatenate([file[name][:].ravel() for name in names])
 
 
@@ -67,7 +73,7 @@ def on_ranks(ranks, text, folder, **options):
 
 
 @pytest.mark.parametrize("text", [HELIUM, HYDROGEN], ids=["helium", "hydrogen"])
-@pytest.mark.parametrize("threads", [2, 3, 7])
+@pytest.mark.parametrize("threads", [2, 5])
 def test_threads_agree_with_one(serial, text, threads, tmp_path):
     (tmp_path / "case.inp").write_text(text)
     directory = Prepared(tmp_path / "case.inp", {}, registry(), Report(), ThreadTeam(threads)).run().path

@@ -15,7 +15,7 @@ Absorption: axis,theta,upper
 
 Operator: hamiltonian=1/2<<Laplacian>>-<1><1><1.4*exp(-Q/5)/Q>, interaction=iLaserAz[t]<<D/DZ>>
 Laser: shape,I(W/cm2),FWHM,lambda(nm)
- cos4,3e13,1.5 OptCyc,800
+ cos4,1e14,1.5 OptCyc,800
 """
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trecx.core import ComplexArray, IntArray, RealArray
+from trecx.core import ComplexArray, IntArray, Member, RealArray
 from trecx.plugins.double_emission.driven import DrivenIon
 from trecx.plugins.double_emission.exits import Exit, Fan, Outside
 from trecx.plugins.double_emission.ion import Ion, Ladder
@@ -70,12 +70,15 @@ class Escape:
         """Bytes for the ion's states and for the amplitudes, which exist in three forms at the end."""
         return 16 * sum(branch.values for branch in self._branches)
 
-    def run(self, records: Callable[[RealArray], ComplexArray], progress: Callable[[float], None]) -> None:
+    def run(
+        self, records: Callable[[RealArray], ComplexArray], member: Member, progress: Callable[[float], None]
+    ) -> None:
+        """The members of a team share the directions of k₁. Only the root reads records and reports."""
         times, staying = self.clock.times, self.exits[1].particle
         inside = np.setdiff1d(np.arange(staying.sector.shape[0]), self.exits[1].outside // staying.sector.shape[-1])
         for first in range(0, len(times) - 1, 2 * STEPS_AT_ONCE):
             span = slice(first, min(first + 2 * STEPS_AT_ONCE + 1, len(times)))
-            data = records(times[span])
+            data = member.broadcast(None if member.rank else records(times[span]))
             late = data[1:][times[span][1:] > self.clock.late][:, :, :, inside]
             current = (late[:, 0].conj() * late[:, 1]).imag.sum((0, 2, 3)) @ self.exits[0].signs
             self.late_single += current * self.clock.step / 2
@@ -83,10 +86,12 @@ class Escape:
             flat = np.pad(data.reshape(*data.shape[:3], -1), ((0, 0),) * 3 + ((0, 1),))
             negligible = _EMPTY * np.abs(flat).max()
             for branch in self._branches:
-                branch.advance(span, flat, negligible)
-            progress(span.stop / len(times))
+                branch.advance(span, flat, negligible, member)
+            if member.rank == 0:
+                progress(span.stop / len(times))
+        member.sum(self.late_double)
         while self._branches:
-            self._branches.pop().finish()
+            self._branches.pop().finish(member)
 
 
 class _Branch:
@@ -106,16 +111,18 @@ class _Branch:
         self._shape = ladder.rows[-1].stop, len(self._fan.directions), len(escape.k)
         reached = sum(len(fan.directions) for fan in self._onward.values()) * len(escape.k)
         self.values = (self._shape[0] + 3 * reached) * self._shape[1] * self._shape[2]
-        self._states: list[ComplexArray] = []
+        self._is_started = False
 
-    def _start(self) -> None:
+    def _start(self, member: Member) -> None:
         escape, (states, directions, momenta) = self._escape, self._shape
         width = max(1, _VALUES_IN_CACHE // (states * momenta), _LEAST_COLUMNS // momenta)
-        self._parts = [slice(first, min(first + width, directions)) for first in range(0, directions, width)]
+        own = self._own = member.share(directions)
+        self._is_started = True
+        self._parts = [slice(first, min(first + width, own.stop)) for first in range(own.start, own.stop, width)]
         self._states = [np.zeros((states, part.stop - part.start, momenta), complex) for part in self._parts]
         self._driven = DrivenIon(self._ladder, escape.k, escape.clock.step)
         self._sums = {
-            at: np.zeros((len(fan.directions) * momenta, directions, momenta), complex)
+            at: np.zeros((len(fan.directions) * momenta, own.stop - own.start, momenta), complex)
             for at, fan in self._onward.items()
         }
         traces, channels = [], escape.pair_channel.shape[1]
@@ -126,13 +133,13 @@ class _Branch:
             )
         self._trace = np.concatenate(traces, -1)
 
-    def advance(self, span: slice, records: ComplexArray, negligible: float) -> None:
+    def advance(self, span: slice, records: ComplexArray, negligible: float, member: Member) -> None:
         escape, ladder = self._escape, self._ladder
         data = np.take(records, self._places, -1)
-        if not self._states:
+        if not self._is_started:
             if np.abs(data).max() <= negligible:  # a conserved quantum number may keep the branch empty
                 return
-            self._start()
+            self._start(member)
         data = escape.exits[0].covariant(escape.outside[0].potential[span], self._fan.channels, data)
         pieces = np.split(
             data.reshape(-1, data.shape[-1]), np.cumsum([len(one.slots) for one in ladder.blocks])[:-1], 1
@@ -148,7 +155,8 @@ class _Branch:
             for at, fan in self._onward.items():
                 own = np.take(surface.reshape(*surface.shape[:4], -1), self._channels.searchsorted(fan.channels), 3)
                 own = escape.exits[1].covariant(escape.outside[1].potential[ends], fan.channels, own)
-                self._sums[at][:, part] += (waves[at] @ own.reshape(-1, own.shape[-1])).reshape(-1, *surface.shape[4:])
+                sums = self._sums[at][:, part.start - self._own.start : part.stop - self._own.start]
+                sums += (waves[at] @ own.reshape(-1, own.shape[-1])).reshape(sums.shape)
 
     def _propagated(self, number: int, span: slice, data: ComplexArray) -> ComplexArray:
         """Value and slope on the second surface after each step: (steps, 2, sides, channels, directions, momenta)."""
@@ -181,13 +189,16 @@ class _Branch:
         current = np.tensordot(escape.exits[1].signs, (surface[:, 0].conj() * surface[:, 1]).imag.sum((0, 2)), 1)
         escape.late_double += escape.clock.step * self._fan.weights[part] @ current
 
-    def finish(self) -> None:
-        if not self._states:
+    def finish(self, member: Member) -> None:
+        if not self._is_started:
             return
-        escape, to_waves, level = self._escape, self._fan.to_waves, self._ladder.level
-        bound = to_waves @ np.concatenate([u[level >= 0] for u in self._states], 1)
+        escape, to_waves, level = self._escape, self._fan.to_waves[:, self._own], self._ladder.level
+        none = np.zeros((len(level), 0, len(escape.k)), complex)
+        bound = to_waves @ np.concatenate([u[level >= 0] for u in (none, *self._states)], 1)
+        member.sum(bound)
         np.add.at(escape.single[..., self._fan.rows], level[level >= 0], np.abs(bound.transpose(0, 2, 1)) ** 2)
         for at, fan in self._onward.items():
             sums = fan.to_waves @ (to_waves @ self._sums.pop(at)).reshape(len(fan.directions), -1)
+            member.sum(sums)
             block = sums.reshape(len(sums), len(escape.k), len(to_waves), -1).transpose(3, 1, 2, 0)
             escape.double[self._number, at] = escape.double.get((self._number, at), 0) + block

@@ -12,11 +12,13 @@ from trecx.core import (
     ComplexArray,
     Evolution,
     InputError,
+    Member,
     Operators,
     OutputHook,
     RealArray,
     RunDirectory,
     Series,
+    Team,
     located,
     split_name,
 )
@@ -36,6 +38,7 @@ from trecx.plugins.two_particle.exponential import stable_turn
 from trecx.plugins.two_particle.pair import Pair, find_pair
 
 STEPS_PER_PERIOD = 8
+WORTH_SHARING = 2e6  # bytes of states and amplitudes
 
 
 def for_pair(evolution: Evolution) -> PairSpectrum | None:
@@ -92,18 +95,24 @@ class PairSpectrum(OutputHook):
         count = max(2, math.ceil((window.end - window.begin) / step))
         self._clock = Clock(window, np.linspace(window.begin, window.end, 2 * count + 1))
         self._outside = [one.free_motion(self._k, self._clock.times) for one in self._exits]
-        self._escapes = [
-            Escape(
-                (self._exits[side], self._exits[1 - side]),
-                (self._outside[side], self._outside[1 - side]),
-                ions[side],
-                self._clock,
-            )
-            for side in self._recorded
-        ]
+        self._ions, self._job = ions, problem.team.job(self._escaped)
+        self._escapes = self._new_escapes()
         if (needed := sum(escape.memory for escape in self._escapes)) > _memory():
             advice = "Lower it or maxEnergy, or set symmetry12"
             raise row.error("radial_points", f"the spectrum would need {needed / 1e9:.0f} GB of memory. {advice}")
+
+    def _new_escapes(self) -> list[Escape]:
+        exits, outside = self._exits, self._outside
+        return [
+            Escape((exits[side], exits[1 - side]), (outside[side], outside[1 - side]), self._ions[side], self._clock)
+            for side in self._recorded
+        ]
+
+    def _escaped(self, member: Member, series: Series) -> list[Escape]:
+        escapes, progress = self._new_escapes(), self._problem.report.progress
+        for side, escape in enumerate(escapes):
+            escape.run(partial(self._records, series, side), member, partial(progress, f"spectrum {side + 1}"))
+        return escapes
 
     def _cut(self) -> float:
         """In a strong field the ion's fastest state limits its step, so it is cut like the propagation."""
@@ -130,8 +139,8 @@ class PairSpectrum(OutputHook):
             return
         problem, report = self._problem, directory.report
         with report.stage("spectrum"):
-            for side, escape in enumerate(self._escapes):
-                escape.run(partial(self._records, series, side), partial(report.progress, f"spectrum {side + 1}"))
+            is_large = sum(escape.memory for escape in self._escapes) > WORTH_SHARING
+            self._escapes = (self._job if is_large else Team().job(self._escaped))(series)
             amplitudes = self._amplitudes()
             tables = {name: view(amplitudes) for name, view in views.standard(problem).items()}
             tables[self._view_name] = self._view(amplitudes)

@@ -9,7 +9,6 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import RectBivariateSpline
 
 from trecx.core import Array, ComplexArray, InputError, Problem, RealArray, split_top_level
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
@@ -118,6 +117,8 @@ def sharing(problem: Problem, argument: str) -> View:
     chosen = _energies(problem, argument, 1, "sharing[E]")
 
     def view(amplitudes: PairAmplitudes) -> Table:
+        from scipy.interpolate import RectBivariateSpline  # slow to load, and every spectrum loads this module
+
         k, degree = amplitudes.k, min(3, len(amplitudes.k) - 1)
         # The middles of equal bins: at the ends one electron is at rest, below the first momentum.
         energies, shares = np.array(chosen) if chosen else k**2 / 2, (np.arange(SHARES) + 0.5) / SHARES

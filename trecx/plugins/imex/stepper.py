@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -59,7 +60,7 @@ class ImplicitExplicit(ODEstep):
         store = equation.vectors(2 * STAGES - 1)
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])
         targets = [*self._vectors[3::2], None]
-        self._stages = [
+        self._stages: list[tuple[Any, ...]] = [
             (
                 NODES[n],
                 float(EXPLICIT[-1, n]),
