@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from trecx.core.arrays import Array, ComplexArray, Sparse
 from trecx.core.operators import kernels
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, cancelling_sum
-from trecx.core.operators.kernels import CLEAR, DIAGONAL, INPUT, MIX, OUTPUT, SPARSE, TILES, WORDS, WORK
+from trecx.core.operators.kernels import CLEAR, DIAGONAL, INPUT, MIX, OUTPUT, SPARSE, TILES, TRANSPOSE, WORDS, WORK
 from trecx.core.operators.merge import Pass, merged, ratio
 from trecx.core.operators.packing import Store, aligned, channel_slices, tiles
 from trecx.core.operators.simd import LANES, ROWS
@@ -143,18 +143,16 @@ class _Writer:
             (row, column, block.shape[1], self.data.add(np.concatenate([phases.view(float), block.T.ravel()])))
             for row, column, phases, block in tiles(sp.csr_array(matrix))
         ]
-        stride = 2 * math.prod(sector.shape[level + 1 :])
-        self.emit(
-            TILES,
-            source,
-            target,
-            sector,
-            part,
-            sector.shape[level],
-            stride,
-            len(table),
-            self.tables.add(np.array(table, int)),
-        )
+        size, stride, tables = sector.shape[level], 2 * math.prod(sector.shape[level + 1 :]), np.array(table, int)
+        others = sector.size // size
+        if stride > 2 or others < LANES:
+            self.emit(TILES, source, target, sector, part, size, stride, len(table), self.tables.add(tables))
+            return
+        # Along the last axis of a single channel there is nothing to fill a vector with, so turn the array.
+        self.emit(TRANSPOSE, source, WORK + 2, sector, -1, others, size, False)
+        self.emit(CLEAR, INPUT, WORK + 3, sector, -1)
+        self.emit(TILES, WORK + 2, WORK + 3, sector, part, size, 2 * others, len(table), self.tables.add(tables))
+        self.emit(TRANSPOSE, WORK + 3, target, sector, -1, size, others, True)
 
     def sparse(self, part: int, matrix: Sparse) -> None:
         matrix.eliminate_zeros()

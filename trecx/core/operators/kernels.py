@@ -14,7 +14,7 @@ from trecx.core.operators import loops
 from trecx.core.operators.loops import MIXED_ROWS
 from trecx.core.operators.simd import LANES, VECTORS
 
-DIAGONAL, MIX, TILES, SPARSE, CLEAR = range(5)
+DIAGONAL, MIX, TILES, SPARSE, CLEAR, TRANSPOSE = range(6)
 INPUT, OUTPUT, WORK = 0, 1, 2
 WORDS = 12
 
@@ -109,6 +109,21 @@ def _tiles(code: IntArray, data: RealArray, at: int, weight: complex, x: RealArr
 
 
 @compiled
+def _transpose(rows: int, columns: int, accumulate: int, x: RealArray, out: RealArray) -> None:
+    """Of a complex matrix."""
+    one, step = np.uint64(1), np.uint64(2 * columns)
+    target = np.uint64(0)
+    for column in range(columns):
+        source = np.uint64(2 * column)
+        for _ in range(rows):
+            real, imag = x[source], x[source + one]
+            if accumulate:
+                real, imag = real + out[target], imag + out[target + one]
+            out[target], out[target + one] = real, imag
+            source, target = source + step, target + one + one
+
+
+@compiled
 def _sparse(code: IntArray, data: RealArray, at: int, weight: complex, x: RealArray, out: RealArray) -> None:
     """Explicit entries. Arguments: number of non-empty rows, their (row, end), the columns, the values."""
     count, rows, columns, values = code[at], code[code[at + 1] :], code[code[at + 2] :], data[code[at + 3] :]
@@ -148,6 +163,8 @@ def run(
         writes = (target_floats if target == OUTPUT else work[(target - WORK) * length :])[begin:end]
         if opcode == CLEAR:
             writes[:] = 0.0
+        elif opcode == TRANSPOSE:
+            _transpose(code[at + 6], code[at + 7], code[at + 8], reads, writes)
         elif opcode == MIX:
             if _combine(code, data, part, code[at + 10], weights, values):
                 _mix(code, data, at + 6, values, reads, writes)
