@@ -31,6 +31,7 @@ packaging: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/parallel.py
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/generate.py

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from trecx.core.arrays import Array, ComplexArray, Sparse
-from trecx.core.errors import InputError
+from trecx.core.errors import InputError, shortened
 from trecx.core.language.operator_grammar import split_derivatives
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, kronecker
 from trecx.core.space.axis_basis import AxisBasis
@@ -80,7 +80,9 @@ class Products:
                 self._matrices[factor, bra, ket] = self._integrated(factor, bra, ket)
             except InputError as error:
                 error.message = (
-                    f"in <{factor}> on {bra.name}: {error.message}" if isinstance(factor, str) else error.message
+                    f"in <{shortened(factor)}> on {bra.name}: {error.message}"
+                    if isinstance(factor, str)
+                    else error.message
                 )
                 raise
         return self._matrices[factor, bra, ket]
@@ -98,7 +100,7 @@ class Products:
             if bra.boundaries[0] < kink < bra.boundaries[-1] and not bra.is_boundary(kink):
                 self.problem.report.warn(
                     f"kink {bra.name} {abs(kink)}",
-                    f"<{factor}> is not smooth at {bra.name} = {kink:g}, inside an element, so it converges slowly "
+                    f"<{shortened(factor)}> is not smooth at {bra.name} = {kink:g}, inside an element, so it converges slowly "
                     "with the order. Put an element boundary there.",
                 )
         return bra.matrix(lambda z: formula(Q=z), ket, (on_bra, on_ket), self.unscaled)
