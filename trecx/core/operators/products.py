@@ -100,8 +100,8 @@ class Products:
             if bra.boundaries[0] < kink < bra.boundaries[-1] and not bra.is_boundary(kink):
                 self.problem.report.warn(
                     f"kink {bra.name} {abs(kink)}",
-                    f"<{shortened(factor)}> is not smooth at {bra.name} = {kink:g}, inside an element, so it converges slowly "
-                    "with the order. Put an element boundary there.",
+                    f"<{shortened(factor)}> is not smooth at {bra.name} = {kink:g}, inside an element, so it "
+                    "converges slowly with the order. Put an element boundary there.",
                 )
         return bra.matrix(lambda z: formula(Q=z), ket, (on_bra, on_ket), self.unscaled)
 
