@@ -1,18 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PARTS := pyproject.toml trecx/pyproject.toml $(wildcard trecx/plugins/*/pyproject.toml)
 
 .PHONY: install docs demo test lint packaging bench
 
 install: $(INSTALLED)
 
-$(INSTALLED): $(PARTS)
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(RUNNABLE): $(PARTS) | $(BIN)/python
+	$(PIP) --editable .
 	touch $@
 
-demo: $(INSTALLED)
+$(INSTALLED): $(PARTS) | $(BIN)/python
+	$(PIP) --editable ".[dev]"
+	touch $@ $(RUNNABLE)
+
+demo: $(RUNNABLE)
 	mkdir -p demo
 	cp tutorial/11shortPulseIR.inp demo/hydrogen.inp
 	$(BIN)/trecx run demo/hydrogen.inp
