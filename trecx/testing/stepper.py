@@ -71,5 +71,4 @@ def _check_stability(stepper: ODEstep, start: ComplexArray) -> None:
     size, count = min(stepper.largest_step(np.array([_BEGIN])), 100.0), 100
     with np.errstate(all="ignore"):
         norm = np.linalg.norm(_propagated(stepper, start, count, count * size))
-    # Methods of order 2 or 6 amplify an oscillation slightly at any step. That is an error, and not an instability.
-    require(norm < 1.5, f"steps of {size:.3g} let the norm grow to {norm:.3g}; lower the stability_radius")
+    require(norm < 1.01, f"steps of {size:.3g} let the norm grow to {norm:.3g}; lower the stability_radius")

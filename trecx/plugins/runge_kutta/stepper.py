@@ -8,7 +8,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Equation, ODEstep, RealArray
 
-_TOLERATED_GROWTH = 1e-3  # per step; many methods are slightly unstable on the imaginary axis, which control notices
+_TOLERATED_GROWTH = 5e-5  # per step; many methods are slightly unstable on the imaginary axis, which control notices
 
 
 class RungeKutta(ODEstep):
