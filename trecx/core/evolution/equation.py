@@ -5,13 +5,19 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from trecx.core.arrays import ComplexArray, RealArray
-from trecx.core.operators.operator_tree import OperatorTree, TimeFactor
+from trecx.core.operators.flat import NO_SHARES, NO_VECTORS
+from trecx.core.operators.floors import SparseFloor
+from trecx.core.operators.operator_tree import STATIC, OperatorTree, TimeFactor
 from trecx.core.operators.packing import aligned
 from trecx.core.problem import Problem
+
+_ONE = np.ones(1, complex)
 
 
 class Equation:
@@ -40,7 +46,7 @@ class Equation:
         """The same equation under another projector."""
         other = copy.copy(self)
         other.projector = projector
-        other.__dict__.pop("_radii", None)
+        other._forget()
         return other
 
     def with_operator(self, operator: OperatorTree) -> Equation:
@@ -48,6 +54,11 @@ class Equation:
         other = self.with_projector(self.projector)
         other.operator, other._foreseen = operator, {}
         return other
+
+    def _forget(self) -> None:
+        """A copy must not share what depends on the size, the operator or the projector."""
+        for name in ("_radii", "_on_states", "_slope", "_identity"):
+            self.__dict__.pop(name, None)
 
     def vector(self) -> ComplexArray:
         """Zeros, aligned for the compiled loops."""
@@ -73,15 +84,49 @@ class Equation:
 
     def derivative(self, time: float, y: ComplexArray, out: ComplexArray) -> None:
         """out = dy/dt."""
-        self.operator.flat.apply(self.rates(time), y, out)
+        self._apply(self.rates(time), y, out)
         if self.sources:
             self._add_sources(time, out)
         self._finish(out)
 
-    def _add_sources(self, time: float, out: ComplexArray) -> None:
+    def update(self, time: float, x: ComplexArray, out: ComplexArray, size: float, y: ComplexArray,
+               vectors: ComplexArray = NO_VECTORS, shares: RealArray = NO_SHARES) -> None:  # fmt: skip
+        """The stage of a Runge-Kutta method in one pass: out = y + Σ share · (vector − y) + size · dy/dt(time, x).
+
+        The `vectors` come from `vectors()`, and the first ones are used. Only x must differ from `out`.
+        The projector must leave y and the vectors unchanged, since it may act on the whole sum.
+        """
+        if self._overlap or (self.projector and not self._on_states):
+            self.derivative(time, x, self._slope)
+            self._identity.flat.update(_ONE, self._slope, out, size, y, vectors, shares)
+            return
+        self._apply(self.rates(time), x, out, size, y, vectors, shares)
+        if self.sources:
+            self._add_sources(time, out, size)
+        if self._on_states:
+            self._on_states(out)
+
+    def _apply(self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, *update: Any) -> None:
+        flat = self.operator.flat
+        (flat.update if update else flat.apply)(rates, x, out, *update)
+
+    @cached_property
+    def _on_states(self) -> Callable[[ComplexArray], None] | None:
+        """Only some projectors keep what they keep so exactly that they can act on a state again and again."""
+        return getattr(self.projector, "_on_states", None)
+
+    @cached_property
+    def _slope(self) -> ComplexArray:
+        return self.vector()
+
+    @cached_property
+    def _identity(self) -> OperatorTree:
+        return OperatorTree.from_terms(self.size, [(STATIC, 1.0, SparseFloor(sp.eye_array(self.size)))])
+
+    def _add_sources(self, time: float, out: ComplexArray, size: float = 1.0) -> None:
         """Add what Φ contributes to S dy/dt."""
         for rate, (_, vector) in zip(self.rates(time)[len(self.operator.children) :], self.sources, strict=True):
-            out += rate * vector
+            out += size * rate * vector
 
     def spectral_radius(self, times: RealArray) -> float:
         """An estimate from above of the largest eigenvalue's modulus at these times."""

@@ -7,7 +7,6 @@ Channels that a symmetry keeps empty are in no shell at all.
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -27,7 +26,7 @@ GROWTH = 1.5  # between the numbers of channels in use, since each needs an oper
 
 
 def _on_channels(equation: Equation, kept: IntArray) -> Equation:
-    whole, part = equation.sector, copy.copy(equation)
+    whole, part = equation.sector, equation.with_projector(None)
     part.sector = whole.resized(-1, len(kept))
     slots = np.arange(whole.size).reshape(whole.shape)[..., kept].ravel()
 

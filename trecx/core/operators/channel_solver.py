@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
 from trecx.core.errors import InputError
-from trecx.core.operators import kernels
+from trecx.core.operators.banded_loops import factorise, substitute
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
 from trecx.core.operators.operator_tree import STATIC, OperatorTree
 from trecx.core.operators.packing import aligned
@@ -47,21 +47,28 @@ class ChannelSolver:
         np.minimum.at(self._first, self._lower.row // self._channels, self._lower.col // self._channels)
         self._starts = np.append(0, np.cumsum(np.arange(len(self._first)) + 1 - self._first))
         self.entries = int(self._starts[-1])
-        self._shape = (-(-self._channels // _GROUP), self.entries + 1, _GROUP)
+        self._shape = (-(-self._channels // _GROUP), self.entries, _GROUP)
         if 16 * np.prod(self._shape) > _MOST_BYTES / 4:
             raise InputError(f"implicit steps would need more than the limit of {_MOST_BYTES / 1e9:g} GB in this basis")
-        self._solvers: dict[complex, Callable[[ComplexArray], None]] = {}
+        self._solvers: dict[complex, Callable[[ComplexArray, ComplexArray], None]] = {}
 
     def solver(self, scale: complex) -> Callable[[ComplexArray], None]:
         """The function that replaces b by (1 + scale · H)⁻¹ b. Recent ones are kept.
 
         There is no pivoting, which is safe for the scale i·(time step) of a Hamiltonian that does not amplify.
         """
+        solve = self.solver_into(scale)
+        return lambda b: solve(b, b)
+
+    def solver_into(self, scale: complex) -> Callable[[ComplexArray, ComplexArray], None]:
+        """The same as a function of b and the vector for the result."""
         solve = self._solvers.pop(scale, None)
         if solve is None:
             factors = aligned(self._banded.size, complex)
-            kernels.factorise(self._first, self._starts, complex(scale), self._banded, factors.reshape(self._shape))
-            solve = partial(kernels.substitute, *self._sweeps, factors.view(float), 2 * self._channels)
+            factorise(self._first, self._starts, complex(scale), self._banded, factors.reshape(self._shape))
+            solve = partial(
+                substitute, *self._sweeps, factors.view(float).reshape(self._shape[0], -1), 2 * self._channels
+            )
             if len(self._solvers) >= max(3, _CACHE_BYTES / factors.nbytes):
                 del self._solvers[next(iter(self._solvers))]
         self._solvers[scale] = solve
@@ -81,13 +88,10 @@ class ChannelSolver:
         row = np.repeat(np.arange(size), np.diff(self._starts))
         entry = np.arange(self.entries)
         column = entry - self._starts[row] + self._first[row]
-        on_diagonal = row == column
-        turn = np.concatenate([row, 2 * size - 1 - column])
-        order = np.lexsort(
-            (np.concatenate([np.where(on_diagonal, -1, column), np.where(on_diagonal, -size, -row)]), turn)
-        )
-        sources = np.concatenate([column, row])[order]
-        factors = np.concatenate([np.where(on_diagonal, self.entries, entry), entry])[order]
+        below = np.flatnonzero(row != column)
+        turn = np.concatenate([row[below], 2 * size - 1 - column])
+        order = np.lexsort((np.concatenate([column[below], np.where(row == column, -size, -row)]), turn))
+        sources, factors = np.concatenate([column[below], row])[order], np.concatenate([below, entry])[order]
         counts, targets = np.bincount(turn), np.concatenate([np.arange(size), np.arange(size)[::-1]])
         rows = np.stack([2 * self._channels * targets, np.cumsum(counts) - counts, counts], 1)
         return rows, np.stack([2 * self._channels * sources, 2 * _GROUP * factors], 1).ravel()

@@ -1,111 +1,76 @@
-"""The compiled loops that apply a flattened operator. flat.py writes the program that `run` interprets.
+"""The interpreter that applies a flattened operator. program.py writes what it runs.
 
-A program is `code` (integers) and `data` (floats). code[0] is the number of instructions; each has WORDS integers:
-its opcode, its source and target buffer, and arguments that the function of its opcode explains.
+A program is `code` (integers) and `data` (floats). The code begins with a header of HEADER words. Each instruction has
+WORDS integers: its opcode, source and target buffer, its range in the vectors, its weight (a part, UNIT or NO_WEIGHT),
+its gate, and arguments that the function of its opcode explains.
+
+Mixes are combined with their time factors once per call, relative to that of the static part: the unit. Each has a gate,
+which closes when all its factors vanish. Gate 0 is that of the static part, and gate 1 is always open.
 """
 
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
 from trecx.core.arrays import ComplexArray, IntArray, RealArray
-from trecx.core.operators import loops
-from trecx.core.operators.loops import MIXED_ROWS
-from trecx.core.operators.simd import LANES, VECTORS
+from trecx.core.operators.row_loop import (
+    BLOCK_WORDS,
+    HAS_IMAG,
+    HAS_REAL,
+    MIX_WORDS,
+    act_on_rows,
+    add_diagonal,
+    add_slices,
+)
+from trecx.core.operators.simd import LANES, compiled, entry_point
+from trecx.core.operators.tile_loop import MOST_PAIRS, add_tile
 
-DIAGONAL, MIX, TILES, SPARSE, CLEAR, TRANSPOSE = range(6)
-INPUT, OUTPUT, WORK = 0, 1, 2
-WORDS = 12
-
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
-# Without reference counting a call costs nothing; these functions never allocate.
-compiled = njit(**_OPTIONS, _nrt=False)
-
-
-@compiled
-def _diagonal(values: RealArray, weight: complex, x: RealArray, out: RealArray, assign: bool) -> None:
-    whole = len(x) // LANES * LANES
-    for at in range(0, whole, LANES):
-        if assign:
-            loops.multiply((values, x, out, at, LANES, weight.real, weight.imag))
-        else:
-            loops.add_product((values, x, out, at, LANES, weight.real, weight.imag))
-    if assign:
-        loops.multiply_rest((values, x, out, whole, len(x) - whole, weight.real, weight.imag))
-    else:
-        loops.add_product_rest((values, x, out, whole, len(x) - whole, weight.real, weight.imag))
+ROWS, TILES, DIAGONAL, SLICES, SPARSE, CLEAR, TRANSPOSE = range(7)
+INPUT, OUTPUT = -1, -2  # other buffers are offsets in the work array
+UNIT, NO_WEIGHT = -1, -2
+FROM_NOTHING, FROM_START, FROM_TARGET = range(3)
+STATIC_GATE, OPEN_GATE = 0, 1
+HEADER, WORDS = 5, 14  # the header: instructions, mixes, offsets of the mixes, the gates and the instructions
+SCRATCH = 8 * MOST_PAIRS  # at the start of the work array
 
 
 @compiled
 def _combine(
-    code: IntArray, data: RealArray, parts: int, length: int, weights: ComplexArray, values: RealArray
-) -> bool:
-    """values = Σ weight · stored values, over the pairs (part, offset) at code[parts + 1:]. False if all vanish."""
-    values[:length] = 0.0
-    active = False
+    code: IntArray, data: RealArray, mix: int, weights: ComplexArray, inverse: complex, work: RealArray
+) -> int:
+    """The values of a mix, from the pairs (part, offset) that follow the number of its parts."""
+    parts, values, present = code[mix + 5], work[code[mix + 3] :], 0
+    values[: 2 * LANES * code[mix + 6]] = 0.0
     for number in range(code[parts]):
-        weight, stored = weights[code[parts + 1 + 2 * number]], data[code[parts + 2 + 2 * number] :]
-        if weight != 0:
-            active = True
-            for n in range(length // 2):
-                values[2 * n] += weight.real * stored[2 * n] - weight.imag * stored[2 * n + 1]
-                values[2 * n + 1] += weight.real * stored[2 * n + 1] + weight.imag * stored[2 * n]
-    return active
+        weight, stored = weights[code[parts + 1 + 2 * number]] * inverse, data[code[parts + 2 + 2 * number] :]
+        if weight == 0:
+            continue
+        for entry in range(code[mix + 6]):
+            for lane in range(0, LANES, 2):
+                value = weight * complex(stored[LANES * entry + lane], stored[LANES * entry + lane + 1])
+                at = 2 * LANES * entry + lane
+                values[at] += value.real
+                values[at + 1] += value.real
+                values[at + LANES] += value.imag
+                values[at + LANES + 1] -= value.imag
+                present |= HAS_REAL * (value.real != 0) | HAS_IMAG * (value.imag != 0)
+    return present
 
 
 @compiled
-def _mix(code: IntArray, data: RealArray, at: int, values: RealArray, x: RealArray, out: RealArray) -> None:
-    """Channel matrix. Arguments: lanes per row, starts of the chunks, entries, row scales (-1: assign, unscaled)."""
-    stride, starts, entries, scales = code[at], code[at + 1], code[at + 2], code[at + 3]
-    chunks, rows, row, is_real = (stride + LANES - 1) // LANES, len(x) // stride, 0, True
-    for n in range(code[starts + chunks] * LANES // 2):
-        is_real &= values[2 * n + 1] == 0
-    while row < rows:
-        if scales < 0 and MIXED_ROWS <= rows < row + MIXED_ROWS:
-            row = rows - MIXED_ROWS  # assigning some rows twice does no harm
-        several = row + MIXED_ROWS <= rows
-        for chunk in range(chunks):
-            first, count = code[starts + chunk], code[starts + chunk + 1] - code[starts + chunk]
-            arguments = (code, entries + 2 * first, count, values, first * LANES, x, out, row * stride + chunk * LANES,
-                         stride, stride - chunk * LANES, data, scales + 2 * row)  # fmt: skip
-            if scales < 0:
-                if not several:
-                    loops.mix_row(arguments)
-                elif is_real:
-                    loops.mix_real_rows(arguments)
-                else:
-                    loops.mix_rows(arguments)
-            elif count:
-                if not several:
-                    loops.add_mixed_row(arguments)
-                elif is_real:
-                    loops.add_real_mixed_rows(arguments)
-                else:
-                    loops.add_mixed_rows(arguments)
-        row += MIXED_ROWS if several else 1
-
-
-@compiled
-def _tiles(code: IntArray, data: RealArray, at: int, weight: complex, x: RealArray, out: RealArray) -> None:
-    """Matrix on a floor axis. Arguments: its size, lanes per row, number of tiles, their (row, column, width, data)."""
-    size, stride, count, tiles = code[at], code[at + 1], code[at + 2], code[at + 3]
-    for base in range(0, len(x), size * stride):
-        for lane in range(0, stride, VECTORS * LANES):
-            width = min(stride - lane, VECTORS * LANES)
-            for tile in range(tiles, tiles + 4 * count, 4):
-                arguments = (data, code[tile + 3], code[tile + 2], x, base + code[tile + 1] * stride + lane, out,
-                             base + code[tile] * stride + lane, stride, width, weight.real, weight.imag)  # fmt: skip
-                if width == VECTORS * LANES:
-                    loops.full_tile(arguments)
-                elif width <= LANES:
-                    loops.tile_of_1(arguments)
-                elif width <= 2 * LANES:
-                    loops.tile_of_2(arguments)
-                elif width <= 3 * LANES:
-                    loops.tile_of_3(arguments)
-                else:
-                    loops.tile_of_4(arguments)
+def _tiles(
+    code: IntArray, data: RealArray, at: int, weight: complex, work: RealArray, x: RealArray, out: RealArray
+) -> None:
+    """Arguments: the size of the axis, lanes per row, the number of tiles, the offset of their offsets."""
+    size, stride, count, tiles, gates = code[at], code[at + 1], code[at + 2], code[at + 3], code[code[3] :]
+    for number in range(count):
+        tile = code[tiles + number]
+        scales = data[code[tile + 2] :]
+        for row in range(2 * code[tile]):
+            scale = weight * complex(scales[2 * row], scales[2 * row + 1])
+            work[4 * row], work[4 * row + 2], work[4 * row + 3] = scale.real, -scale.imag, scale.imag
+        for place in range(0, len(x), size * stride):
+            add_tile((code, tile, data, gates, work, x, work, out, place, stride))
 
 
 @compiled
@@ -141,101 +106,51 @@ def _sparse(code: IntArray, data: RealArray, at: int, weight: complex, x: RealAr
         out[row + one] += weight.real * imag + weight.imag * real
 
 
-@njit(**_OPTIONS)
-def run(
-    code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray, x: ComplexArray, out: ComplexArray
-) -> None:
-    """Words 3 to 5 of an instruction: its range in the vectors and its part (-1: weight 1); for MIX, its parts."""
-    source_floats, target_floats = x.view(np.float64), out.view(np.float64)
-    length = (len(source_floats) + LANES - 1) // LANES * LANES
-    values = work[code[1] * length :]
-    at, stop = 2, 2 + code[0] * WORDS
-    while at < stop:
-        opcode, source, target, begin, end, part = (
-            code[at],
-            code[at + 1],
-            code[at + 2],
-            code[at + 3],
-            code[at + 4],
-            code[at + 5],
-        )
-        reads = (source_floats if source == INPUT else work[(source - WORK) * length :])[begin:end]
-        writes = (target_floats if target == OUTPUT else work[(target - WORK) * length :])[begin:end]
-        if opcode == CLEAR:
+@entry_point
+def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray, x: ComplexArray, out: ComplexArray,
+        scale: float, y: ComplexArray, vectors: ComplexArray, shares: RealArray, count: int) -> None:  # fmt: skip
+    """out = y + Σ shares · (vectors − y) + scale · Σ weight · part x, for `count` vectors; the last sum alone for −1."""
+    floats = x.view(np.float64), out.view(np.float64), y.view(np.float64), vectors.reshape(-1).view(np.float64)
+    _interpret(code, data, work, weights, scale, *floats, 2 * vectors.shape[1], shares, count)
+
+
+@compiled
+def _interpret(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray, scale: float, x: RealArray,
+               out: RealArray, y: RealArray, vectors: RealArray, length: int, shares: RealArray, count: int) -> None:  # fmt: skip
+    gates, parts = code[code[3] :], code[code[3] + 2 + code[1] :]
+    unit = weights[0] if weights[0] != 0 else 1.0 + 0.0j
+    gates[STATIC_GATE] = weights[0] != 0
+    for number in range(code[1]):
+        mix = code[2] + number * MIX_WORDS
+        parts[code[mix]] = _combine(code, data, mix, weights, 1 / unit, work)
+        gates[code[mix]] = parts[code[mix]] != 0
+    for instruction in range(code[4], code[4] + code[0] * WORDS, WORDS):
+        opcode, source, target = code[instruction], code[instruction + 1], code[instruction + 2]
+        begin, end, part, at = code[instruction + 3], code[instruction + 4], code[instruction + 5], instruction + 7
+        weight = scale * weights[part] if part >= 0 else scale * unit if part == UNIT else 1.0 + 0.0j
+        if not gates[code[instruction + 6]] or (weight == 0 and opcode != ROWS):
+            continue
+        reads = x[begin:end] if source == INPUT else work[source : source + end - begin]
+        writes = out[begin:end] if target == OUTPUT else work[target : target + end - begin]
+        if opcode == ROWS:
+            # Arguments: blocks, their offset, mixes, their offset, lanes per row, in the work array, what to add to.
+            mixes, base = code[at + 2], code[at + 6]
+            start = y[begin:] if base == FROM_START else writes
+            summands = count if base == FROM_START else 0 if base == FROM_TARGET else -1
+            for number in range(code[at]):
+                block = code[at + 1] + number * (BLOCK_WORDS + 2 * mixes)
+                act_on_rows((code, block, code[at + 3], mixes, data, gates, parts, work, code[at + 4], code[at + 5], reads,
+                             writes, weight.real, weight.imag, start, vectors[begin:], length, shares, summands))  # fmt: skip
+        elif opcode == TILES:
+            _tiles(code, data, at, weight, work, reads, writes)
+        elif opcode == DIAGONAL:
+            add_diagonal((data[code[at] :], reads, writes, end - begin, weight.real, weight.imag))
+        elif opcode == SLICES:
+            add_slices((code[code[at + 1] :], code[at], code[code[at + 2] :], data[code[at + 3] :], reads, writes,
+                        end - begin, weight.real, weight.imag))  # fmt: skip
+        elif opcode == SPARSE:
+            _sparse(code, data, at, weight, reads, writes)
+        elif opcode == CLEAR:
             writes[:] = 0.0
-        elif opcode == TRANSPOSE:
-            _transpose(code[at + 6], code[at + 7], code[at + 8], reads, writes)
-        elif opcode == MIX:
-            if _combine(code, data, part, code[at + 10], weights, values):
-                _mix(code, data, at + 6, values, reads, writes)
-            else:
-                at += code[at + 11] * WORDS  # skip the instructions that would read the result
         else:
-            weight = weights[part] if part >= 0 else 1.0 + 0.0j
-            if opcode == DIAGONAL and (weight != 0 or code[at + 7]):
-                _diagonal(data[code[at + 6] :], weight, reads, writes, code[at + 7] != 0)
-            elif opcode == TILES and weight != 0:
-                _tiles(code, data, at + 6, weight, reads, writes)
-            elif opcode == SPARSE and weight != 0:
-                _sparse(code, data, at + 6, weight, reads, writes)
-        at += WORDS
-
-
-@njit(**_OPTIONS)
-def remove_components(groups: IntArray, data: RealArray, stride: int, x: ComplexArray) -> None:
-    """Each row of `groups` is (start in x, rows, lanes, offset of the left vectors, of the right ones, is real)."""
-    floats = x.view(np.float64)
-    for n in range(len(groups)):
-        arguments = (data, groups[n, 3], groups[n, 4], groups[n, 1], floats, groups[n, 0], stride, groups[n, 2])
-        if groups[n, 5]:
-            loops.remove_real_vectors(arguments)
-        else:
-            loops.remove_vectors(arguments)
-
-
-@njit(**_OPTIONS)
-def substitute(rows: IntArray, table: IntArray, factors: RealArray, stride: int, x: ComplexArray) -> None:
-    """Triangular solves in all channels. `rows` lists (target, first entry, count), `table` the (source, factor)."""
-    floats, length = x.view(np.float64), len(factors) // ((stride + VECTORS * LANES - 1) // (VECTORS * LANES))
-    for lane in range(0, stride, VECTORS * LANES):
-        width, base = min(stride - lane, VECTORS * LANES), lane // (VECTORS * LANES) * length
-        for n in range(len(rows)):
-            arguments = (table, rows[n, 1], rows[n, 2], factors, base, floats, lane, rows[n, 0], width)
-            if width <= LANES:
-                loops.substitute_1(arguments)
-            elif width <= 2 * LANES:
-                loops.substitute_2(arguments)
-            elif width <= 3 * LANES:
-                loops.substitute_3(arguments)
-            else:
-                loops.substitute_4(arguments)
-
-
-@njit(**_OPTIONS)
-def factorise(first: IntArray, starts: IntArray, scale: complex, matrix: ComplexArray, out: ComplexArray) -> None:
-    """1 + scale · matrix = L D Lᵀ, stored as −L and 1/D. The arrays have the shape (groups, entries, channels).
-
-    Row i holds its columns from first[i] to i, at starts[i]. One more entry at the end is set to 1.
-    """
-    lanes, pivot = matrix.shape[2], np.empty(matrix.shape[2], np.complex128)
-    for group in range(len(matrix)):
-        given, done = matrix[group], out[group]
-        for i in range(len(first)):
-            row = starts[i] - first[i]
-            for j in range(first[i], i):  # first L D ...
-                other = starts[j] - first[j]
-                for lane in range(lanes):
-                    done[row + j, lane] = scale * given[row + j, lane]
-                for k in range(max(first[i], first[j]), j):
-                    for lane in range(lanes):
-                        done[row + j, lane] += done[row + k, lane] * done[other + k, lane]
-            for lane in range(lanes):
-                pivot[lane] = 1 + scale * given[row + i, lane]
-            for j in range(first[i], i):  # ... then −L
-                for lane in range(lanes):
-                    factor = -done[row + j, lane] * done[starts[j] - first[j] + j, lane]
-                    pivot[lane] += factor * done[row + j, lane]
-                    done[row + j, lane] = factor
-            for lane in range(lanes):
-                done[row + i, lane] = pivot[lane].conjugate() * (1 / (pivot[lane].real ** 2 + pivot[lane].imag ** 2))
-        done[-1] = 1
+            _transpose(code[at], code[at + 1], code[at + 2], reads, writes)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 import numpy as np
 
-from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
-from trecx.core.operators.simd import LANES, ROWS
+from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
+from trecx.core.operators.simd import LANES
 
 CHANNELS_PER_VECTOR = LANES // 2
 
@@ -41,43 +40,6 @@ class Store:
         for start, chunk in self._chunks:
             result[start : start + len(chunk)] = chunk
         return result
-
-
-def tiles(matrix: Sparse) -> Iterator[tuple[int, int, ComplexArray, RealArray]]:
-    """(row, column, phases, real block of ROWS rows) that add up to the matrix.
-
-    Complex scaling multiplies an element's rows by a phase, so it adds almost no tiles.
-    """
-    size, covered = matrix.shape[0], 0
-    for begin, end in _elements(matrix):
-        dense = matrix[begin:end, begin:end].toarray()
-        dense[0, 0] *= begin >= covered  # the corner shared with the element before
-        covered = end
-        for top in range(begin, end, ROWS):
-            row = min(top, size - ROWS)
-            block = np.zeros((ROWS, end - begin), complex)
-            block[top - row : min(top + ROWS, end) - row] = dense[top - begin : top - begin + ROWS]
-            phases = np.array([_typical_phase(values) for values in block])
-            turned = block / phases[:, None]
-            for scales, part in ((phases, turned.real), (1j * phases, turned.imag)):
-                used = np.flatnonzero((np.abs(part) > 4e-15 * np.abs(block)).any(0))
-                if len(used):
-                    yield row, begin + used[0], scales, part[:, used[0] : used[-1] + 1]
-
-
-def _typical_phase(values: ComplexArray) -> complex:
-    present = values[values != 0]
-    return complex(present[len(present) // 2] / abs(present[len(present) // 2])) if len(present) else 1.0
-
-
-def _elements(matrix: Sparse) -> list[tuple[int, int]]:
-    """The ranges of the smallest diagonal blocks that cover the matrix and share at most a corner."""
-    size, entries = matrix.shape[0], matrix.tocoo()
-    reach = np.arange(size)
-    np.maximum.at(reach, np.minimum(entries.row, entries.col), np.maximum(entries.row, entries.col))
-    reach = np.maximum.accumulate(reach)
-    cuts = [0, *(point for point in range(1, size - 1) if reach[point - 1] <= point), size - 1]
-    return [(begin, end + 1) for begin, end in pairwise(cuts)]
 
 
 def channel_slices(matrices: Sequence[Sparse]) -> tuple[IntArray, IntArray, list[ComplexArray]]:

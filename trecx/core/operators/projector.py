@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
-import scipy.linalg
 
-from trecx.core.arrays import Array, ComplexArray, IntArray
-from trecx.core.errors import InputError
-from trecx.core.operators import kernels
+from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
 from trecx.core.operators.eigen import Eigenpairs
-from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store
-from trecx.core.operators.simd import LANES, ROWS
+from trecx.core.operators.localise import NEGLIGIBLE, extents, localised, shortened
+from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store, aligned
+from trecx.core.operators.projection_loops import BLOCK_WORDS, MOST_PAIRS, remove_components
+from trecx.core.operators.simd import LANES
 from trecx.core.space.index import Sector
-from trecx.core.space.normalise import cholesky
 
-_NEGLIGIBLE = 1e-10
+_SINGLE_PRECISION = 1e-7
+_WIDEST_RANGE = 0.03 / _SINGLE_PRECISION
+_SHORTEST_BLOCK = 5
 
 
 class Projector:
@@ -28,7 +28,7 @@ class Projector:
     """
 
     def __init__(self, sector: Sector, removed: Sequence[Eigenpairs]) -> None:
-        channels, self._sector = sector.shape[-1], sector
+        channels, self._sector, self._offset = sector.shape[-1], sector, sector.offset
         self._general: list[Eigenpairs] = []
         # By channel, the left and right vectors, of shape (2, vectors, rows).
         self._vectors = [np.zeros((2, 0, sector.size // channels), complex)] * channels
@@ -37,11 +37,11 @@ class Projector:
             if np.ptp(channel) or row.min() < 0 or row.max() * channels >= sector.size:
                 self._general.append(pairs)
                 continue
-            pairs = _localised(pairs)
             vectors = np.zeros((2, len(pairs), sector.size // channels), complex)
-            vectors[0][:, row], vectors[1][:, row] = pairs.left, pairs.right.T
+            vectors[0][:, row], vectors[1][:, row] = localised(pairs.left, pairs.right.T)
             self._vectors[channel[0]] = np.concatenate([self._vectors[channel[0]], vectors], 1)
-        self._compiled = _packed(self._vectors, sector.offset)
+        energies = np.abs(np.concatenate([[], *(pairs.values for pairs in removed)]))
+        self._tolerates_rounding = energies.max(initial=0) < _WIDEST_RANGE * energies.min(initial=np.inf)
 
     @property
     def is_within_channels(self) -> bool:
@@ -50,56 +50,75 @@ class Projector:
     def on_channels(self, kept: IntArray) -> Projector:
         """For the array of these channels alone."""
         part = Projector(self._sector.resized(-1, len(kept)), [])
-        part._vectors = [self._vectors[channel] for channel in kept]
-        part._compiled = _packed(part._vectors, 0)
+        part._vectors, part._offset = [self._vectors[channel] for channel in kept], 0
+        part._rough, part._tolerates_rounding = [self._rough[channel] for channel in kept], self._tolerates_rounding
         return part
 
     def __call__(self, x: ComplexArray) -> None:
-        kernels.remove_components(*self._compiled, x)
+        self._exactly(x)
         for pairs in self._general:
             x[pairs.slots] -= pairs.right @ (pairs.left @ x[pairs.slots])
 
+    @cached_property
+    def _on_states(self) -> Callable[[ComplexArray], None]:
+        """A faster projector for the stages of a step, with shorter vectors in single precision.
 
-def _localised(pairs: Eigenpairs) -> Eigenpairs:
-    """Other vectors for the same projector, in the order of their places: columns of it, made orthonormal.
+        It removes a space that is turned by 1e-7. The states that it keeps are still kept exactly, so energies change
+        in second order only. What it fails to remove must not outgrow the next projection, which limits the energies.
+        """
+        if self._general or not self._tolerates_rounding:
+            return self
+        return _compiled(self._rough, self._offset, np.float32)
 
-    Eigenvectors spread over all equal elements. These span a few, and far from the absorber they are real.
-    """
-    if np.abs(pairs.left - pairs.right.T).max() > _NEGLIGIBLE:
-        return pairs
-    places = np.sort(scipy.linalg.qr(pairs.left, mode="r", pivoting=True)[1][: len(pairs)])
-    columns = pairs.right @ pairs.left[:, places]
-    with suppress(InputError):
-        left = scipy.linalg.solve_triangular(cholesky(columns[places], False, ""), columns.T, trans="T")
-        if np.abs(left @ left.T - np.eye(len(pairs))).max() < _NEGLIGIBLE / 10:
-            return replace(pairs, left=left, right=left.T)
-    return pairs
+    @cached_property
+    def _rough(self) -> list[ComplexArray]:
+        return [shortened(vectors, _SINGLE_PRECISION) for vectors in self._vectors]
 
-
-def _packed(vectors: Sequence[Array], offset: int) -> tuple[IntArray, Array, int]:
-    """The arguments of `kernels.remove_components`."""
-    store, groups, channels = Store(float, LANES), [], len(vectors)
-    for first in range(0, channels, CHANNELS_PER_VECTOR):
-        for is_real, (left, right) in _groups(vectors[first : first + CHANNELS_PER_VECTOR]):
-            present = np.flatnonzero(np.maximum(abs(left), abs(right)).max((1, 2)) > _NEGLIGIBLE)
-            rows = slice(present[0], present[-1] + 1)
-            at = store.add(left[rows])
-            other = at if np.abs(left - right).max() < _NEGLIGIBLE else store.add(right[rows])
-            start = 2 * (offset + rows.start * channels + first)
-            groups.append((start, rows.stop - rows.start, 2 * (channels - first), at, other, is_real))
-    return np.array(groups, np.int64).reshape(-1, 6), store.buffer(), 2 * channels
+    @cached_property
+    def _exactly(self) -> Callable[[ComplexArray], None]:
+        return _compiled([shortened(vectors, NEGLIGIBLE) for vectors in self._vectors], self._offset, float)
 
 
-def _groups(lanes: Sequence[Array]) -> Iterator[tuple[bool, Array]]:
-    """Arrays of shape (2, rows, ROWS, lanes). In a real one, real and imaginary part are two vectors."""
-    count = max(vectors.shape[1] for vectors in lanes)
-    table = np.zeros((2, lanes[0].shape[2], count + 2 * ROWS, CHANNELS_PER_VECTOR), complex)
-    for lane, vectors in enumerate(lanes):
-        # The outermost vectors are alike in all channels, so they come first and line up.
-        table[:, :, : vectors.shape[1], lane] = vectors[:, ::-1].transpose(0, 2, 1)
-    first = 0
-    while first < count:
-        wide = table[:, :, first : first + 2 * ROWS]
-        is_real = bool(np.abs(wide.imag).max() < _NEGLIGIBLE)
-        yield is_real, wide[:, :, 0::2].real + 1j * wide[:, :, 1::2].real if is_real else wide[:, :, :ROWS]
-        first += 2 * ROWS if is_real else ROWS
+def _compiled(vectors: Sequence[ComplexArray], offset: int, dtype: type) -> Callable[[ComplexArray], None]:
+    data, code, groups, most = Store(dtype, LANES), Store(np.int64), [], 0
+    for first in range(0, len(vectors), CHANNELS_PER_VECTOR):
+        pairs, complex_pairs = _paired(vectors[first : first + CHANNELS_PER_VECTOR])
+        is_symmetric, blocks = np.array_equal(*pairs), []
+        for begin, end, present in _blocks(pairs):
+            left, right = pairs[:, present, begin:end].swapaxes(1, 2)
+            at = data.add(left)
+            words = [begin, end - begin, len(present), at, at if is_symmetric else data.add(right), *present]
+            blocks += words + [0] * (BLOCK_WORDS - len(words))
+        place, most = (2 * (offset + first), 2 * (len(vectors) - first)), max(most, pairs.shape[1])
+        groups.append(code.add([*place, pairs.shape[1], complex_pairs, len(blocks) // BLOCK_WORDS, code.add(blocks)]))
+    return partial(
+        remove_components, code.buffer(), np.array(groups), data.buffer(), aligned(2 * LANES * most), 2 * len(vectors)
+    )
+
+
+def _paired(channels: Sequence[ComplexArray]) -> tuple[RealArray, int]:
+    """An array (2, pairs, rows, lanes), which begins with the real and imaginary parts of so many complex pairs."""
+    count, rows = (max(vectors.shape[1] for vectors in channels) + 1) // 2, channels[0].shape[2]
+    table = np.zeros((2, 2 * count, rows, CHANNELS_PER_VECTOR), complex)
+    for lane, vectors in enumerate(channels):
+        table[:, : vectors.shape[1], :, lane] = vectors
+    pairs = (
+        table.reshape(2, count, 2, rows, CHANNELS_PER_VECTOR).transpose(0, 1, 3, 4, 2).reshape(2, count, rows, LANES)
+    )
+    is_complex = pairs.imag.any((0, 2, 3))
+    parts = np.stack([pairs[:, is_complex].real, pairs[:, is_complex].imag], 2).reshape(2, -1, rows, LANES)
+    return np.concatenate([parts, pairs[:, ~is_complex].real], 1), int(is_complex.sum())
+
+
+def _blocks(pairs: Array) -> Iterator[tuple[int, int, IntArray]]:
+    """Ranges of rows, and a few of the pairs that do not vanish in them."""
+    present = pairs.any((0, 3))
+    edges, cuts = np.unique(extents(present)).tolist(), [0]
+    for edge in edges:
+        if edge - cuts[-1] >= _SHORTEST_BLOCK or edge == edges[-1]:
+            cuts.append(edge)
+    for begin, end in pairwise(cuts):
+        own = np.flatnonzero(present[:, begin:end].any(1))
+        for some in np.array_split(own, -(-len(own) // MOST_PAIRS)) if len(own) else ():
+            rows = np.flatnonzero(present[some, begin:end].any(0))
+            yield begin + rows[0], begin + rows[-1] + 1, some

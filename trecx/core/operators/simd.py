@@ -2,16 +2,17 @@
 
 Arrays are passed as float64 with element offsets; a complex number is two neighbouring lanes. LLVM lowers the vectors
 to whatever the processor has.
-numba's disk cache does not notice changes here or in loops.py: delete __pycache__/kernels.* after editing them.
+numba's disk cache does not notice changes here or in the loops: delete __pycache__/*.nb? after editing them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import types
+from numba import njit, types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
 
@@ -22,8 +23,13 @@ def _lanes() -> int:
 
 
 LANES = _lanes()
-ROWS = 4
-VECTORS = LANES // 2  # ROWS × VECTORS accumulators fill half of the vector registers
+MASKS_ARE_FREE = LANES == 8
+VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
+
+_OPTIONS = {"cache": True, "nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
+entry_point = njit(**_OPTIONS)
+# Without reference counting a call costs nothing; these functions never allocate.
+compiled = njit(**_OPTIONS, _nrt=False)
 
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, LANES), ir.VectorType(ir.IntType(1), LANES)
@@ -31,26 +37,82 @@ ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
 _SIGNS = ir.Constant(_VECTOR, [-1.0, 1.0] * (LANES // 2))
 
 
+def _integer(value: Any) -> Any:
+    return INT64(value) if isinstance(value, int) else value
+
+
 class Emitter:
-    """The few vector instructions that the loops need."""
+    """The few instructions that the loops need. A term is a value, an int, or a tuple of these to be multiplied."""
 
     def __init__(self, builder: Any) -> None:
         self.builder = builder
 
-    def at(self, pointer: Any, *terms: Any) -> Any:
-        """pointer + Σ terms; a term is a value, an int, or a tuple to be multiplied."""
+    def sum(self, *terms: Any) -> Any:
+        total = INT64(0)
         for term in terms:
-            offset = INT64(1)
+            product = INT64(1)
             for factor in term if isinstance(term, tuple) else (term,):
-                offset = self.builder.mul(offset, INT64(factor) if isinstance(factor, int) else factor)
-            pointer = self.builder.gep(pointer, [offset])
+                product = self.builder.mul(product, _integer(factor))
+            total = self.builder.add(total, product)
+        return total
+
+    def at(self, pointer: Any, *terms: Any) -> Any:
+        """pointer + Σ terms."""
+        for term in terms:
+            pointer = self.builder.gep(pointer, [_integer(term) if not isinstance(term, tuple) else self.sum(term)])
         return pointer
+
+    def word(self, pointer: Any, *terms: Any) -> Any:
+        return self.builder.load(self.at(pointer, *terms))
+
+    def words(self, pointer: Any, count: int) -> list[Any]:
+        return [self.word(pointer, number) for number in range(count)]
+
+    def test(self, left: Any, relation: str, right: Any) -> Any:
+        return self.builder.icmp_signed(relation, left, _integer(right))
+
+    def when(self, left: Any, relation: str, right: Any) -> Any:
+        return self.builder.if_then(self.test(left, relation, right))
+
+    @contextmanager
+    def loop(self, count: Any) -> Iterator[Any]:
+        """The loops are short and their bodies long, so unrolling would only slow them and the compiler."""
+        b = self.builder
+        before, body, after = b.block, b.append_basic_block(), b.append_basic_block()
+        b.cbranch(self.test(count, ">", 0), body, after)
+        b.position_at_end(body)
+        index = b.phi(INT64)
+        index.add_incoming(INT64(0), before)
+        yield index
+        following = b.add(index, INT64(1))
+        index.add_incoming(following, b.block)
+        hint = b.module.add_metadata(["llvm.loop.unroll.disable"])
+        identity = ir.MDValue(b.module, [], str(len(b.module.metadata)))
+        identity.operands = (identity, hint)
+        b.cbranch(self.test(following, "<", count), body, after).set_metadata("llvm.loop", identity)
+        b.position_at_end(after)
+
+    def cases(self, value: Any, choices: Iterable[int]) -> Iterator[int]:
+        """What the caller's loop emits for a choice runs if `value` equals it."""
+        b, after = self.builder, self.builder.append_basic_block()
+        switch = b.switch(value, after)
+        for choice in choices:
+            block = b.append_basic_block()
+            switch.add_case(INT64(choice), block)
+            b.position_at_end(block)
+            yield choice
+            b.branch(after)
+        b.position_at_end(after)
 
     def _call(self, name: str, result: Any, *arguments: Any) -> Any:
         signature = ir.FunctionType(result, [argument.type for argument in arguments])
         return self.builder.call(cgutils.get_or_insert_function(self.builder.module, signature, name), arguments)
 
     def load(self, pointer: Any, mask: Any = None) -> Any:
+        """Single precision is widened, and cannot be masked."""
+        if isinstance(pointer.type.pointee, ir.FloatType):
+            narrow = self.builder.bitcast(pointer, ir.VectorType(ir.FloatType(), LANES).as_pointer())
+            return self.builder.fpext(self.builder.load(narrow, align=4), _VECTOR)
         address = self.builder.bitcast(pointer, _VECTOR.as_pointer())
         if mask is None:
             return self.builder.load(address, align=8)
@@ -71,13 +133,21 @@ class Emitter:
         empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
         return self.shuffle(self.builder.insert_element(empty, scalar, _INT32(0)), lambda lane: 0)
 
+    def number(self, pointer: Any, *terms: Any) -> Any:
+        """One stored number in all lanes."""
+        return self.splat(self.word(pointer, *terms))
+
+    def two_numbers(self, pointer: Any) -> Any:
+        address = self.builder.bitcast(pointer, ir.VectorType(_DOUBLE, 2).as_pointer())
+        return self.shuffle(self.builder.load(address, align=8), lambda lane: lane & 1)
+
     def mask(self, bits: Any) -> Any:
         return self.builder.bitcast(self.builder.trunc(bits, ir.IntType(LANES)), _MASK)
 
     def first(self, count: Any) -> Any:
         """The mask of the first `count` lanes."""
         b = self.builder
-        count = b.select(b.icmp_signed("<", count, INT64(LANES)), count, INT64(LANES))
+        count = b.select(self.test(count, "<", LANES), count, INT64(LANES))
         return self.mask(b.sub(b.shl(INT64(1), count), INT64(1)))
 
     def masks(self, vectors: int, width: Any, masked: bool) -> list[Any]:
@@ -88,6 +158,12 @@ class Emitter:
     def fma(self, a: Any, b: Any, c: Any) -> Any:
         return self._call(f"llvm.fmuladd.v{LANES}f64", _VECTOR, a, b, c)
 
+    def negated_if(self, value: Any, condition: Any) -> Any:
+        """By its sign bits, which leaves the multipliers free."""
+        b = self.builder
+        bits = self.splat(b.shl(b.zext(condition, INT64), INT64(63)))
+        return b.bitcast(b.xor(b.bitcast(value, bits.type), bits), _VECTOR)
+
     def real(self, value: Any) -> Any:
         return self.shuffle(value, lambda lane: lane & ~1)
 
@@ -97,8 +173,8 @@ class Emitter:
     def swapped(self, value: Any) -> Any:
         return self.shuffle(value, lambda lane: lane ^ 1)
 
-    def plus_i_times(self, a: Any, b: Any) -> Any:
-        return self.fma(self.swapped(b), _SIGNS, a)
+    def times_i(self, value: Any) -> Any:
+        return self.builder.fmul(self.swapped(value), _SIGNS)
 
     def products(self, straight: Any, crossed: Any) -> Any:
         """Σ a b for complex numbers, from the lane-wise Σ a b and Σ a swapped(b)."""
@@ -106,28 +182,37 @@ class Emitter:
         imag = self.builder.fadd(crossed, self.swapped(crossed))
         return self.builder.select(ir.Constant(_MASK, [1, 0] * (LANES // 2)), real, imag)
 
+    def conjugate(self, value: Any) -> Any:
+        return self.builder.fneg(self.builder.fmul(value, _SIGNS))
+
     def add_scaled(self, base: Any, value: Any, real: Any, imag: Any) -> Any:
-        """base + (real + i imag) · value."""
-        return self.fma(self.swapped(value), self.builder.fmul(imag, _SIGNS), self.fma(value, real, base))
+        """base + (real + i imag) · value. The base may be None."""
+        straight = self.builder.fmul(value, real) if base is None else self.fma(value, real, base)
+        return self.fma(self.swapped(value), self.builder.fmul(imag, _SIGNS), straight)
 
     def accumulators(self, count: int) -> list[Any]:
-        return [cgutils.alloca_once_value(self.builder, ZERO) for _ in range(count)]
+        slots = [cgutils.alloca_once(self.builder, _VECTOR) for _ in range(count)]
+        for slot in slots:
+            self.builder.store(ZERO, slot)
+        return slots
 
     def accumulate(self, slot: Any, a: Any, b: Any) -> None:
         self.builder.store(self.fma(a, b, self.builder.load(slot)), slot)
 
 
 def vector_function(emit: Callable[..., None]) -> Any:
-    """A numba function of one tuple, whose arrays reach `emit` as pointers."""
+    """A numba function of one tuple, whose arrays reach `emit` as pointers to integers or real numbers."""
 
     @intrinsic
     def function(typing_context: Any, arguments: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            unpacked = [
-                context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
-                for kind, value in zip(signature.args[0], cgutils.unpack_tuple(builder, values[0]), strict=True)
-            ]
-            emit(Emitter(builder), *unpacked)
+            def unpacked(kind: Any, value: Any) -> Any:
+                if not isinstance(kind, types.Array):
+                    return value
+                pointer = context.make_array(kind)(context, builder, value).data
+                return builder.bitcast(pointer, _DOUBLE.as_pointer()) if kind.dtype == types.complex128 else pointer
+
+            emit(Emitter(builder), *map(unpacked, signature.args[0], cgutils.unpack_tuple(builder, values[0])))
             return context.get_dummy_value()
 
         return types.void(arguments), generate

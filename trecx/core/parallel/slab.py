@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -80,6 +81,7 @@ class SlabEquation(Equation):
 
     def __init__(self, whole: Equation, cuts: Sequence[int], member: Member) -> None:
         self.__dict__.update(whole.__dict__)
+        self._forget()
         sector, slabs = whole.problem.sector, [range(*ends) for ends in pairwise(cuts)]
         own, self._member = slabs[member.rank], member
         self.sector, self._width = sector.resized(0, len(own)), sector.size // sector.shape[0]
@@ -95,6 +97,7 @@ class SlabEquation(Equation):
         }
         self._rest = {rank: [self._rest_of(one, len(rows)) for one in passes] for rank, rows in self._received.items()}
         self.projector = whole.projector and self._divided(whole.projector, own, whole.size)
+        self._on_states = whole._on_states and self._divided(whole._on_states, own, whole.size)
         self.busy_seconds = 0.0
 
     def _restricted(self, floor: OperatorFloor, rows: slice) -> ProductFloor:
@@ -130,18 +133,15 @@ class SlabEquation(Equation):
 
         return on_a_copy
 
-    def derivative(self, time_: float, y: ComplexArray, out: ComplexArray) -> None:
-        rates, rows, result = self.rates(time_), y.reshape(-1, self._width), out.reshape(-1, self._width)
+    def _apply(self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, *update: Any) -> None:
+        rows, result = x.reshape(-1, self._width), out.reshape(-1, self._width)
         sent = {rank: one.gather @ rows[one.source] for rank, one in self._outgoing.items()}
         arrived, start = self._member.exchange(sent, self._received), time.thread_time()
-        self.operator.flat.apply(rates, y, out)
+        super()._apply(rates, x, out, *update)
         self.busy_seconds += time.thread_time() - start
         arrived()
         for rank, one in self._incoming.items():
             acted = np.empty((len(self._rest[rank]), self._received[rank].size), complex)
             for rest, target in zip(self._rest[rank], acted, strict=True):
-                rest.flat.apply(rates, self._received[rank].ravel(), target)
+                rest.flat.apply(rates * update[0] if update else rates, self._received[rank].ravel(), target)
             result[one.target] += one.spread @ acted.reshape(-1, self._width)
-        if self.sources:
-            self._add_sources(time_, out)
-        self._finish(out)

@@ -80,7 +80,7 @@ class ImplicitExplicit(ODEstep):
         return ImplicitExplicit(part_of(self._working))
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
-        solve, derivative = self.solver.solver(1j * GAMMA * size), self._explicit.derivative
+        solve, derivative = self.solver.solver_into(1j * GAMMA * size), self._explicit.derivative
         self._vectors[1][:] = y
         self.solver.within.flat.apply(self._minus_i, y, self._vectors[0])
         floats, right_side = y.view(float), self._right_side.view(float)
@@ -90,13 +90,10 @@ class ImplicitExplicit(ODEstep):
             np.subtract(y, GAMMA * size * self._vectors[0], out=self._right_side)
         for node, weight, value, slope, combination, target in self._stages:
             derivative(time + node * size, value, slope)
-            following = y if target is None else target
             if is_weak:
                 norm += 2 * weight * _growth(value.view(float), right_side, slope.view(float), size)
-            _combine(combination, size, self._store, following.view(float))
-            if is_weak:
-                self._right_side[:] = following
-            solve(following)
+            _combine(combination, size, self._store, right_side)
+            solve(self._right_side, y if target is None else target)
         # The method damps the field-dressed state a little, which would pass for ionisation where there is hardly
         # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
         if is_weak and abs(excess := norm / (floats @ floats) - 1) < LARGEST_REPAIR:

@@ -5,27 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
-from trecx.core import ComplexArray, Equation, ODEstep, RealArray, Schedule
+from trecx.core import ComplexArray, Equation, ODEstep, Schedule
 
-
-@njit(cache=True, nogil=True, fastmath={"contract"})
-def _stage(
-    y: RealArray, slope: RealArray, reach: float, weight: float, stage: RealArray, total: RealArray, first: bool
-) -> None:
-    if first:
-        for n in range(len(y)):
-            stage[n], total[n] = y[n] + reach * slope[n], y[n] + weight * slope[n]
-    else:
-        for n in range(len(y)):
-            stage[n], total[n] = y[n] + reach * slope[n], total[n] + weight * slope[n]
-
-
-@njit(cache=True, nogil=True, fastmath={"contract"})
-def _last_stage(y: RealArray, slope: RealArray, weight: float, total: RealArray) -> None:
-    for n in range(len(y)):
-        y[n] = total[n] + weight * slope[n]
+_SHARES = np.array([1, 2, 1]) / 3
 
 
 class RungeKutta4(ODEstep):
@@ -36,20 +19,16 @@ class RungeKutta4(ODEstep):
 
     def __init__(self, equation: Equation) -> None:
         super().__init__(equation)
-        self._slope, self._point, total = (equation.vector() for _ in range(3))
-        self._floats = self._slope.view(float), self._point.view(float), total.view(float)
+        self._vectors = equation.vectors(3)
+        self._points = tuple(self._vectors[:, : equation.size])
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
-        derivative, middle, start = self.equation.derivative, time + 0.5 * size, y.view(float)
-        slope, point, total = self._floats
-        derivative(time, y, self._slope)
-        _stage(start, slope, size / 2, size / 6, point, total, True)
-        derivative(middle, self._point, self._slope)
-        _stage(start, slope, size / 2, size / 3, point, total, False)
-        derivative(middle, self._point, self._slope)
-        _stage(start, slope, size, size / 3, point, total, False)
-        derivative(time + size, self._point, self._slope)
-        _last_stage(start, slope, size / 6, total)
+        """Only the points p are kept: y′ = y + [(p₁ − y) + 2(p₂ − y) + (p₃ − y)]/3 + h k₄/6."""
+        update, middle, (first, second, third) = self.equation.update, time + 0.5 * size, self._points
+        update(time, y, first, size / 2, y)
+        update(middle, first, second, size / 2, y)
+        update(middle, second, third, size, y)
+        update(time + size, third, y, size / 6, y, self._vectors, _SHARES)
 
 
 def products_per_time(stepper: ODEstep, schedule: Schedule) -> float:

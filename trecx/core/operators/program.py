@@ -1,0 +1,140 @@
+"""Writes the instructions and tables that kernels.py interprets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
+from trecx.core.operators import kernels
+from trecx.core.operators.kernels import HEADER, INPUT, NO_WEIGHT, OPEN_GATE, OUTPUT, SCRATCH, WORDS
+from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store, aligned, channel_slices
+from trecx.core.operators.row_loop import ABSENT, BLOCK_ROWS, BLOCK_WORDS, COMPLEX, MIX_WORDS, ONE, REAL
+from trecx.core.operators.simd import LANES
+from trecx.core.operators.tiles import Tile
+
+_LEAST_FILLING = 0.4
+
+
+@dataclass(frozen=True)
+class Mix:
+    """A channel matrix with a scale for each row. `words` describe it to the loops."""
+
+    gate: int
+    scales: ComplexArray
+    words: list[int]
+
+
+@dataclass(frozen=True)
+class Input:
+    """Where a tile finds the rows that one of its matrices acts on: in the source, or at `offsets` in the work array."""
+
+    gate: int
+    offsets: IntArray | None = None
+
+
+class Program:
+    """Spans count complex coefficients; offsets and strides count real numbers."""
+
+    def __init__(self) -> None:
+        self._data, self._tables = Store(float, LANES), Store(np.int64)
+        self._tables.add([0] * HEADER)
+        self._instructions: list[list[int]] = []
+        self._mixes: list[Mix] = []
+        self._work = 0
+        self.allocate(SCRATCH)
+
+    def allocate(self, length: int) -> int:
+        start, self._work = self._work, self._work + -(-length // LANES) * LANES
+        return start
+
+    def emit(self, opcode: int, span: range, *arguments: int, source: int = INPUT, target: int = OUTPUT,
+             weight: int = NO_WEIGHT, gate: int = OPEN_GATE) -> None:  # fmt: skip
+        words = [opcode, source, target, 2 * span.start, 2 * span.stop, weight, gate, *arguments]
+        self._instructions.append(words + [0] * (WORDS - len(words)))
+
+    def mix(self, channels: dict[int, Sparse], scales: Array) -> Mix:
+        starts, entries, values = channel_slices(list(channels.values()))
+        parts = [word for part, table in zip(channels, values, strict=True) for word in (part, self._data.add(table))]
+        scales, add, gate = np.asarray(scales, complex), self._tables.add, OPEN_GATE + 1 + len(self._mixes)
+        offsets = add(starts), add(entries), self.allocate(2 * LANES * len(entries)), self._data.add(scales)
+        self._mixes.append(Mix(gate, scales, [gate, *offsets, add([len(channels), *parts]), len(entries)]))
+        return self._mixes[-1]
+
+    def blocks(self, diagonal: ComplexArray, mixes: Sequence[Mix]) -> IntArray:
+        """The table for a `diagonal` of the shape (rows, channels). All mixes add to the result, until that is changed."""
+        rows, channels = diagonal.shape
+        whole = rows // BLOCK_ROWS * BLOCK_ROWS
+        starts = np.append(np.arange(0, whole, BLOCK_ROWS), np.arange(whole, rows))
+        table = np.full((len(starts), BLOCK_WORDS + 2 * len(mixes)), -1)
+        table[:, 0], table[:, 1], table[:, 2] = starts, np.diff(starts, append=rows), 2 * channels
+        table[:, 3] = np.maximum.reduceat(np.where(diagonal.imag.any(1), COMPLEX, REAL * diagonal.any(1)), starts)
+        table[(table[:, 1] == 1) & (table[:, 3] == REAL), 3] = COMPLEX
+        padded = np.pad(diagonal, ((0, 0), (0, -channels % CHANNELS_PER_VECTOR)))
+        for size, kind in ((BLOCK_ROWS, REAL), (BLOCK_ROWS, COMPLEX), (1, COMPLEX)):
+            if (chosen := (table[:, 1] == size) & (table[:, 3] == kind)).any():
+                values = padded[starts[chosen, None] + np.arange(size)]
+                values = values[:, 0::2].real + 1j * values[:, 1::2].real if kind == REAL else values
+                values = values.reshape(*values.shape[:2], -1, CHANNELS_PER_VECTOR).swapaxes(1, 2)
+                table[chosen, 4] = self._data.add(values) + 2 * values[0].size * np.arange(len(values))
+        for number, mix in enumerate(mixes):
+            kinds = np.maximum.reduceat(
+                np.where(mix.scales.imag != 0, COMPLEX, np.where(mix.scales == 1, ONE, REAL)), starts
+            )
+            table[:, BLOCK_WORDS + 2 * number] = kinds
+            table[np.add.reduceat(np.abs(mix.scales), starts) == 0, BLOCK_WORDS + 2 * number] = ABSENT
+        return table
+
+    def rows(
+        self, span: range, blocks: IntArray, mixes: Sequence[Mix], strides: tuple[int, int], base: int, **where: int
+    ) -> None:
+        add = self._tables.add
+        described = add(np.array([mix.words for mix in mixes], int).reshape(-1, MIX_WORDS))
+        self.emit(kernels.ROWS, span, len(blocks), add(blocks), len(mixes), described, *strides, base, **where)
+
+    def tiles(
+        self, span: range, tiles: Sequence[Tile], inputs: Sequence[Input], size: int, stride: int, **where: int
+    ) -> None:
+        add, offsets = self._tables.add, []
+        for tile in tiles:
+            words = [len(tile.rows), len(tile.segments), self._data.add(tile.scales), *(stride * tile.rows.ravel())]
+            for segment in tile.segments:
+                own = inputs[segment.matrix]
+                positions = stride * segment.columns if own.offsets is None else own.offsets[segment.columns]
+                words += [segment.kind, own.gate, own.offsets is not None, len(positions)]
+                words += [add(positions), self._data.add(segment.entries)]
+            offsets.append(add(words))
+        if offsets:
+            self.emit(kernels.TILES, span, size, stride, len(offsets), add(offsets), **where)
+
+    def diagonal(self, part: int, values: ComplexArray) -> None:
+        if len(present := np.flatnonzero(values)):
+            span = range(present[0], present[-1] + 1)
+            self.emit(kernels.DIAGONAL, span, self._data.add(values[span.start : span.stop]), weight=part)
+
+    def sparse(self, part: int, matrix: Sparse) -> None:
+        """As short diagonals if these are well filled, as they are when neighbouring channels are coupled alike."""
+        matrix.eliminate_zeros()
+        if not matrix.nnz:
+            return
+        add, span = self._tables.add, range(matrix.shape[0])
+        starts, entries, (values,) = channel_slices([matrix])
+        if matrix.nnz >= _LEAST_FILLING * values.size:
+            chunks = np.flatnonzero(np.diff(starts))
+            table = np.stack([LANES * chunks, starts[chunks], np.diff(starts)[chunks]], 1)
+            self.emit(kernels.SLICES, span, len(chunks), add(table), add(entries), self._data.add(values), weight=part)
+        else:
+            rows = np.flatnonzero(np.diff(matrix.indptr))
+            tables = add(np.stack([2 * rows, matrix.indptr[rows + 1]], 1)), add(2 * matrix.indices.astype(int))
+            self.emit(kernels.SPARSE, span, len(rows), *tables, self._data.add(matrix.data), weight=part)
+
+    def finished(self) -> tuple[IntArray, RealArray, RealArray]:
+        """The code, the data and the work array."""
+        add = self._tables.add
+        mixes = add(np.array([mix.words for mix in self._mixes], int))
+        gates, instructions = add([1] * 2 * (2 + len(self._mixes))), add(np.array(self._instructions))
+        code = self._tables.buffer()
+        code[:HEADER] = len(self._instructions), len(self._mixes), mixes, gates, instructions
+        return code, self._data.buffer(), aligned(self._work)
