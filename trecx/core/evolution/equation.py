@@ -113,7 +113,7 @@ class Equation:
     @cached_property
     def _on_states(self) -> Callable[[ComplexArray], None] | None:
         """Only some projectors keep what they keep so exactly that they can act on a state again and again."""
-        return getattr(self.projector, "_on_states", None)
+        return getattr(self.projector, "on_states", None)
 
     @cached_property
     def _slope(self) -> ComplexArray:

@@ -6,8 +6,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
-from trecx.core.arrays import ComplexArray, RealArray
+import numpy as np
+
+from trecx.core.arrays import ComplexArray, RealArray, Sparse
 from trecx.core.evolution.equation import Equation
+
+# Like `advance`; it also returns a matrix times y after each of the given numbers of steps.
+Recorder = Callable[[Sequence[float], float, ComplexArray, Sequence[int]], ComplexArray]
 
 
 class ODEstep(ABC):
@@ -38,6 +43,24 @@ class ODEstep(ABC):
         """Consecutive steps from these times, between which nobody looks at y."""
         for time in times:
             self.step(time, size, y)
+
+    def _recorder(self, matrix: Sparse) -> Recorder:
+        def record(times: Sequence[float], size: float, y: ComplexArray, stops: Sequence[int]) -> ComplexArray:
+            records, done = np.empty((len(stops), matrix.shape[0]), complex), 0
+            for number, stop in enumerate(stops):
+                self.advance(times[done:stop], size, y)
+                records[number], done = matrix @ y, stop
+            if done < len(times):
+                self.advance(times[done:], size, y)
+            return records
+
+        return record
+
+    def _first_untransformed(self) -> float:
+        """From this coefficient on, `leave` changes nothing."""
+        if self.transformed is not None:
+            return self.transformed
+        return 0 if type(self).leave is ODEstep.leave else math.inf
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         """The same method for a part of the equation."""
@@ -73,6 +96,9 @@ class WrappedStepper(ODEstep):
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         self.advance([time], size, y)
+
+    def _first_untransformed(self) -> float:
+        return self.inner._first_untransformed()
 
     def largest_step(self, times: RealArray) -> float:
         return self.inner.largest_step(times)

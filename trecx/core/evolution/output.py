@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from trecx.core.arrays import Array, ComplexArray, RealArray
+from trecx.core.arrays import Array, ComplexArray, RealArray, Sparse
 
 if TYPE_CHECKING:
     from trecx.core.evolution.equation import Equation
@@ -53,6 +53,7 @@ class OutputHook(ABC):
     unit: str = "a.u."
     spacing: float | None = None
     first_read: int = 0  # `measure` reads no coefficient before this one
+    linear_map: Sparse | None = None  # if `measure` is this matrix times the state, steppers can do it on their way
 
     @abstractmethod
     def measure(self, time: float, state: ComplexArray) -> ArrayLike:

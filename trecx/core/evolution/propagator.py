@@ -39,6 +39,12 @@ class Propagator:
         self._print_times = schedule.print_times
         self._at_prints = [hook for hook in hooks if hook.spacing is None]
         self._side, self._previous = self._equation.vector(), self._equation.vector()
+        self._untransformed = stepper._first_untransformed()
+        linear = (hook for hook in hooks if hook.linear_map is not None and hook.spacing is not None)
+        self._recorded = next((hook for hook in linear if hook.first_read >= self._untransformed), None)
+        if self._recorded:
+            self._record = stepper._recorder(self._recorded.linear_map)
+            self._record_shape = np.shape(self._recorded.measure(schedule.begin, self._side))
 
     def start(self, state: ComplexArray) -> tuple[Position, Measurements]:
         time, measured = self.schedule.begin, Measurements()
@@ -91,9 +97,9 @@ class Propagator:
         first, last = np.searchsorted(self._print_times, grid[[0, -1]], "right")
         prints = self._print_times[first:last].tolist()[::-1] if self._at_prints else []
         strides = [
-            (hook, max(1, int(min(count, hook.spacing / size + 1e-9))))
+            (hook, _stride(hook, size, count))
             for hook in self.hooks
-            if hook.spacing is not None
+            if hook.spacing is not None and hook is not self._recorded
         ]
         y, previous = self._equation.vector(), self._previous
         y[:] = position.y
@@ -102,7 +108,7 @@ class Propagator:
         def reach(number: int) -> None:
             nonlocal done
             if number > done:
-                self.stepper.advance(times[done:number], size, y)
+                self._advance(times, range(done, number), size, y, measured)
                 done = number
 
         for number in range(1, count + 1):
@@ -127,9 +133,29 @@ class Propagator:
         error = 0.0 if self.schedule.fixed_step else self._control.excess(size, previous, y, side)
         return times[-1], y, error, measured
 
+    def _advance(self, times: list[float], steps: range, size: float, y: ComplexArray, measured: Measurements) -> None:
+        """Some of the steps between the `times` of a segment."""
+        if not self._recorded:
+            self.stepper.advance(times[steps.start : steps.stop], size, y)
+            return
+        count = len(times) - 1
+        stride = _stride(self._recorded, size, count)
+        due = [number + 1 for number in steps if (number + 1) % stride == 0 or number + 1 == count]
+        records = self._record(times[steps.start : steps.stop], size, y, [number - steps.start for number in due])
+        if due:
+            at = [times[number] for number in due]
+            records *= np.exp(-1j * self._equation.energy * (np.array(at)[:, None] - self._equation.origin))
+            measured.setdefault(self._recorded.name, []).extend(
+                zip(at, records.reshape(-1, *self._record_shape), strict=True)
+            )
+
     def _measure(self, hooks: Sequence[OutputHook], time: float, y: ComplexArray, measured: Measurements) -> None:
-        if self.stepper.transformed is None or any(hook.first_read < self.stepper.transformed for hook in hooks):
+        if any(hook.first_read < self._untransformed for hook in hooks):
             y = self.stepper.leave(time, y)
         state = self._equation.phase(time) * y
         for hook in hooks:
             measured.setdefault(hook.name, []).append((time, np.array(hook.measure(time, state))))
+
+
+def _stride(hook: OutputHook, size: float, count: int) -> int:
+    return max(1, int(min(count, (hook.spacing or 0.0) / size + 1e-9)))

@@ -7,22 +7,26 @@ Channels that a symmetry keeps empty are in no shell at all.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from typing import TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
-from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
+from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
 from trecx.core.evolution.equation import Equation
-from trecx.core.evolution.ode_step import ODEstep, WrappedStepper
+from trecx.core.evolution.ode_step import ODEstep, Recorder, WrappedStepper
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
+from trecx.core.operators.packing import CHANNELS_PER_VECTOR
 from trecx.core.operators.projector import Projector
 
-LEAST_SIZE = 3_000
+Outcome = TypeVar("Outcome")
+
+LEAST_SIZE = 1_500
 SPARE_SHELLS = 2
-GROWTH = 1.5  # between the numbers of channels in use, since each needs an operator of its own
+GROWTH = 1.2  # between the numbers of channels in use, since each needs an operator of its own
 
 
 def _on_channels(equation: Equation, kept: IntArray) -> Equation:
@@ -67,6 +71,22 @@ class SkippingStepper(WrappedStepper):
         self._times, self._informed = times, []
 
     def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
+        self._on_enough_channels(y, lambda level, stepper, vector: stepper.advance(times, size, vector))
+
+    def _recorder(self, matrix: Sparse) -> Recorder:
+        @cache
+        def columns(level: int) -> Sparse:
+            slots = np.arange(matrix.shape[1]).reshape(-1, len(self._shells))
+            return sp.csr_array(matrix[:, slots[:, self._shells <= self._depths[level]].ravel()])
+
+        def record(times: Sequence[float], size: float, y: ComplexArray, stops: Sequence[int]) -> ComplexArray:
+            return self._on_enough_channels(
+                y, lambda level, stepper, vector: stepper._recorder(columns(level))(times, size, vector, stops)
+            )
+
+        return record
+
+    def _on_enough_channels(self, y: ComplexArray, advance: Callable[[int, ODEstep, ComplexArray], Outcome]) -> Outcome:
         array, level = y.reshape(-1, len(self._shells)), len(self._depths) - 1
         while level and self._is_empty(array, self._probes[level - 1]):
             level -= 1
@@ -76,13 +96,13 @@ class SkippingStepper(WrappedStepper):
                 stepper.foresee(self._times)
                 self._informed.append(stepper)
             if stepper is self.inner:
-                return stepper.advance(times, size, y)
+                return advance(level, stepper, y)
             compact = np.take(array, kept, 1, work.reshape(len(array), -1), "clip")
-            stepper.advance(times, size, work)
+            outcome = advance(level, stepper, work)
             if level == len(self._depths) - 1 or self._is_empty(compact, edge):
                 array[:] = 0
                 array[:, kept] = compact
-                return None
+                return outcome
             level += 1
 
     def _is_empty(self, array: Array, channels: IntArray) -> bool:
@@ -111,8 +131,8 @@ def skipping_empty_channels(stepper: ODEstep, state: ComplexArray, threshold: fl
         return stepper
     shells = _shells(equation, state, threshold)
     counts = np.cumsum(np.bincount(shells[np.isfinite(shells)].astype(int)))
-    depths = [len(counts) - 1]
+    depths, vectors = [len(counts) - 1], -(-counts // CHANNELS_PER_VECTOR)
     for depth in range(len(counts) - 2, SPARE_SHELLS, -1):
-        if counts[depth] * GROWTH <= counts[depths[0]] and counts[depth] >= 8:
+        if counts[depth] * GROWTH <= counts[depths[0]] and counts[depth] >= 8 and vectors[depth] < vectors[depth + 1]:
             depths.insert(0, depth)
     return stepper if counts[depths[0]] == len(shells) else SkippingStepper(stepper, shells, depths, threshold)

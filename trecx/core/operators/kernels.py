@@ -30,7 +30,7 @@ INPUT, OUTPUT = -1, -2  # other buffers are offsets in the work array
 UNIT, NO_WEIGHT = -1, -2
 FROM_NOTHING, FROM_START, FROM_TARGET = range(3)
 STATIC_GATE, OPEN_GATE = 0, 1
-HEADER, WORDS = 5, 14  # the header: instructions, mixes, offsets of the mixes, the gates and the instructions
+HEADER, WORDS = 5, 15  # the header: instructions, mixes, offsets of the mixes, the gates and the instructions
 SCRATCH = 8 * MOST_PAIRS  # at the start of the work array
 
 
@@ -133,13 +133,13 @@ def _interpret(code: IntArray, data: RealArray, work: RealArray, weights: Comple
         reads = x[begin:end] if source == INPUT else work[source : source + end - begin]
         writes = out[begin:end] if target == OUTPUT else work[target : target + end - begin]
         if opcode == ROWS:
-            # Arguments: blocks, their offset, mixes, their offset, lanes per row, in the work array, what to add to.
+            # Arguments: blocks, their offset, mixes, their offset, lanes per row, in the work array, what to add to, twins.
             mixes, base = code[at + 2], code[at + 6]
             start = y[begin:] if base == FROM_START else writes
             summands = count if base == FROM_START else 0 if base == FROM_TARGET else -1
             for number in range(code[at]):
                 block = code[at + 1] + number * (BLOCK_WORDS + 2 * mixes)
-                act_on_rows((code, block, code[at + 3], mixes, data, gates, parts, work, code[at + 4], code[at + 5], reads,
+                act_on_rows((code, block, code[at + 3], mixes, code[at + 7], data, gates, parts, work, code[at + 4], code[at + 5], reads,
                              writes, weight.real, weight.imag, start, vectors[begin:], length, shares, summands))  # fmt: skip
         elif opcode == TILES:
             _tiles(code, data, at, weight, work, reads, writes)

@@ -43,14 +43,12 @@ def shortened(vectors: ComplexArray, tolerance: float) -> ComplexArray:
     if np.array_equal(*vectors):
         vectors = vectors[:1].copy()
         is_real = np.abs(vectors[0].imag).max(1) <= tolerance
-        real = vectors[0, is_real].real
-        vectors[0, is_real] = min(
-            real, _staggered(real, tolerance), key=lambda some: np.count_nonzero(_trimmed(some, tolerance))
-        )
+        present = is_real[:, None] * (_trimmed(vectors[0].real, tolerance) != 0)
+        is_crowded = present[:, present.sum(0).argmax()]
+        choices = (crowd := vectors[0, is_crowded].real), _staggered(crowd, tolerance)
+        vectors[0, is_crowded] = min(choices, key=lambda some: np.count_nonzero(_trimmed(some, tolerance)))
     vectors = _trimmed(vectors.real, tolerance) + 1j * _trimmed(vectors.imag, tolerance)
-    weights = np.abs(vectors[0]) ** 2
-    order = np.argsort(-(weights @ np.arange(weights.shape[1])) / np.maximum(weights.sum(1), 1e-300), kind="stable")
-    return vectors[[0, -1]][:, order]
+    return vectors[[0, -1]][:, np.argsort(-extents(vectors.any(0)).sum(0), kind="stable")]
 
 
 def _trimmed(vectors: RealArray, tolerance: float) -> RealArray:

@@ -11,7 +11,7 @@ from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
 from trecx.core.operators import kernels
 from trecx.core.operators.kernels import HEADER, INPUT, NO_WEIGHT, OPEN_GATE, OUTPUT, SCRATCH, WORDS
 from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store, aligned, channel_slices
-from trecx.core.operators.row_loop import ABSENT, BLOCK_ROWS, BLOCK_WORDS, COMPLEX, MIX_WORDS, ONE, REAL
+from trecx.core.operators.row_loop import ABSENT, BLOCK_ROWS, BLOCK_WORDS, COMPLEX, ONE, REAL
 from trecx.core.operators.simd import LANES
 from trecx.core.operators.tiles import Tile
 
@@ -25,6 +25,7 @@ class Mix:
     gate: int
     scales: ComplexArray
     words: list[int]
+    pattern: bytes
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class Program:
         parts = [word for part, table in zip(channels, values, strict=True) for word in (part, self._data.add(table))]
         scales, add, gate = np.asarray(scales, complex), self._tables.add, OPEN_GATE + 1 + len(self._mixes)
         offsets = add(starts), add(entries), self.allocate(2 * LANES * len(entries)), self._data.add(scales)
-        self._mixes.append(Mix(gate, scales, [gate, *offsets, add([len(channels), *parts]), len(entries)]))
+        words = [gate, *offsets, add([len(channels), *parts]), len(entries)]
+        self._mixes.append(Mix(gate, scales, words, starts.tobytes() + entries.tobytes()))
         return self._mixes[-1]
 
     def blocks(self, diagonal: ComplexArray, mixes: Sequence[Mix]) -> IntArray:
@@ -90,9 +92,15 @@ class Program:
     def rows(
         self, span: range, blocks: IntArray, mixes: Sequence[Mix], strides: tuple[int, int], base: int, **where: int
     ) -> None:
-        add = self._tables.add
-        described = add(np.array([mix.words for mix in mixes], int).reshape(-1, MIX_WORDS))
-        self.emit(kernels.ROWS, span, len(blocks), add(blocks), len(mixes), described, *strides, base, **where)
+        single: dict[bytes, int] = {}
+        twins = []
+        for number, mix in enumerate(mixes):
+            if single.setdefault(mix.pattern, number) != number:
+                twins += [single.pop(mix.pattern), number]
+        order, add = np.array([*twins, *single.values()], int), self._tables.add
+        columns = [*range(BLOCK_WORDS), *(BLOCK_WORDS + 2 * order[:, None] + [0, 1]).ravel()]
+        tables = add(blocks[:, columns]), len(mixes), add([word for number in order for word in mixes[number].words])
+        self.emit(kernels.ROWS, span, len(blocks), *tables, *strides, base, len(twins) // 2, **where)
 
     def tiles(
         self, span: range, tiles: Sequence[Tile], inputs: Sequence[Input], size: int, stride: int, **where: int

@@ -60,7 +60,7 @@ class Projector:
             x[pairs.slots] -= pairs.right @ (pairs.left @ x[pairs.slots])
 
     @cached_property
-    def _on_states(self) -> Callable[[ComplexArray], None]:
+    def on_states(self) -> Callable[[ComplexArray], None]:
         """A faster projector for the stages of a step, with shorter vectors in single precision.
 
         It removes a space that is turned by 1e-7. The states that it keeps are still kept exactly, so energies change

@@ -9,6 +9,8 @@ A mix is the integers (gate, offsets of: its chunks' starts, entries, values, ro
 
 from __future__ import annotations
 
+from functools import reduce
+from itertools import chain
 from typing import Any
 
 from trecx.core.operators.simd import INT64, LANES, MASKS_ARE_FREE, ZERO, Emitter, vector_function
@@ -33,21 +35,23 @@ def _diagonal(e: Emitter, totals: list[Any], kind: Any, values: Any, chunk: Any,
                 b.store(e.add_scaled(None, value, e.real(factor), e.imag(factor)), slot)
 
 
-def _mixed(e: Emitter, code: Any, mix: Any, parts: Any, work: Any, chunk: Any, x: list[Any]) -> list[Any]:
+def _mixed(e: Emitter, code: Any, mixes: list[Any], parts: Any, work: Any, chunk: Any, x: list[Any]) -> list[list[Any]]:
     """Each entry has a shift, a mask and two vectors of values: the real parts, and the imaginary ones with signs."""
-    b, sums = e.builder, e.accumulators(len(x))
-    first, last = e.words(e.at(code, e.word(mix, 1), chunk), 2)
-    entries, values = e.at(code, e.word(mix, 2), (first, 2)), e.at(work, e.word(mix, 3), (first, 2 * LANES))
+    b, sums = e.builder, [e.accumulators(len(x)) for _ in mixes]
+    first, last = e.words(e.at(code, e.word(mixes[0], 1), chunk), 2)
+    entries = e.at(code, e.word(mixes[0], 2), (first, 2))
+    values = [e.at(work, e.word(mix, 3), (first, 2 * LANES)) for mix in mixes]
     for part in (HAS_IMAG, HAS_REAL):
         with e.when(b.and_(parts, INT64(part)), "!=", 0):
             with e.loop(b.sub(last, first)) as entry:
                 shift, bits = e.words(e.at(entries, (entry, 2)), 2)
-                factor = e.load(e.at(values, (entry, 2 * LANES), LANES * (part == HAS_IMAG)))
-                for slot, address in zip(sums, x, strict=True):
-                    e.accumulate(slot, factor, e.load(e.at(address, shift), e.mask(bits)))
-            if part == HAS_IMAG:
-                for slot in sums:
-                    b.store(e.swapped(b.load(slot)), slot)
+                factors = [e.load(e.at(own, (entry, 2 * LANES), LANES * (part == HAS_IMAG))) for own in values]
+                for row, address in enumerate(x):
+                    value = e.load(e.at(address, shift), e.mask(bits))
+                    for own, factor in zip(sums, factors, strict=True):
+                        e.accumulate(own[row], factor, value)
+            for slot in chain(*sums) if part == HAS_IMAG else ():
+                b.store(e.swapped(b.load(slot)), slot)
     return sums
 
 
@@ -63,10 +67,13 @@ def _scale(e: Emitter, sums: list[Any], kind: Any, scales: Any) -> None:
 
 
 @vector_function
-def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any, data: Any, gates: Any, parts: Any,
+def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any, twins: Any, data: Any, gates: Any, parts: Any,
                 work: Any, stride: Any, work_stride: Any, x: Any, out: Any, unit_real: Any, unit_imag: Any,
                 y: Any, vectors: Any, length: Any, weights: Any, count: Any) -> None:  # fmt: skip
-    """`count` vectors lie `length` apart. If it is negative, there is no y either."""
+    """`count` vectors lie `length` apart. If it is negative, there is no y either.
+
+    The first mixes are `twins`: two at a time have the same pattern of entries, and share their loads.
+    """
     b, block = e.builder, e.at(code, block_at)
     first_row, rows, width, diagonal_kind, diagonal = e.words(block, BLOCK_WORDS)
 
@@ -76,22 +83,29 @@ def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any,
 
         totals, kind = e.accumulators(rows), e.sum((diagonal_kind, e.word(gates)))
         _diagonal(e, totals, kind, e.at(data, diagonal), chunk, addresses(x), mask)
-        with e.loop(mixes) as number:
-            mix, (kind, target) = (
-                e.at(code, mixes_at, (number, MIX_WORDS)),
-                e.words(e.at(block, BLOCK_WORDS, (number, 2)), 2),
-            )
-            present = e.word(parts, e.word(mix))
-            with e.when(e.sum((kind, present)), "!=", 0):
-                sums = _mixed(e, code, mix, present, work, chunk, addresses(x))
-                _scale(e, sums, kind, e.at(data, e.word(mix, 4), (first_row, 2)))
-                with b.if_else(e.test(target, "<", 0)) as (added, stored):
-                    with added:
-                        for total, slot in zip(totals, sums, strict=True):
-                            b.store(b.fadd(b.load(total), b.load(slot)), total)
-                    with stored:
-                        for row, slot in enumerate(sums):
-                            e.store(b.load(slot), e.at(work, target, (chunk, LANES), (work_stride, row)), mask)
+
+        def run_mixes(first: Any, together: int) -> None:
+            own = [e.at(code, mixes_at, (first, MIX_WORDS), n * MIX_WORDS) for n in range(together)]
+            uses = [e.words(e.at(block, BLOCK_WORDS, (first, 2), 2 * n), 2) for n in range(together)]
+            present = reduce(b.or_, (e.word(parts, e.word(mix)) for mix in own))
+            with e.when(e.sum((reduce(b.or_, (kind for kind, _ in uses)), present)), "!=", 0):
+                results = _mixed(e, code, own, present, work, chunk, addresses(x))
+                for mix, (kind, target), sums in zip(own, uses, results, strict=True):
+                    _scale(e, sums, kind, e.at(data, e.word(mix, 4), (first_row, 2)))
+                    for is_added in e.cases(
+                        b.select(e.test(kind, "==", ABSENT), INT64(2), b.lshr(target, INT64(63))), (1, 0)
+                    ):
+                        for row, (total, slot) in enumerate(zip(totals, sums, strict=True)):
+                            if is_added:
+                                b.store(b.fadd(b.load(total), b.load(slot)), total)
+                            else:
+                                e.store(b.load(slot), e.at(work, target, (chunk, LANES), (work_stride, row)), mask)
+
+        paired = twins if rows > 1 else INT64(0)
+        with e.loop(paired) as number:
+            run_mixes(e.sum((number, 2)), 2)
+        with e.loop(e.sum(mixes, (paired, -2))) as number:
+            run_mixes(e.sum(number, (paired, 2)), 1)
         unit = e.splat(unit_real), e.splat(unit_imag)
         with b.if_else(e.test(count, "<", 0)) as (alone, with_y):
             with alone:

@@ -7,6 +7,7 @@ import os
 from functools import partial
 
 import numpy as np
+import scipy.sparse as sp
 
 from trecx.core import (
     ComplexArray,
@@ -18,6 +19,7 @@ from trecx.core import (
     RealArray,
     RunDirectory,
     Series,
+    Sparse,
     Team,
     located,
     split_name,
@@ -64,6 +66,7 @@ class PairSpectrum(OutputHook):
         trust.check_coupling(evolution, self._parts.coupling, self._exits)
         self._parity = trust.exchange_parity(evolution, pair) if settings.get(ExchangeSymmetry).symmetry12 else 0
         self._recorded = [0] if self._parity else [0, 1]
+        self.linear_map = sp.vstack([self._trace(side) for side in self._recorded], format="csr")
         self._is_wanted = settings.has(Spectrum)
         self._k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
         times = problem.shared(LaserField).sample_times()
@@ -121,11 +124,14 @@ class PairSpectrum(OutputHook):
         given = self._problem.settings.get(CutEnergy).cut_energy
         return given if math.isfinite(given) else max(100.0, 50 * self._binding, 5 * self._k[-1] ** 2)
 
+    def _trace(self, side: int) -> Sparse:
+        slots = np.moveaxis(self._pair.sector.view(np.arange(self._problem.size)), side, 0)
+        trace = self._exits[side].trace.reshape(-1, len(slots))
+        matrix = sp.kron(sp.csr_array(trace), sp.eye_array(slots[0].size), format="csr")
+        return sp.csr_array((matrix.data, slots.ravel()[matrix.indices], matrix.indptr), matrix.shape, dtype=complex)
+
     def measure(self, time: float, state: ComplexArray) -> ComplexArray:
-        array = self._pair.sector.view(state)
-        return np.concatenate(
-            [np.tensordot(self._exits[side].trace, array, (2, side)).ravel() for side in self._recorded]
-        )
+        return np.asarray(self.linear_map @ state)
 
     def _records(self, series: Series, side: int, times: RealArray) -> ComplexArray:
         shape = self._pair.sector.shape

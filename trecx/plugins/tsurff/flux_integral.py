@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,7 +20,7 @@ from scipy.special import roots_legendre
 
 from trecx.core import Array, ComplexArray, Member, RealArray, Series
 from trecx.plugins.tsurff.momenta import Window
-from trecx.plugins.tsurff.phase_sum import phase_sum
+from trecx.plugins.tsurff.phase_sum import phase_sum, unit_phases
 from trecx.plugins.tsurff.volkov import Frame
 
 NODES = 384
@@ -28,20 +30,40 @@ TOLERANCE = 1e-8
 NOTHING = 1e-14  # surface data below this are rounding errors
 _VALUES_AT_ONCE = 40_000  # so that they stay in the cache
 
-# From momenta and surface data (columns, momenta or 1, times) to the flux (directions, momenta, times).
-Flux = Callable[[RealArray, ComplexArray], ComplexArray]
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Half of the directions; amplitudes have a part that is the same in the opposite one, and one that changes sign.
+
+    `flux` maps momenta, surface data (columns, momenta or 1, times) and factors (momenta, times) to the flux times these
+    factors, of shape (even and odd, directions, momenta, times).
+    """
+
+    directions: RealArray
+    flux: Callable[[RealArray, ComplexArray, ComplexArray], ComplexArray]
 
 
 @cache
-def _rule(count: int) -> tuple[RealArray, RealArray, RealArray]:
-    """Gauss nodes and weights, and the matrix from values to Legendre coefficients."""
+def _gauss(count: int) -> tuple[RealArray, RealArray]:
     x, weights = roots_legendre(count)
-    return x, weights, (legendre.legvander(x, count - 1) * weights[:, None] * (np.arange(count) + 0.5)).T.copy()
+    return x, weights
+
+
+@cache
+def _to_legendre() -> RealArray:
+    """From the values on a panel to their Legendre coefficients."""
+    x, weights = _gauss(NODES)
+    return np.ascontiguousarray((legendre.legvander(x, NODES - 1) * weights[:, None] * (np.arange(NODES) + 0.5)).T)
 
 
 @cache
 def _interpolation(source: int, target: int) -> RealArray:
-    return np.asarray(legendre.legvander(_rule(target)[0], source - 1) @ _rule(source)[2])
+    """The barycentric formula. No node of a Gauss rule is that of another, since all counts are even."""
+    if source == target:
+        return np.eye(source)
+    x, weights = _gauss(source)
+    terms = (-1.0) ** np.arange(source) * np.sqrt((1 - x**2) * weights) / (_gauss(target)[0][:, None] - x)
+    return np.asarray(terms / terms.sum(1, keepdims=True))
 
 
 def resampled(series: Series, times: RealArray) -> Array:
@@ -65,7 +87,7 @@ class FluxIntegral:
         length = 1.2 * NODES / bandwidth
         spans = [(window.begin, window.fade), (window.fade, window.end)]
         edges = np.unique(np.concatenate([np.linspace(a, b, math.ceil((b - a) / length) + 1) for a, b in spans]))
-        x, weights, to_legendre = _rule(NODES)
+        x, weights = _gauss(NODES)
         self._middles, self._halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
         self.times = self._middles[:, None] + self._halves[:, None] * x
         flat = self.times.ravel()
@@ -73,7 +95,7 @@ class FluxIntegral:
             np.column_stack([frame.potential(flat), frame.energy(flat)]).reshape(-1, NODES, 4)
             * self._halves[:, None, None]
         )
-        running = legendre.legvander(x, NODES) @ legendre.legint(to_legendre, lbnd=-1)
+        running = legendre.legvander(x, NODES) @ legendre.legint(_to_legendre(), lbnd=-1)
         totals = np.cumsum(weights @ rates, 0)
         # Counted from the end, so that b(k) is the amplitude of the plane wave that the state has after the pulse.
         integrals = running @ rates + (totals - weights @ rates - totals[-1])[:, None]
@@ -82,55 +104,62 @@ class FluxIntegral:
     def __call__(
         self,
         k: RealArray,
-        directions: RealArray,
+        grid_for: Callable[[float], Grid],
         surface: Callable[[RealArray], ComplexArray],
-        flux: Flux,
         remainder: ComplexArray | None,
         progress: Callable[[float], None],
-    ) -> ComplexArray:
-        """b of shape (directions, momenta).
+    ) -> dict[Grid, ComplexArray]:
+        """b as a sum of parts, each of shape (2, directions, momenta) on a grid that is fine enough for it.
 
-        `surface(times)` has shape (times, columns). `remainder` (momenta, columns) stands for all later times.
+        `grid_for` is told the largest k·α of a part. `surface(times)` has shape (times, columns).
+        `remainder` (momenta, columns) stands for all later times.
         """
-        amplitudes = np.zeros((len(directions), len(k)), complex)
         member, width = self._member, min(K_PER_BLOCK, -(-len(k) // self._member.size))
-        blocks = [slice(first, first + width) for first in range(0, len(k), width)][member.rank :: member.size]
+        blocks = [slice(first, first + width) for first in range(0, len(k), width)]
+        lowest, highest = np.array([k[block][[0, -1]] for block in blocks]).T
+        centres, farthest = (lowest**2 + highest**2) / 4, np.linalg.norm(self.excursion, axis=-1).max(1)
+        grids = [[grid_for(reach) for reach in highest * distance] for distance in farthest]
+        parts = {
+            grid: np.zeros((2, len(grid.directions), len(k)), complex)
+            for grid in dict.fromkeys([grid_for(0.0), *chain(*grids)])
+        }
         for panel, times in enumerate(self.times):
-            weights = 1j * _rule(NODES)[1] * self._halves[panel] * self._window.weight(times)
+            weights = 1j * _gauss(NODES)[1] * self._halves[panel] * self._window.weight(times)
             weights = weights * np.exp(1j * self._extra_phase[panel])
             data = member.broadcast(None if member.rank else surface(times) * weights[:, None])
-            for block in blocks if np.abs(data).max() > NOTHING else ():
-                centre = (k[block][0] ** 2 + k[block][-1] ** 2) / 4
-                count = self._needed_nodes(panel, k[block], centre)
-                few = self._middles[panel] + self._halves[panel] * _rule(count)[0]
-                turned = np.exp(1j * centre * times)[:, None] * data
+            counts = self._needed_nodes(panel, highest, centres) if np.abs(data).max() > NOTHING else []
+            paths = {count: _interpolation(NODES, count) @ self.excursion[panel] for count in set(counts)}
+            for number in range(member.rank, len(counts), member.size):
+                block, count, grid = blocks[number], counts[number], grids[panel][number]
+                few = self._middles[panel] + self._halves[panel] * _gauss(count)[0]
+                turned = unit_phases(centres[number] * times[:, None]) * data
                 condensed = (_interpolation(count, NODES).T @ turned.view(float)).view(complex).T.copy()
-                shifts = directions @ (_interpolation(NODES, count) @ self.excursion[panel]).T
-                free = np.outer(k[block] ** 2 / 2 - centre, few)
-                _add(amplitudes[:, block], flux, k[block], condensed[:, None], free, shifts)
+                free = np.outer(k[block] ** 2 / 2 - centres[number], few)
+                _add(parts[grid][..., block], grid, k[block], condensed[:, None], free, paths[count])
             if member.rank == 0:
                 progress((panel + 1) / len(self.times))
-        member.sum(amplitudes)
+        for part in parts.values():
+            member.sum(part)
         if remainder is not None:
             free = np.outer(k**2 / 2, self._window.end)
-            _add(amplitudes, flux, k, remainder.T[:, :, None], free, np.zeros((len(directions), 1)))
-        return amplitudes
+            _add(parts[grid_for(0.0)], grid_for(0.0), k, remainder.T[:, :, None], free, np.zeros((1, 3)))
+        return parts
 
-    def _needed_nodes(self, panel: int, k: RealArray, centre: float) -> int:
-        """The degree that resolves the fastest phases of the block, tried along the axes in both senses."""
+    def _needed_nodes(self, panel: int, k: RealArray, centres: RealArray) -> list[int]:
+        """The degrees that resolve the fastest phases of the blocks, tried along the axes in both senses."""
         excursion = self.excursion[panel]
         moving = excursion[:, np.ptp(excursion, axis=0) > 1e-12]
         paths = math.sqrt(moving.shape[1]) * np.column_stack([moving, -moving, np.zeros(NODES)])
-        phases = (k[-1] ** 2 / 2 - centre) * self.times[panel][:, None] - k[-1] * paths
-        coefficients = np.abs(_rule(NODES)[2] @ np.hstack([np.cos(phases), np.sin(phases)])).max(1)
-        return min(NODES, int(np.flatnonzero(coefficients > TOLERANCE)[-1]) // 8 * 8 + 8)
+        phases = (k**2 / 2 - centres) * self.times[panel][:, None, None] - k * paths[..., None]
+        coefficients = _to_legendre() @ unit_phases(phases.reshape(NODES, -1)).view(float)
+        is_needed = np.abs(coefficients).reshape(NODES, -1, len(k), 2).max((1, 3)) > TOLERANCE
+        return np.minimum(NODES, (NODES - 1 - is_needed[::-1].argmax(0)) // 8 * 8 + 8).tolist()
 
 
-def _add(out: ComplexArray, flux: Flux, k: RealArray, data: ComplexArray, free: RealArray, shifts: RealArray) -> None:
-    step = max(1, _VALUES_AT_ONCE // shifts.size)
+def _add(out: ComplexArray, grid: Grid, k: RealArray, data: ComplexArray, free: RealArray, path: RealArray) -> None:
+    shifts, turns = grid.directions @ path.T, unit_phases(free)
+    step = max(1, _VALUES_AT_ONCE // (2 * shifts.size))
     for first in range(0, len(k), step):
         part = slice(first, first + step)
-        values = np.ascontiguousarray(flux(k[part], data[:, part] if data.shape[1] > 1 else data))
-        sums = np.zeros(values.shape[:2], complex)
-        phase_sum(values, k[part], free[part], shifts, sums)
-        out[:, part] += sums
+        values = grid.flux(k[part], data[:, part] if data.shape[1] > 1 else data, turns[part])
+        out[..., part] += phase_sum(np.ascontiguousarray(values), k[part], shifts)

@@ -7,7 +7,7 @@ import numpy as np
 from trecx.core import ComplexArray, Evolution, RealArray, Series, coordinate_of
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
-from trecx.plugins.tsurff.flux_integral import FluxIntegral, resampled
+from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
 
 _SIGNS = np.array([1.0, -1.0])
@@ -30,11 +30,14 @@ class LineSpectrum(OneParticleSpectrum):
             value, slope = resampled(smooth, times).transpose(1, 0, 2)
             return np.hstack([value, slope - 2j * self.frame.potential(times)[:, 2:] * value])
 
-        def flux(k: RealArray, data: ComplexArray) -> ComplexArray:
+        def flux(k: RealArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
             signed = np.outer(_SIGNS, k)[:, None, :, None]
             waves = _SIGNS[:sides, None, None] * np.exp(-1j * signed * np.array(self.points)[:, None, None])
-            return np.asarray((waves * (-1j * signed * data[:sides] - data[sides:])).sum(1) / np.sqrt(8 * np.pi))
+            right, left = (waves * (-1j * signed * data[:sides] - data[sides:])).sum(1) * (factors / np.sqrt(8 * np.pi))
+            return np.array([[right + left], [right - left]]) / 2
 
         later = None if remainder is None else remainder.reshape(len(self.k), -1)
-        values = integral(self.k, np.outer(_SIGNS, [0, 0, 1]), surface, flux, later, self.progress())
+        grid = Grid(np.array([[0.0, 0.0, 1.0]]), flux)
+        even, odd = integral(self.k, lambda reach: grid, surface, later, self.progress())[grid]
+        values = np.vstack([even + odd, even - odd])
         return Amplitudes(self.k, values.T, None, not self.problem.settings.get(Spectrum).min_energy)

@@ -54,6 +54,12 @@ class OneParticleSpectrum(OutputHook):
         check_free_motion(evolution, outside, self.points[0])
         frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
         self.frame: Frame = next(filter(None, frames), None) or VelocityGauge(evolution, outside, gradients)
+        if (
+            problem.size == problem.sector.size
+            and type(self.frame).on_surface is Frame.on_surface
+            and not problem.discretization.overlap
+        ):
+            self.linear_map = self._map
         self._peak = np.linalg.norm(self.frame.potential(problem.shared(LaserField).sample_times()), axis=1).max(
             initial=0
         )

@@ -1,4 +1,4 @@
-"""The innermost loop of the flux integral."""
+"""The innermost loops of the flux integral."""
 
 from __future__ import annotations
 
@@ -11,24 +11,56 @@ from trecx.core import ComplexArray, RealArray
 
 _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(9, -1, -1))
 _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(9, -1, -1))
+_compiled = njit(cache=True, nogil=True, fastmath={"contract", "reassoc", "nsz"}, error_model="numpy")
 
 
-@njit(cache=True, nogil=True, fastmath={"contract", "reassoc", "nsz"}, error_model="numpy")
-def phase_sum(flux: ComplexArray, k: RealArray, free: RealArray, shifts: RealArray, out: ComplexArray) -> None:
-    """out[d, k] += Σ_t flux[d, k, t] exp(i (free[k, t] − k shifts[d, t])).
+@njit(inline="always")
+def _cosine_and_sine(angle: float) -> tuple[float, float]:
+    """From series for half the angle, since the library's functions would not be vectorised."""
+    turns = angle * (0.5 / np.pi)
+    half = np.pi * (turns - np.rint(turns))
+    sine = cosine = 0.0
+    for n in range(len(_SINE)):
+        sine, cosine = sine * (half * half) + _SINE[n], cosine * (half * half) + _COSINE[n]
+    return 2 * cosine * cosine - 1, 2 * half * sine * cosine
 
-    The sine and cosine are series for half the angle, since the library's functions would not be vectorised.
-    """
-    for d in range(flux.shape[0]):
-        for j in range(flux.shape[1]):
-            values, real, imag = flux[d, j].view(np.float64), 0.0, 0.0
-            for t in range(flux.shape[2]):
-                turns = (free[j, t] - k[j] * shifts[d, t]) / (2 * np.pi)
-                half = np.pi * (turns - np.rint(turns))
-                sine = cosine = 0.0
-                for n in range(len(_SINE)):
-                    sine, cosine = sine * (half * half) + _SINE[n], cosine * (half * half) + _COSINE[n]
-                sine, cosine = 2 * half * sine * cosine, 2 * cosine * cosine - 1
-                real += values[2 * t] * cosine - values[2 * t + 1] * sine
-                imag += values[2 * t] * sine + values[2 * t + 1] * cosine
-            out[d, j] += complex(real, imag)
+
+@_compiled
+def unit_phases(angles: RealArray) -> ComplexArray:
+    """exp(i angles), for a contiguous array."""
+    flat, parts = angles.reshape(-1), np.empty(2 * angles.size)
+    for n in range(len(flat)):
+        parts[2 * n], parts[2 * n + 1] = _cosine_and_sine(flat[n])
+    return parts.view(np.complex128).reshape(angles.shape)
+
+
+@_compiled
+def partial_fluxes(radial: ComplexArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
+    """(radial[0, w, k] · data[w, k, t] + radial[1, w, k] · data[waves + w, k, t]) · factors[k, t]; k may be absent in data."""
+    waves = radial.shape[1]
+    out = np.empty((waves, *factors.shape), np.complex128)
+    for wave in range(waves):
+        for j in range(len(factors)):
+            at, of_value, of_slope = min(j, data.shape[1] - 1), radial[0, wave, j], radial[1, wave, j]
+            value, slope, factor, target = data[wave, at], data[waves + wave, at], factors[j], out[wave, j]
+            for t in range(len(target)):
+                target[t] = (of_value * value[t] + of_slope * slope[t]) * factor[t]
+    return out
+
+
+@_compiled
+def phase_sum(flux: ComplexArray, k: RealArray, shifts: RealArray) -> ComplexArray:
+    """The even and odd parts of Σ_t flux[d, k, t] exp(−i k shifts[d, t]), from those of the flux."""
+    out = np.empty(flux.shape[:3], np.complex128)
+    for d in range(flux.shape[1]):
+        for j in range(flux.shape[2]):
+            even, odd, shift = flux[0, d, j], flux[1, d, j], shifts[d]
+            even_real = even_imag = odd_real = odd_imag = 0.0
+            for t in range(len(shift)):
+                cosine, sine = _cosine_and_sine(k[j] * shift[t])
+                even_real += even[t].real * cosine + odd[t].imag * sine
+                even_imag += even[t].imag * cosine - odd[t].real * sine
+                odd_real += odd[t].real * cosine + even[t].imag * sine
+                odd_imag += odd[t].imag * cosine - even[t].real * sine
+            out[0, d, j], out[1, d, j] = complex(even_real, even_imag), complex(odd_real, odd_imag)
+    return out

@@ -8,14 +8,17 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.special import roots_legendre, spherical_jn
+from scipy.special import spherical_jn
 
 from trecx.core import ComplexArray, Evolution, RealArray, Series, located
 from trecx.plugins.tsurff import Spectrum, SurfaceFlux
 from trecx.plugins.tsurff.amplitudes import Amplitudes
-from trecx.plugins.tsurff.flux_integral import FluxIntegral, resampled
+from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
+from trecx.plugins.tsurff.hemisphere import Hemisphere
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
 from trecx.plugins.tsurff.waves import Waves
+
+_GRID_SPACING = 6
 
 
 def for_sphere(evolution: Evolution) -> SphereSpectrum | None:
@@ -59,41 +62,25 @@ class SphereSpectrum(OneParticleSpectrum):
         reach = self.k[-1] * np.linalg.norm(integral.excursion, axis=-1).max()
         l_max = waves.l_max + math.ceil(reach + 3 * reach ** (1 / 3))
         is_axial = not integral.excursion[..., :2].any()
-        final = Waves(waves.orders if is_axial else range(-l_max, l_max + 1), l_max)
-        eta, weights = roots_legendre(l_max + 1)
-        # About an axis of symmetry each m goes its own way, and takes the place of the grid in φ.
-        phi = np.zeros(len(waves.orders)) if is_axial else 2 * np.pi * np.arange(2 * l_max + 1) / (2 * l_max + 1)
-        sine = np.sqrt(1 - eta**2)
-        directions = np.stack(np.broadcast_arrays(np.outer(np.cos(phi), sine), np.outer(np.sin(phi), sine), eta), -1)
-        polar, azimuthal = waves.polar(eta), waves.azimuthal(phi)
         orders, x = np.arange(waves.l_max + 1)[:, None], self.k * radius
         bessel, factor = spherical_jn(orders, x), (-1j) ** orders / np.sqrt(2 * np.pi)
-        radial = factor * np.array([bessel + x * spherical_jn(orders, x, True), -radius * bessel])
+        radial = (factor * np.array([bessel + x * spherical_jn(orders, x, True), -radius * bessel]))[:, waves.l]
+        spheres: dict[int, Hemisphere] = {}
 
-        def flux(k: RealArray, data: ComplexArray) -> ComplexArray:
-            of_value, of_slope = radial[:, :, np.searchsorted(self.k, k), None][:, waves.l]
-            partial = np.ascontiguousarray(of_value * data[: waves.size] + of_slope * data[waves.size :])
-            floats = partial.reshape(waves.size, -1).view(float)
-            values = np.empty((len(waves.orders), len(eta), floats.shape[1]))
-            for rows, out in zip(waves.rows.values(), values, strict=True):
-                np.matmul(polar[:, rows], floats[rows], out=out)
-            by_order = values.view(complex).reshape(len(values), -1)
-            return (by_order if is_axial else azimuthal @ by_order).reshape(-1, *partial.shape[1:])
+        def grid_for(reach: float) -> Grid:
+            """Parts cancel each other, so one on a coarser grid must be complete to 1e-9."""
+            needed = waves.l_max + reach + 7 * reach ** (1 / 3) + 2
+            own = l_max - max(0, int((l_max - needed) // _GRID_SPACING)) * _GRID_SPACING
+            if own not in spheres:
+                spheres[own] = Hemisphere(waves, own, is_axial, self.k, radial)
+            return spheres[own].grid
 
         later = None
         if remainder is not None:
             at_end = np.full(len(self.k), self.window.end)
             later = self._in_velocity_gauge(at_end, remainder).reshape(len(self.k), -1)
-        on_grid = integral(
-            self.k, directions.reshape(-1, 3), lambda t: self._surface(series, t), flux, later, self.progress()
-        )
-        by_order = on_grid.reshape(len(phi), -1)
-        if not is_axial:
-            by_order = final.azimuthal(phi).conj().T @ by_order * (2 * np.pi / len(phi))
-        weighted = final.polar(eta).T * weights
-        pieces = [
-            weighted[rows] @ values.reshape(len(eta), -1)
-            for rows, values in zip(final.rows.values(), by_order, strict=True)
-        ]
+        parts = integral(self.k, grid_for, lambda times: self._surface(series, times), later, self.progress())
+        final = Waves(waves.orders if is_axial else range(-l_max, l_max + 1), l_max)
+        total = sum(final.from_waves(one.final) @ one.to_waves(parts.pop(one.grid)) for one in spheres.values())
         from_zero = not self.problem.settings.get(Spectrum).min_energy
-        return Amplitudes(self.k, np.vstack(pieces).T, final, from_zero, self.frame.rotates)
+        return Amplitudes(self.k, np.asarray(total).T, final, from_zero, self.frame.rotates)

@@ -35,6 +35,10 @@ class PairProjector:
         self._work = np.zeros((channels, rows, columns), complex)
         self._member: Member | None = None
 
+    @property
+    def on_states(self) -> PairProjector:
+        return self
+
     def on_rows(self, rows: range, member: Member) -> PairProjector:
         """For one slab along the first axis, of which only L₁X needs the others."""
         part, own = copy.copy(self), slice(rows.start, rows.stop)
