@@ -5,13 +5,12 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from trecx.core.arrays import ComplexArray, RealArray
-from trecx.core.operators.flat import NO_SHARES, NO_VECTORS
+from trecx.core.operators.flat import NO_SHARES, NO_START, NO_VECTORS
 from trecx.core.operators.floors import SparseFloor
 from trecx.core.operators.operator_tree import STATIC, OperatorTree, TimeFactor
 from trecx.core.operators.packing import aligned
@@ -57,7 +56,7 @@ class Equation:
 
     def _forget(self) -> None:
         """A copy must not share what depends on the size, the operator or the projector."""
-        for name in ("_radii", "_on_states", "_slope", "_identity"):
+        for name in ("_radii", "_on_states", "_slope", "_identity", "_apply"):
             self.__dict__.pop(name, None)
 
     def vector(self) -> ComplexArray:
@@ -84,10 +83,11 @@ class Equation:
 
     def derivative(self, time: float, y: ComplexArray, out: ComplexArray) -> None:
         """out = dy/dt."""
-        self._apply(self.rates(time), y, out)
+        self._apply(self.rates(time), y, out, 1.0, NO_START, NO_VECTORS, NO_SHARES)
         if self.sources:
             self._add_sources(time, out)
-        self._finish(out)
+        if self._overlap or self.projector:
+            self._finish(out)
 
     def update(self, time: float, x: ComplexArray, out: ComplexArray, size: float, y: ComplexArray,
                vectors: ComplexArray = NO_VECTORS, shares: RealArray = NO_SHARES) -> None:  # fmt: skip
@@ -106,9 +106,9 @@ class Equation:
         if self._on_states:
             self._on_states(out)
 
-    def _apply(self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, *update: Any) -> None:
-        flat = self.operator.flat
-        (flat.update if update else flat.apply)(rates, x, out, *update)
+    @cached_property
+    def _apply(self) -> Callable[..., None]:
+        return self.operator.flat.update
 
     @cached_property
     def _on_states(self) -> Callable[[ComplexArray], None] | None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from trecx.core.arrays import ComplexArray, RealArray, Sparse
 from trecx.core.evolution.equation import Equation
+from trecx.core.operators.kernels import sparse_product
 
 # Like `advance`; it also returns a matrix times y after each of the given numbers of steps.
 Recorder = Callable[[Sequence[float], float, ComplexArray, Sequence[int]], ComplexArray]
@@ -45,11 +46,14 @@ class ODEstep(ABC):
             self.step(time, size, y)
 
     def _recorder(self, matrix: Sparse) -> Recorder:
+        arrays = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint64), matrix.data.astype(complex)
+
         def record(times: Sequence[float], size: float, y: ComplexArray, stops: Sequence[int]) -> ComplexArray:
             records, done = np.empty((len(stops), matrix.shape[0]), complex), 0
             for number, stop in enumerate(stops):
                 self.advance(times[done:stop], size, y)
-                records[number], done = matrix @ y, stop
+                sparse_product(*arrays, y, records[number])
+                done = stop
             if done < len(times):
                 self.advance(times[done:], size, y)
             return records

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy.sparse as sp
 
 from trecx.core.arrays import Array, ComplexArray
 from trecx.core.errors import RunError
@@ -43,7 +44,7 @@ class Propagator:
         linear = (hook for hook in hooks if hook.linear_map is not None and hook.spacing is not None)
         self._recorded = next((hook for hook in linear if hook.first_read >= self._untransformed), None)
         if self._recorded:
-            self._record = stepper._recorder(self._recorded.linear_map)
+            self._record = stepper._recorder(sp.csr_array(self._recorded.linear_map))
             self._record_shape = np.shape(self._recorded.measure(schedule.begin, self._side))
 
     def start(self, state: ComplexArray) -> tuple[Position, Measurements]:

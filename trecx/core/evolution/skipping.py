@@ -25,6 +25,7 @@ from trecx.core.operators.projector import Projector
 Outcome = TypeVar("Outcome")
 
 LEAST_SIZE = 1_500
+_SMALL = 20_000  # up to this size, the operators for all numbers of channels are kept
 SPARE_SHELLS = 2
 GROWTH = 1.2  # between the numbers of channels in use, since each needs an operator of its own
 
@@ -63,7 +64,7 @@ class SkippingStepper(WrappedStepper):
         super().__init__(inner)
         self._shells, self._depths, self._threshold = shells, depths, threshold
         self._probes = [np.flatnonzero((shells > depth - SPARE_SHELLS) & (shells <= depths[-1])) for depth in depths]
-        self._part = lru_cache(2)(self._make_part)
+        self._part = lru_cache(None if inner.equation.size < _SMALL else 2)(self._make_part)
         self._times = np.zeros(0)
         self._informed: list[ODEstep] = []
 

@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
 from trecx.core.errors import InputError
+from trecx.core.operators.arrowhead import by_arrowhead
 from trecx.core.operators.shift_invert import (
     HermitianPart,
     Solution,
@@ -94,10 +95,9 @@ class BlockSolver(Eigensolver):
 
     def lowest(self, count: int) -> list[Eigenpairs]:
         found: list[Eigenpairs] = []
-        for block in sorted(self._blocks, key=lambda block: block.lower_bound):
-            if len(found) == count and block.lower_bound > found[-1].values[0].real + 1e-9:
-                break
-            found = _best([*found, block.lowest(count)], count, np.real)
+        for block in sorted(self._blocks, key=lambda block: block.bottom):
+            if len(found) < count or not block.lies_above(found[-1].values[0].real + 1e-9):
+                found = _best([*found, block.lowest(count)], count, np.real)
         return found
 
     def nearest(self, count: int, target: complex) -> list[Eigenpairs]:
@@ -154,12 +154,21 @@ class _Block:
         return HermitianPart(self.matrix)
 
     @cached_property
-    def lower_bound(self) -> float:
-        """No eigenvalue has a smaller real part than the lowest one of the Hermitian part."""
+    def bottom(self) -> float:
+        """The lowest eigenvalue of the Hermitian part of a large block; for a small one, only something to sort by."""
         if len(self.slots) > DENSE_BY_CHOICE:
             return self._hermitian_part.bottom[0]
-        dense = (self.matrix + self.matrix.conj().T).toarray() / 2
-        return float(scipy.linalg.eigvalsh(dense if dense.imag.any() else dense.real, subset_by_index=(0, 0))[0])
+        return float(self.matrix.diagonal().real.min())
+
+    def lies_above(self, energy: float) -> bool:
+        """No eigenvalue has a smaller real part than the lowest one of the Hermitian part."""
+        if len(self.slots) > DENSE_BY_CHOICE:
+            return self.bottom > energy
+        if "pairs" in self.__dict__:
+            return bool(self.pairs.values.real.min() > energy)
+        dense = self.matrix.toarray()
+        dense = dense + dense.conj().T - 2 * energy * np.eye(len(dense))
+        return not scipy.linalg.lapack.zpotrf(dense)[1]
 
     def _prefers_dense(self, count: int, up_to: int = DENSE_BY_CHOICE) -> bool:
         return "pairs" in self.__dict__ or len(self.slots) <= max(up_to, 8 * count)
@@ -201,8 +210,9 @@ def _diagonalised(matrix: ComplexArray, slots: IntArray) -> tuple[ComplexArray, 
     if is_hermitian(matrix):
         values, right = scipy.linalg.eigh(matrix if matrix.imag.any() else matrix.real)
         return values + 0j, slots, right + 0j, right.conj().T + 0j
-    values, right = scipy.linalg.eig(matrix)
-    if is_symmetric(matrix):
+    symmetric = is_symmetric(matrix)
+    values, right = (symmetric and by_arrowhead(matrix)) or scipy.linalg.eig(matrix)
+    if symmetric:
         # With this scale left and right vectors are equal, and need to be stored only once.
         squares = (right * right).sum(0)
         right = right / np.sqrt(np.where(np.abs(squares) > 1e-12, squares, 1))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core.arrays import Array, ComplexArray, RealArray, Sparse
+from trecx.core.arrays import Array, ComplexArray, Sparse
 from trecx.core.operators import kernels
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, cancelling_sum
 from trecx.core.operators.kernels import FROM_START, FROM_TARGET
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from trecx.core.operators.operator_tree import OperatorTree
 
 _SHORTEST_AXIS = 4
-NO_VECTORS, NO_SHARES = np.zeros((0, 1), complex), np.zeros(0)
+NO_START, NO_VECTORS, NO_SHARES = np.zeros(0, complex), np.zeros((0, 1), complex), np.zeros(0)
 
 
 class FlatOperator:
@@ -44,25 +46,19 @@ class FlatOperator:
                     self._foreign.append((part, weight, floor))
         summed = {part: cancelling_sum(matrices, self.size) for part, matrices in explicit.items()}
         self._program = _compiled(self.size, products, summed)
+        self._run = partial(kernels.run, *self._program)
+        # Called with (weights, x, out, scale, y, vectors, shares), of which only x must differ from `out`:
+        # out = y + Σ share · (vector − y) + scale · Σ_parts weight · part x.
+        self.update: Callable[..., None] = self._with_foreign if self._foreign else self._run
 
     def apply(self, weights: ComplexArray, x: ComplexArray, out: ComplexArray) -> None:
         """out = Σ_parts weight · part x. Both vectors are contiguous and distinct."""
-        self._run(weights, x, out, 1.0, x, NO_VECTORS, NO_SHARES, -1)
+        self.update(weights, x, out, 1.0, NO_START, NO_VECTORS, NO_SHARES)
 
-    def update(self, weights: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, y: ComplexArray,
-               vectors: ComplexArray = NO_VECTORS, shares: RealArray = NO_SHARES) -> None:  # fmt: skip
-        """out = y + Σ share · (vector − y) + scale · Σ_parts weight · part x. Only x must differ from `out`."""
-        count = len(shares)
-        if len(y) != self.size or (count and (count > len(vectors) or vectors.shape[1] < self.size)):
-            raise ValueError(f"each share needs a vector of {self.size} coefficients")
-        self._run(weights, x, out, scale, y, vectors, shares, count)
-
-    def _run(self, weights: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, y: ComplexArray,
-             vectors: ComplexArray, shares: RealArray, count: int) -> None:  # fmt: skip
-        if len(x) != self.size or len(out) != self.size:
-            raise ValueError(f"the operator acts on vectors of {self.size} coefficients")
-        code, data, work = self._program
-        kernels.run(code, data, work, weights, x, out, scale, y, vectors, shares, count)
+    def _with_foreign(
+        self, weights: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, *start: Array
+    ) -> None:
+        self._run(weights, x, out, scale, *start)
         for part, weight, floor in self._foreign:
             if weights[part]:
                 floor.apply(scale * weights[part] * weight, x, out)
@@ -81,7 +77,7 @@ def _compiled(
         if part in diagonals:
             diagonals[part] += matrix.diagonal()
             explicit[part] = matrix - sp.diags_array(matrix.diagonal())
-    program, static = Program(), diagonals.pop(0)
+    program, static = Program(size), diagonals.pop(0)
     if len(passes) == 1:
         ((sector, own),) = passes.items()
         end = sector.offset + sector.size

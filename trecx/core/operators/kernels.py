@@ -30,7 +30,8 @@ INPUT, OUTPUT = -1, -2  # other buffers are offsets in the work array
 UNIT, NO_WEIGHT = -1, -2
 FROM_NOTHING, FROM_START, FROM_TARGET = range(3)
 STATIC_GATE, OPEN_GATE = 0, 1
-HEADER, WORDS = 5, 15  # the header: instructions, mixes, offsets of the mixes, the gates and the instructions
+# The header: instructions, mixes, the offsets of the mixes, the gates and the instructions, the length of a vector.
+HEADER, WORDS = 6, 15
 SCRATCH = 8 * MOST_PAIRS  # at the start of the work array
 
 
@@ -108,10 +109,27 @@ def _sparse(code: IntArray, data: RealArray, at: int, weight: complex, x: RealAr
 
 @entry_point
 def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray, x: ComplexArray, out: ComplexArray,
-        scale: float, y: ComplexArray, vectors: ComplexArray, shares: RealArray, count: int) -> None:  # fmt: skip
-    """out = y + Σ shares · (vectors − y) + scale · Σ weight · part x, for `count` vectors; the last sum alone for −1."""
+        scale: float, y: ComplexArray, vectors: ComplexArray, shares: RealArray) -> None:  # fmt: skip
+    """out = y + Σ shares · (vectors − y) + scale · Σ weight · part x; the last sum alone if y is empty."""
+    count = len(shares) if len(y) else -1
+    if len(x) != code[5] or len(out) != len(x) or (len(y) and len(y) != len(x)):
+        raise ValueError("the operator acts on vectors of another length")
+    if count > len(vectors) or (count > 0 and vectors.shape[1] < len(x)):
+        raise ValueError("each share needs a vector")
     floats = x.view(np.float64), out.view(np.float64), y.view(np.float64), vectors.reshape(-1).view(np.float64)
     _interpret(code, data, work, weights, scale, *floats, 2 * vectors.shape[1], shares, count)
+
+
+@entry_point
+def sparse_product(
+    starts: IntArray, columns: IntArray, values: ComplexArray, x: ComplexArray, out: ComplexArray
+) -> None:
+    """SciPy's own takes longer to call than to compute a small one."""
+    for row in range(len(out)):
+        total = 0j
+        for entry in range(starts[row], starts[row + 1]):
+            total += values[entry] * x[columns[entry]]
+        out[row] = total
 
 
 @compiled

@@ -31,6 +31,7 @@ class TimeFactor:
 
 
 STATIC = TimeFactor("1", np.ones_like)
+_ONE = np.ones(1, complex)
 
 
 class OperatorTree(Tree):
@@ -108,5 +109,6 @@ class OperatorTree(Tree):
 
     def __call__(self, x: ComplexArray, time: float = 0.0) -> ComplexArray:
         out = np.empty(self.size, complex)
-        self.flat.apply(self.weights(time), np.ascontiguousarray(x, complex), out)
+        weights = _ONE if self.factors == [STATIC] else self.weights(time)
+        self.flat.apply(weights, np.ascontiguousarray(x, complex), out)
         return out

@@ -39,7 +39,8 @@ class Input:
 class Program:
     """Spans count complex coefficients; offsets and strides count real numbers."""
 
-    def __init__(self) -> None:
+    def __init__(self, size: int) -> None:
+        self._size = size
         self._data, self._tables = Store(float, LANES), Store(np.int64)
         self._tables.add([0] * HEADER)
         self._instructions: list[list[int]] = []
@@ -144,5 +145,5 @@ class Program:
         mixes = add(np.array([mix.words for mix in self._mixes], int))
         gates, instructions = add([1] * 2 * (2 + len(self._mixes))), add(np.array(self._instructions))
         code = self._tables.buffer()
-        code[:HEADER] = len(self._instructions), len(self._mixes), mixes, gates, instructions
+        code[:HEADER] = len(self._instructions), len(self._mixes), mixes, gates, instructions, self._size
         return code, self._data.buffer(), aligned(self._work)

@@ -111,7 +111,8 @@ def _element_tiles(blocks: ComplexArray, scales: ComplexArray, lead: int, begin:
         scales[far] *= ratios
     else:
         near, far, parities = np.arange(0, size - 1, 2), np.arange(1, size, 2), np.zeros((len(blocks), size // 2), int)
-    real, imag = (np.where(np.abs(part) > _ROUNDING * np.abs(blocks), part, 0) for part in (blocks.real, blocks.imag))
+    noise = _ROUNDING * np.abs(blocks).max(2, keepdims=True) ** 0.5 * np.abs(blocks) ** 0.5
+    real, imag = (np.where(np.abs(part) > noise, part, 0) for part in (blocks.real, blocks.imag))
     alone = np.setdiff1d(np.arange(size), [near, far])
     rows = np.concatenate([np.stack([near, far], 1), np.stack([alone, alone], 1)])
     row_scales = scales[rows]

@@ -6,12 +6,11 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core.arrays import ComplexArray, Sparse
+from trecx.core.arrays import Array, ComplexArray, Sparse
 from trecx.core.evolution.equation import Equation
 from trecx.core.operators.floors import OperatorFloor, ProductFloor
 from trecx.core.operators.merge import Pass, merged
@@ -98,7 +97,7 @@ class SlabEquation(Equation):
         self._rest = {rank: [self._rest_of(one, len(rows)) for one in passes] for rank, rows in self._received.items()}
         self.projector = whole.projector and self._divided(whole.projector, own, whole.size)
         self._on_states = whole._on_states and self._divided(whole._on_states, own, whole.size)
-        self.busy_seconds = 0.0
+        self._apply, self.busy_seconds = self._with_links, 0.0
 
     def _restricted(self, floor: OperatorFloor, rows: slice) -> ProductFloor:
         assert isinstance(floor, ProductFloor)
@@ -133,15 +132,15 @@ class SlabEquation(Equation):
 
         return on_a_copy
 
-    def _apply(self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, *update: Any) -> None:
+    def _with_links(self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, *start: Array) -> None:
         rows, result = x.reshape(-1, self._width), out.reshape(-1, self._width)
         sent = {rank: one.gather @ rows[one.source] for rank, one in self._outgoing.items()}
-        arrived, start = self._member.exchange(sent, self._received), time.thread_time()
-        super()._apply(rates, x, out, *update)
-        self.busy_seconds += time.thread_time() - start
+        arrived, began = self._member.exchange(sent, self._received), time.thread_time()
+        self.operator.flat.update(rates, x, out, scale, *start)
+        self.busy_seconds += time.thread_time() - began
         arrived()
         for rank, one in self._incoming.items():
             acted = np.empty((len(self._rest[rank]), self._received[rank].size), complex)
             for rest, target in zip(self._rest[rank], acted, strict=True):
-                rest.flat.apply(rates * update[0] if update else rates, self._received[rank].ravel(), target)
+                rest.flat.apply(scale * rates, self._received[rank].ravel(), target)
             result[one.target] += one.spread @ acted.reshape(-1, self._width)

@@ -71,8 +71,9 @@ def velocity_components(problem: Problem, interaction: OperatorTree) -> list[int
     if not components:
         return None
     expected = problem.operator("+".join(f"{names[j]}<<D/D{'XYZ'[j]}>>" for j in components))
+    probe = np.random.default_rng(0).standard_normal(problem.size) * problem.sector.occupied.ravel()
     for time in [*times[potential.argmax(1)], *times[len(times) // 3 :: len(times) // 7 + 1]]:
-        wanted = expected.matrix(time)
-        if abs(interaction.matrix(time) - wanted).max() > 1e-10 * abs(wanted).max():
+        wanted = expected(probe, time)
+        if np.abs(interaction(probe, time) - wanted).max() > 1e-10 * np.abs(wanted).max():
             return None
     return components

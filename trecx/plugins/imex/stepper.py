@@ -2,45 +2,19 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from trecx.core import ChannelSolver, ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
+from trecx.plugins.imex.loops import next_right_side
 from trecx.plugins.imex.tableau import EXPLICIT, GAMMA, NODES, STAGES, combinations
 
-_BLOCK = 512
 BARELY_DEPLETED, LARGEST_REPAIR = 0.95, 1e-6
-
-
-@njit(cache=True, nogil=True, fastmath={"contract"})
-def _combine(weights: RealArray, size: float, vectors: RealArray, out: RealArray) -> None:
-    """out = Σ weights · vectors, with the even ones times `size`; four at a time, on pieces that stay in the cache."""
-    last = len(weights) - 1
-    for start in range(0, len(out), _BLOCK):
-        piece = out[start : start + _BLOCK]
-        u, v, w = vectors[0, start:], vectors[1, start:], vectors[2, start:]
-        a, b, c = size * weights[0], weights[1], size * weights[2]
-        for n in range(len(piece)):
-            piece[n] = a * u[n] + b * v[n] + c * w[n]
-        for i in range(3, last, 4):
-            j = min(i + 2, last - 1)
-            a, b, c, d = weights[i], size * weights[i + 1], weights[j] * (j > i), size * weights[j + 1] * (j > i)
-            u, v, w, x = vectors[i, start:], vectors[i + 1, start:], vectors[j, start:], vectors[j + 1, start:]
-            for n in range(len(piece)):
-                piece[n] += a * u[n] + b * v[n] + c * w[n] + d * x[n]
-
-
-@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
-def _growth(value: RealArray, right_side: RealArray, slope: RealArray, size: float) -> float:
-    """h Re⟨Y|dY/dt⟩ of a stage, whose implicit slope is (Y − its right-hand side)/γh."""
-    total = 0.0
-    for n in range(len(value)):
-        total += value[n] * ((value[n] - right_side[n]) * (1 / GAMMA) + size * slope[n])
-    return total
+LARGEST_TURN = 0.4
 
 
 class ImplicitExplicit(ODEstep):
@@ -85,19 +59,26 @@ class ImplicitExplicit(ODEstep):
         self.solver.within.flat.apply(self._minus_i, y, self._vectors[0])
         floats, right_side = y.view(float), self._right_side.view(float)
         norm = float(floats @ floats)
-        is_weak = norm > BARELY_DEPLETED
+        is_weak, shift = norm > BARELY_DEPLETED, None
         if is_weak:
             np.subtract(y, GAMMA * size * self._vectors[0], out=self._right_side)
         for node, weight, value, slope, combination, target in self._stages:
             derivative(time + node * size, value, slope)
-            if is_weak:
-                norm += 2 * weight * _growth(value.view(float), right_side, slope.view(float), size)
-            _combine(combination, size, self._store, right_side)
+            if shift is None:
+                shift = self._energy_shift(size, norm, y, slope)
+            norm += 2 * weight * next_right_side(combination, size, shift, is_weak, self._store, right_side)
             solve(self._right_side, y if target is None else target)
+        factor = cmath.exp(-1j * shift * size)
         # The method damps the field-dressed state a little, which would pass for ionisation where there is hardly
         # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
         if is_weak and abs(excess := norm / (floats @ floats) - 1) < LARGEST_REPAIR:
-            floats *= math.sqrt(1 + excess)
+            factor *= math.sqrt(1 + excess)
+        y *= factor
+
+    def _energy_shift(self, size: float, norm: float, y: ComplexArray, slope: ComplexArray) -> float:
+        """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
+        shift = -0.5 * float(np.vdot(y, slope).imag) / norm if norm > 0 and not self.equation.sources else 0.0
+        return max(-LARGEST_TURN / size, min(shift, LARGEST_TURN / size))
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:
         """Most of the error sits at the nucleus, in modes that turn by many radians per step and are damped at once."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from scipy.special import sph_legendre_p
 
 from trecx.core import Array, ComplexArray, InputError, Problem, RealArray, coordinate_of
@@ -28,6 +27,8 @@ def of_distance(problem: Problem, grid: Grid, text: str) -> PairPotential:
         raise InputError(
             f"a pair potential in [] is limited to {MAX_POINTS} points, but the grid has {len(grid.nodes)}"
         )
+    from scipy.spatial.distance import cdist  # slow to load, and every run loads this module
+
     distances, places = np.unique(cdist(grid.nodes, grid.nodes), return_inverse=True)
     values = problem.settings.formula(text)(Q=distances)
     if not np.isfinite(values).all() or values.imag.any():
