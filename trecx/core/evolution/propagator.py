@@ -13,7 +13,7 @@ from trecx.core.arrays import Array, ComplexArray
 from trecx.core.errors import RunError
 from trecx.core.evolution.ode_step import ODEstep
 from trecx.core.evolution.output import OutputHook
-from trecx.core.evolution.step_control import Schedule, StepControl
+from trecx.core.evolution.step_control import LONGEST_SEGMENT, Schedule, StepControl
 
 Measurements = dict[str, list[tuple[float, Array]]]
 
@@ -98,7 +98,7 @@ class Propagator:
         first, last = np.searchsorted(self._print_times, grid[[0, -1]], "right")
         prints = self._print_times[first:last].tolist()[::-1] if self._at_prints else []
         strides = [
-            (hook, _stride(hook, size, count))
+            (hook, _stride(hook, size))
             for hook in self.hooks
             if hook.spacing is not None and hook is not self._recorded
         ]
@@ -140,7 +140,7 @@ class Propagator:
             self.stepper.advance(times[steps.start : steps.stop], size, y)
             return
         count = len(times) - 1
-        stride = _stride(self._recorded, size, count)
+        stride = _stride(self._recorded, size)
         due = [number + 1 for number in steps if (number + 1) % stride == 0 or number + 1 == count]
         records = self._record(times[steps.start : steps.stop], size, y, [number - steps.start for number in due])
         if due:
@@ -158,5 +158,5 @@ class Propagator:
             measured.setdefault(hook.name, []).append((time, np.array(hook.measure(time, state))))
 
 
-def _stride(hook: OutputHook, size: float, count: int) -> int:
-    return max(1, int(min(count, (hook.spacing or 0.0) / size + 1e-9)))
+def _stride(hook: OutputHook, size: float) -> int:
+    return max(1, int(min(LONGEST_SEGMENT + 1, (hook.spacing or 0.0) / size + 1e-9)))

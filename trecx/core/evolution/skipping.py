@@ -27,7 +27,7 @@ Outcome = TypeVar("Outcome")
 LEAST_SIZE = 1_500
 _SMALL = 20_000  # up to this size, the operators for all numbers of channels are kept
 SPARE_SHELLS = 2
-GROWTH = 1.2  # between the numbers of channels in use, since each needs an operator of its own
+GROWTH = 1.4  # between the numbers of channels in use, since each needs an operator of its own
 
 
 def _on_channels(equation: Equation, kept: IntArray) -> Equation:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from trecx.core.arrays import ComplexArray, IntArray, RealArray
-from trecx.core.operators.simd import INT64, LANES, VECTORS, Emitter, entry_point, vector_function
+from trecx.core.operators.simd import INT64, LANES, VECTORS, Emitter, allocating, compiled, vector_function
 
 
 @vector_function
@@ -38,7 +38,7 @@ def _sweeps(
                     e.store(value, e.at(x, lane, target, v * LANES), mask)
 
 
-@entry_point
+@compiled
 def substitute(
     rows: IntArray, table: IntArray, factors: RealArray, stride: int, given: ComplexArray, x: ComplexArray
 ) -> None:
@@ -48,7 +48,7 @@ def substitute(
         _sweeps((rows, len(rows) // 2, table, factors[group], given, x, lane, min(stride - lane, VECTORS * LANES)))
 
 
-@entry_point
+@allocating
 def factorise(first: IntArray, starts: IntArray, scale: complex, matrix: ComplexArray, out: ComplexArray) -> None:
     """1 + scale · matrix = L D Lᵀ, stored as −L and 1/D. The arrays have the shape (groups, entries, channels).
 

@@ -22,7 +22,7 @@ from trecx.core.operators.row_loop import (
     add_diagonal,
     add_slices,
 )
-from trecx.core.operators.simd import LANES, compiled, entry_point
+from trecx.core.operators.simd import LANES, compiled, inlined
 from trecx.core.operators.tile_loop import MOST_PAIRS, add_tile
 
 ROWS, TILES, DIAGONAL, SLICES, SPARSE, CLEAR, TRANSPOSE = range(7)
@@ -58,7 +58,7 @@ def _combine(
     return present
 
 
-@compiled
+@inlined
 def _tiles(
     code: IntArray, data: RealArray, at: int, weight: complex, work: RealArray, x: RealArray, out: RealArray
 ) -> None:
@@ -107,7 +107,7 @@ def _sparse(code: IntArray, data: RealArray, at: int, weight: complex, x: RealAr
         out[row + one] += weight.real * imag + weight.imag * real
 
 
-@entry_point
+@compiled
 def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray, x: ComplexArray, out: ComplexArray,
         scale: float, y: ComplexArray, vectors: ComplexArray, shares: RealArray) -> None:  # fmt: skip
     """out = y + Σ shares · (vectors − y) + scale · Σ weight · part x; the last sum alone if y is empty."""
@@ -116,25 +116,8 @@ def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray,
         raise ValueError("the operator acts on vectors of another length")
     if count > len(vectors) or (count > 0 and vectors.shape[1] < len(x)):
         raise ValueError("each share needs a vector")
-    floats = x.view(np.float64), out.view(np.float64), y.view(np.float64), vectors.reshape(-1).view(np.float64)
-    _interpret(code, data, work, weights, scale, *floats, 2 * vectors.shape[1], shares, count)
-
-
-@entry_point
-def sparse_product(
-    starts: IntArray, columns: IntArray, values: ComplexArray, x: ComplexArray, out: ComplexArray
-) -> None:
-    """SciPy's own takes longer to call than to compute a small one."""
-    for row in range(len(out)):
-        total = 0j
-        for entry in range(starts[row], starts[row + 1]):
-            total += values[entry] * x[columns[entry]]
-        out[row] = total
-
-
-@compiled
-def _interpret(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray, scale: float, x: RealArray,
-               out: RealArray, y: RealArray, vectors: RealArray, length: int, shares: RealArray, count: int) -> None:  # fmt: skip
+    source_floats, target_floats, y_floats = x.view(np.float64), out.view(np.float64), y.view(np.float64)
+    others, length = vectors.reshape(-1).view(np.float64), 2 * vectors.shape[1]
     gates, parts = code[code[3] :], code[code[3] + 2 + code[1] :]
     unit = weights[0] if weights[0] != 0 else 1.0 + 0.0j
     gates[STATIC_GATE] = weights[0] != 0
@@ -148,17 +131,17 @@ def _interpret(code: IntArray, data: RealArray, work: RealArray, weights: Comple
         weight = scale * weights[part] if part >= 0 else scale * unit if part == UNIT else 1.0 + 0.0j
         if not gates[code[instruction + 6]] or (weight == 0 and opcode != ROWS):
             continue
-        reads = x[begin:end] if source == INPUT else work[source : source + end - begin]
-        writes = out[begin:end] if target == OUTPUT else work[target : target + end - begin]
+        reads = source_floats[begin:end] if source == INPUT else work[source : source + end - begin]
+        writes = target_floats[begin:end] if target == OUTPUT else work[target : target + end - begin]
         if opcode == ROWS:
             # Arguments: blocks, their offset, mixes, their offset, lanes per row, in the work array, what to add to, twins.
             mixes, base = code[at + 2], code[at + 6]
-            start = y[begin:] if base == FROM_START else writes
+            start = y_floats[begin:] if base == FROM_START else writes
             summands = count if base == FROM_START else 0 if base == FROM_TARGET else -1
             for number in range(code[at]):
                 block = code[at + 1] + number * (BLOCK_WORDS + 2 * mixes)
                 act_on_rows((code, block, code[at + 3], mixes, code[at + 7], data, gates, parts, work, code[at + 4], code[at + 5], reads,
-                             writes, weight.real, weight.imag, start, vectors[begin:], length, shares, summands))  # fmt: skip
+                             writes, weight.real, weight.imag, start, others[begin:], length, shares, summands))  # fmt: skip
         elif opcode == TILES:
             _tiles(code, data, at, weight, work, reads, writes)
         elif opcode == DIAGONAL:
@@ -172,3 +155,15 @@ def _interpret(code: IntArray, data: RealArray, work: RealArray, weights: Comple
             writes[:] = 0.0
         else:
             _transpose(code[at], code[at + 1], code[at + 2], reads, writes)
+
+
+@compiled
+def sparse_product(
+    starts: IntArray, columns: IntArray, values: ComplexArray, x: ComplexArray, out: ComplexArray
+) -> None:
+    """SciPy's own takes longer to call than to compute a small one."""
+    for row in range(len(out)):
+        total = 0j
+        for entry in range(starts[row], starts[row + 1]):
+            total += values[entry] * x[columns[entry]]
+        out[row] = total

@@ -12,7 +12,7 @@ from __future__ import annotations
 from typing import Any
 
 from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
-from trecx.core.operators.simd import INT64, LANES, ZERO, Emitter, entry_point, vector_function
+from trecx.core.operators.simd import INT64, LANES, ZERO, Emitter, compiled, vector_function
 
 MOST_PAIRS = 6 if LANES == 8 else 4
 BLOCK_WORDS = 5 + MOST_PAIRS
@@ -72,7 +72,7 @@ def _remove(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stride
     through_blocks(_subtract, 1)
 
 
-@entry_point
+@compiled
 def remove_components(
     code: IntArray, groups: IntArray, data: Array, work: RealArray, stride: int, x: ComplexArray
 ) -> None:

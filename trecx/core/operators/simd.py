@@ -27,9 +27,9 @@ MASKS_ARE_FREE = LANES == 8
 VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
 
 _OPTIONS = {"cache": True, "nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
-entry_point = njit(**_OPTIONS)
-# Without reference counting a call costs nothing; these functions never allocate.
-compiled = njit(**_OPTIONS, _nrt=False)
+allocating = njit(**_OPTIONS)
+compiled = njit(**_OPTIONS, _nrt=False)  # without reference counting a call costs almost nothing
+inlined = njit(inline="always")  # for large functions, which would otherwise be compiled again with their caller
 
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, LANES), ir.VectorType(ir.IntType(1), LANES)

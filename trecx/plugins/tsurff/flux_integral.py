@@ -71,12 +71,15 @@ def resampled(series: Series, times: RealArray) -> Array:
     count = min(STENCIL, len(series.times))
     starts = np.clip(np.searchsorted(series.times, times) - count // 2, 0, len(series.times) - count)
     used = starts[:, None] + np.arange(count)
-    nodes, others = series.times[used], ~np.eye(count, dtype=bool)
-    ratios = (times[:, None] - nodes)[:, None] / np.where(others, nodes[:, :, None] - nodes[:, None], 1)
-    weights, first = np.where(others, ratios, 1).prod(2), int(starts.min())
-    matrix = sp.csr_array((weights.ravel(), used.ravel() - first, count * np.arange(len(times) + 1)))
-    records = series.read(first, first + matrix.shape[1])
-    return np.asarray(matrix @ records.reshape(len(records), -1)).reshape(len(times), *records.shape[1:])
+    nodes, first = series.times[used.T], int(starts.min())
+    gaps, diagonal = nodes[:, None] - nodes, np.arange(count)
+    gaps[diagonal, diagonal] = 1
+    ratios = (times - nodes) / gaps
+    ratios[diagonal, diagonal] = 1
+    matrix = sp.csr_array((ratios.prod(1).T.ravel(), used.ravel() - first, count * np.arange(len(times) + 1)))
+    records = np.ascontiguousarray(series.read(first, first + matrix.shape[1]))
+    floats = records.reshape(len(records), -1).view(float)
+    return np.ascontiguousarray(matrix @ floats).view(records.dtype).reshape(len(times), *records.shape[1:])
 
 
 class FluxIntegral:
@@ -152,8 +155,9 @@ class FluxIntegral:
         paths = math.sqrt(moving.shape[1]) * np.column_stack([moving, -moving, np.zeros(NODES)])
         phases = (k**2 / 2 - centres) * self.times[panel][:, None, None] - k * paths[..., None]
         coefficients = _to_legendre() @ unit_phases(phases.reshape(NODES, -1)).view(float)
-        is_needed = np.abs(coefficients).reshape(NODES, -1, len(k), 2).max((1, 3)) > TOLERANCE
-        return np.minimum(NODES, (NODES - 1 - is_needed[::-1].argmax(0)) // 8 * 8 + 8).tolist()
+        degrees = NODES - 1 - (np.abs(coefficients[::-1]) > TOLERANCE).argmax(0)
+        degrees[np.abs(coefficients).max(0) <= TOLERANCE] = 0
+        return np.minimum(NODES, degrees.reshape(-1, len(k), 2).max((0, 2)) // 8 * 8 + 8).tolist()
 
 
 def _add(out: ComplexArray, grid: Grid, k: RealArray, data: ComplexArray, free: RealArray, path: RealArray) -> None:
