@@ -74,3 +74,12 @@ def test_angular_integrals_are_converged_beside_a_nucleus():
     values = made.settings.formula(text, ["Eta", "Rn"])(Eta=eta[:, None], Rn=radii)
     exact = block_diag(*np.einsum("p,pr,pa,pb->rab", weights, values, angular, angular))
     assert np.abs(made.operator(f"<1><{{}}><{text}>").matrix() - exact).max() < 1e-8
+
+
+@pytest.mark.parametrize(("waves", "box", "energy"), [(8, 20, -0.50581640969148), (10, 40, -0.50986906007165)])
+def test_the_coarse_angular_rule_brings_back_the_levels_of_the_cpp_program(waves, box, energy):
+    """The values are those of tRecX 2021 for its tutorials 111 and 221."""
+    axes = AXES.replace("functions", "functions,exactIntegral")
+    axes += f" Phi,1,1,,,expIm[1]\n Eta,1,{waves},,,,false\n Rn,{box // 10},20,0,{box}\n"
+    text = f"\nOperator: hamiltonian=1/2<<Laplacian>>+<1><{{}}><CO2Pot[{box},0.5,3,1.73](Eta,Rn)>"
+    assert levels(axes + text, 2)[1] == pytest.approx(energy, abs=1e-9)

@@ -14,7 +14,7 @@ from trecx.core.evolution.ode_step import ODEstep
 from trecx.core.operators.prefactors import Activity
 
 SHORTEST_SEGMENT, LONGEST_SEGMENT = 11, 64
-SMALL_BASIS = 20_000  # below it, fixed steps are so quick that longer segments spare much of the bookkeeping
+SMALL_BASIS, MANY_STEPS = 20_000, 10_000  # for many quick fixed steps, longer segments spare much of the bookkeeping
 STEPS_PER_PERIOD = 32  # so that the third photon's electrons are resolved, however few they are
 RUNGS_PER_OCTAVE = 8
 TARGET = 0.5
@@ -52,7 +52,9 @@ class StepControl:
     def segment(self, time: float, wanted: float) -> tuple[float, int]:
         """The size and count of the steps from `time` on."""
         remaining = self._schedule.end - time
-        size, count = wanted, LONGEST_SEGMENT * (4 if self._stepper.equation.size < SMALL_BASIS else 1)
+        size, count = wanted, LONGEST_SEGMENT
+        if self._schedule.fixed_step and self._stepper.equation.size < SMALL_BASIS:
+            count *= 4 if self._schedule.end - self._schedule.begin > MANY_STEPS * size else 1
         if not self._schedule.fixed_step:
             size, count = self._resolving_drives(time, min(size, (self._schedule.end - self._schedule.begin) / 16))
             size = min(size, self._stepper.largest_step(np.linspace(time, time + min(count * size, remaining), 9)))

@@ -1,8 +1,8 @@
 """All eigenpairs of a symmetric matrix that is real up to one row, through which alone the rest is attached.
 
 That is the form of an axis with a complex-scaled end. In the eigenbases of both sides it is diagonal but for that row,
-and its eigenvalues are the roots of f(λ) = λ − corner − Σ weight / (λ − pole). This is several times as fast as LAPACK's
-method for general matrices.
+and its eigenvalues are the roots of f(λ) = λ − corner − Σ weight / (λ − pole). This is several times as fast as
+LAPACK's method for general matrices.
 """
 
 from __future__ import annotations

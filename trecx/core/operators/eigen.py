@@ -216,4 +216,4 @@ def _diagonalised(matrix: ComplexArray, slots: IntArray) -> tuple[ComplexArray, 
         # With this scale left and right vectors are equal, and need to be stored only once.
         squares = (right * right).sum(0)
         right = right / np.sqrt(np.where(np.abs(squares) > 1e-12, squares, 1))
-    return values, slots, right, np.linalg.inv(right)
+    return values, slots, right, np.asarray(np.linalg.inv(right), complex)

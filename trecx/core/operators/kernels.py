@@ -4,8 +4,8 @@ A program is `code` (integers) and `data` (floats). The code begins with a heade
 WORDS integers: its opcode, source and target buffer, its range in the vectors, its weight (a part, UNIT or NO_WEIGHT),
 its gate, and arguments that the function of its opcode explains.
 
-Mixes are combined with their time factors once per call, relative to that of the static part: the unit. Each has a gate,
-which closes when all its factors vanish. Gate 0 is that of the static part, and gate 1 is always open.
+Mixes are combined with their time factors once per call, relative to that of the static part: the unit. Each has a
+gate, which closes when all its factors vanish. Gate 0 is that of the static part, and gate 1 is always open.
 """
 
 from __future__ import annotations
@@ -134,14 +134,16 @@ def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray,
         reads = source_floats[begin:end] if source == INPUT else work[source : source + end - begin]
         writes = target_floats[begin:end] if target == OUTPUT else work[target : target + end - begin]
         if opcode == ROWS:
-            # Arguments: blocks, their offset, mixes, their offset, lanes per row, in the work array, what to add to, twins.
+            # Arguments: the blocks' count and offset, the mixes' count and offset, the lanes per row here and in
+            # the work array, what to add to, the number of twins.
             mixes, base = code[at + 2], code[at + 6]
             start = y_floats[begin:] if base == FROM_START else writes
             summands = count if base == FROM_START else 0 if base == FROM_TARGET else -1
             for number in range(code[at]):
                 block = code[at + 1] + number * (BLOCK_WORDS + 2 * mixes)
-                act_on_rows((code, block, code[at + 3], mixes, code[at + 7], data, gates, parts, work, code[at + 4], code[at + 5], reads,
-                             writes, weight.real, weight.imag, start, others[begin:], length, shares, summands))  # fmt: skip
+                act_on_rows((code, block, code[at + 3], mixes, code[at + 7], data, gates, parts, work,
+                             code[at + 4], code[at + 5], reads, writes, weight.real, weight.imag,
+                             start, others[begin:], length, shares, summands))  # fmt: skip
         elif opcode == TILES:
             _tiles(code, data, at, weight, work, reads, writes)
         elif opcode == DIAGONAL:

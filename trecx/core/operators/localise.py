@@ -48,7 +48,8 @@ def shortened(vectors: ComplexArray, tolerance: float) -> ComplexArray:
         choices = (crowd := vectors[0, is_crowded].real), _staggered(crowd, tolerance)
         vectors[0, is_crowded] = min(choices, key=lambda some: np.count_nonzero(_trimmed(some, tolerance)))
     vectors = _trimmed(vectors.real, tolerance) + 1j * _trimmed(vectors.imag, tolerance)
-    return vectors[[0, -1]][:, np.argsort(-extents(vectors.any(0)).sum(0), kind="stable")]
+    order: IntArray = np.argsort(-extents(np.abs(vectors).max(0) > 0).sum(0), kind="stable")
+    return vectors[[0, -1]][:, order]
 
 
 def _trimmed(vectors: RealArray, tolerance: float) -> RealArray:

@@ -25,6 +25,7 @@ AxisFactor: TypeAlias = str | Callable[[ComplexArray], ArrayLike]
 class Products:
     """Builds products of one factor per axis on a sector: the text of a <...>, or a function of the coordinate.
 
+    A function with a method `between(bra, ket)` supplies its own matrix for two `AxisBasis`.
     Axes without a factor get <1>. With `unscaled`, integrals cover the physical region only.
     """
 
@@ -88,6 +89,8 @@ class Products:
         return self._matrices[factor, bra, ket]
 
     def _integrated(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
+        if hasattr(factor, "between"):
+            return sp.csr_array(factor.between(bra, ket), dtype=complex)
         if callable(factor):
             return bra.matrix(factor, ket, unscaled=self.unscaled)
         if (own := bra.pieces[0].matrix(factor, ket.pieces[0])) is not None:
@@ -117,14 +120,16 @@ class Products:
     ) -> SparseFloor:
         """What channel-dependent floor bases add to the part that all channels share."""
         channels, offset = self.sector.shape[-1], self.sector.offset
+        wholes, size = [kronecker(matrices) for matrices in padded], common.shape[0]
+        rest = (sp.vstack(wholes, format="csr") - sp.vstack([common] * len(wholes), format="csr")).tocoo()
+        ends = np.searchsorted(rest.row, size * np.arange(len(wholes) + 1))
         rows, columns, values = [], [], []
-        for numbers, matrices in zip(groups, padded, strict=True):
-            whole = kronecker(matrices)
-            rest = (whole - common).tocoo()
-            kept = np.abs(rest.data) > 1e-13 * np.abs(whole.data).max(initial=0) / max(1, whole.shape[0])
-            rows.append((offset + channels * rest.row[kept, None].astype(int) + entries.row[numbers]).ravel())
-            columns.append((offset + channels * rest.col[kept, None].astype(int) + entries.col[numbers]).ravel())
-            values.append((rest.data[kept, None] * entries.data[numbers]).ravel())
+        for numbers, whole, begin, end in zip(groups, wholes, ends, ends[1:], strict=False):
+            noise = 1e-13 * np.abs(whole.data).max(initial=0) / max(1, size)
+            kept = begin + np.flatnonzero(np.abs(rest.data[begin:end]) > noise)[:, None]
+            rows.append((offset + channels * (rest.row[kept].astype(int) % size) + entries.row[numbers]).ravel())
+            columns.append((offset + channels * rest.col[kept].astype(int) + entries.col[numbers]).ravel())
+            values.append((rest.data[kept] * entries.data[numbers]).ravel())
         where = (np.concatenate(rows), np.concatenate(columns))
         return SparseFloor(sp.csr_array((np.concatenate(values), where), shape=(offset + self.sector.size,) * 2))
 
@@ -135,7 +140,7 @@ def _common_part(matrices: list[Sparse]) -> Sparse:
     if not others or not first.nnz:
         return first
     entries = first.tocoo()
-    agree = np.ones(entries.nnz, bool)
-    for other in others:
-        agree &= np.abs(other[entries.row, entries.col] - entries.data) <= 1e-13 * np.abs(entries.data)
+    rows = entries.row + first.shape[0] * np.arange(len(others))[:, None]
+    theirs = sp.vstack(others, format="csr")[rows.ravel(), np.tile(entries.col, len(others))].reshape(rows.shape)
+    agree = (np.abs(theirs - entries.data) <= 1e-13 * np.abs(entries.data)).all(0)
     return sp.csr_array((entries.data[agree], (entries.row[agree], entries.col[agree])), shape=first.shape)

@@ -30,7 +30,7 @@ class Mix:
 
 @dataclass(frozen=True)
 class Input:
-    """Where a tile finds the rows that one of its matrices acts on: in the source, or at `offsets` in the work array."""
+    """Where a tile finds the input of one of its matrices: in the source, or at `offsets` in the work array."""
 
     gate: int
     offsets: IntArray | None = None
@@ -67,7 +67,7 @@ class Program:
         return self._mixes[-1]
 
     def blocks(self, diagonal: ComplexArray, mixes: Sequence[Mix]) -> IntArray:
-        """The table for a `diagonal` of the shape (rows, channels). All mixes add to the result, until that is changed."""
+        """The table for a `diagonal` of the shape (rows, channels). All mixes are set to add to the result."""
         rows, channels = diagonal.shape
         whole = rows // BLOCK_ROWS * BLOCK_ROWS
         starts = np.append(np.arange(0, whole, BLOCK_ROWS), np.arange(whole, rows))

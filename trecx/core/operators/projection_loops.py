@@ -3,15 +3,15 @@
 All stored vectors are real, and come in pairs that take the places of a real and an imaginary part. A complex pair is
 two such pairs. For a pair (a, b) the overlaps are kept as the lane-wise sums of (a, b) · x and of (a, b) · swapped(x).
 
-A group of channels is the integers (start in x, lanes, pairs, complex pairs, blocks, offset of these). A block of rows is
-(first row, rows, pairs, offset of the left vectors, of the right ones) and the numbers of its pairs.
+A group of channels is the integers (start in x, lanes, pairs, complex pairs, blocks, offset of these). A block of rows
+is (first row, rows, pairs, offset of the left vectors, of the right ones) and the numbers of its pairs.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
+from trecx.core.arrays import Array, ComplexArray, IntArray
 from trecx.core.operators.simd import INT64, LANES, ZERO, Emitter, compiled, vector_function
 
 MOST_PAIRS = 6 if LANES == 8 else 4
@@ -51,8 +51,7 @@ def _join(e: Emitter, real: Any, imag: Any) -> None:
         e.store(value, e.at(address, LANES))
 
 
-@vector_function
-def _remove(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stride: Any) -> None:
+def _in_group(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stride: Any) -> None:
     start, width, pairs, complex_pairs, blocks, first = e.words(e.at(code, at), 6)
     mask = e.first(width)
 
@@ -72,10 +71,16 @@ def _remove(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stride
     through_blocks(_subtract, 1)
 
 
+@vector_function
+def _remove(e: Emitter, code: Any, groups: Any, count: Any, data: Any, most_pairs: Any, x: Any, stride: Any) -> None:
+    work = e.on_the_stack(e.sum((most_pairs, 2)))  # so that threads can share a projector
+    with e.loop(count) as group:
+        _in_group(e, code, e.word(groups, group), data, work, x, stride)
+
+
 @compiled
 def remove_components(
-    code: IntArray, groups: IntArray, data: Array, work: RealArray, stride: int, x: ComplexArray
+    code: IntArray, groups: IntArray, data: Array, most_pairs: int, stride: int, x: ComplexArray
 ) -> None:
     """`data` may be in single precision."""
-    for group in groups:
-        _remove((code, group, data, work, x, stride))
+    _remove((code, groups, len(groups), data, most_pairs, x, stride))

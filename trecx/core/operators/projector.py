@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,12 +12,12 @@ import numpy as np
 from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
 from trecx.core.operators.eigen import Eigenpairs
 from trecx.core.operators.localise import NEGLIGIBLE, extents, localised, shortened
-from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store, aligned
+from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store
 from trecx.core.operators.projection_loops import BLOCK_WORDS, MOST_PAIRS, remove_components
 from trecx.core.operators.simd import LANES
 from trecx.core.space.index import Sector
 
-_SINGLE_PRECISION = 1e-7
+_SINGLE_PRECISION, _LEAST_THRESHOLD = 1e-7, 1e-9
 _WIDEST_RANGE = 0.03 / _SINGLE_PRECISION
 _SHORTEST_BLOCK = 5
 
@@ -41,7 +42,9 @@ class Projector:
             vectors[0][:, row], vectors[1][:, row] = localised(pairs.left, pairs.right.T)
             self._vectors[channel[0]] = np.concatenate([self._vectors[channel[0]], vectors], 1)
         energies = np.abs(np.concatenate([[], *(pairs.values for pairs in removed)]))
-        self._tolerates_rounding = energies.max(initial=0) < _WIDEST_RANGE * energies.min(initial=np.inf)
+        self._can_be_rough = bool(energies.max(initial=0) < _WIDEST_RANGE * energies.min(initial=np.inf))
+        self._tolerance = NEGLIGIBLE
+        self._shortened: Callable[[int, float], ComplexArray] = cache(self._shorten)
 
     @property
     def is_within_channels(self) -> bool:
@@ -51,8 +54,24 @@ class Projector:
         """For the array of these channels alone."""
         part = Projector(self._sector.resized(-1, len(kept)), [])
         part._vectors, part._offset = [self._vectors[channel] for channel in kept], 0
-        part._rough, part._tolerates_rounding = [self._rough[channel] for channel in kept], self._tolerates_rounding
+        part._tolerance, part._shortened = (
+            self._tolerance,
+            lambda channel, tolerance: self._shortened(kept[channel], tolerance),
+        )
         return part
+
+    def tolerating(self, threshold: float) -> Projector:
+        """The same projector. If amplitudes below `threshold` do not matter, it is faster `on_states`.
+
+        It then uses shorter vectors in single precision, and so removes a space that is turned by 1e-7. What it keeps
+        is still kept exactly, so energies change in second order only. What it fails to remove must not outgrow the
+        next projection, which limits the range of the energies.
+        """
+        other = copy.copy(self)
+        if threshold >= _LEAST_THRESHOLD and self._can_be_rough:
+            other._tolerance = _SINGLE_PRECISION
+            other.__dict__.pop("on_states", None)
+        return other
 
     def __call__(self, x: ComplexArray) -> None:
         self._exactly(x)
@@ -61,22 +80,22 @@ class Projector:
 
     @cached_property
     def on_states(self) -> Callable[[ComplexArray], None]:
-        """A faster projector for the stages of a step, with shorter vectors in single precision.
-
-        It removes a space that is turned by 1e-7. The states that it keeps are still kept exactly, so energies change
-        in second order only. What it fails to remove must not outgrow the next projection, which limits the energies.
-        """
-        if self._general or not self._tolerates_rounding:
+        """What `Equation.update` applies to the stages of a step."""
+        if self._general:
             return self
-        return _compiled(self._rough, self._offset, np.float32)
-
-    @cached_property
-    def _rough(self) -> list[ComplexArray]:
-        return [shortened(vectors, _SINGLE_PRECISION) for vectors in self._vectors]
+        return self._exactly if self._tolerance == NEGLIGIBLE else self._compile(self._tolerance, np.float32)
 
     @cached_property
     def _exactly(self) -> Callable[[ComplexArray], None]:
-        return _compiled([shortened(vectors, NEGLIGIBLE) for vectors in self._vectors], self._offset, float)
+        return self._compile(NEGLIGIBLE, float)
+
+    def _shorten(self, channel: int, tolerance: float) -> ComplexArray:
+        return shortened(self._vectors[channel], tolerance)
+
+    def _compile(self, tolerance: float, dtype: type) -> Callable[[ComplexArray], None]:
+        return _compiled(
+            [self._shortened(channel, tolerance) for channel in range(len(self._vectors))], self._offset, dtype
+        )
 
 
 def _compiled(vectors: Sequence[ComplexArray], offset: int, dtype: type) -> Callable[[ComplexArray], None]:
@@ -91,9 +110,7 @@ def _compiled(vectors: Sequence[ComplexArray], offset: int, dtype: type) -> Call
             blocks += words + [0] * (BLOCK_WORDS - len(words))
         place, most = (2 * (offset + first), 2 * (len(vectors) - first)), max(most, pairs.shape[1])
         groups.append(code.add([*place, pairs.shape[1], complex_pairs, len(blocks) // BLOCK_WORDS, code.add(blocks)]))
-    return partial(
-        remove_components, code.buffer(), np.array(groups), data.buffer(), aligned(2 * LANES * most), 2 * len(vectors)
-    )
+    return partial(remove_components, code.buffer(), np.array(groups), data.buffer(), most, 2 * len(vectors))
 
 
 def _paired(channels: Sequence[ComplexArray]) -> tuple[RealArray, int]:
@@ -112,7 +129,7 @@ def _paired(channels: Sequence[ComplexArray]) -> tuple[RealArray, int]:
 
 def _blocks(pairs: Array) -> Iterator[tuple[int, int, IntArray]]:
     """Ranges of rows, and a few of the pairs that do not vanish in them."""
-    present = pairs.any((0, 3))
+    present = np.abs(pairs).max((0, 3)) > 0
     edges, cuts = np.unique(extents(present)).tolist(), [0]
     for edge in edges:
         if edge - cuts[-1] >= _SHORTEST_BLOCK or edge == edges[-1]:

@@ -1,9 +1,9 @@
 """The inner loop of all that acts within a row, that is, on the channels at one point of the floor.
 
-    out = y + Σ weight · (vector − y) + unit · (diagonal + Σ_mixes scale_row · channel matrix) x
+    out = y + Σ share · (vector − y) + unit · (diagonal + Σ_mixes scale_row · channel matrix) x
 
 The result of a mix may go to the work array instead, for a tile to read. A block of rows is the integers (first row,
-rows, lanes, kind of its diagonal, offset of that), and for each mix (kind of its scales, offset in the work array or −1).
+rows, lanes, kind of its diagonal, offset of that), and for each mix (kind of its scales, offset in that array or −1).
 A mix is the integers (gate, offsets of: its chunks' starts, entries, values, row scales, parts; number of entries).
 """
 
@@ -67,9 +67,9 @@ def _scale(e: Emitter, sums: list[Any], kind: Any, scales: Any) -> None:
 
 
 @vector_function
-def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any, twins: Any, data: Any, gates: Any, parts: Any,
-                work: Any, stride: Any, work_stride: Any, x: Any, out: Any, unit_real: Any, unit_imag: Any,
-                y: Any, vectors: Any, length: Any, weights: Any, count: Any) -> None:  # fmt: skip
+def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any, twins: Any, data: Any, gates: Any,
+                parts: Any, work: Any, stride: Any, work_stride: Any, x: Any, out: Any, unit_real: Any, unit_imag: Any,
+                y: Any, vectors: Any, length: Any, shares: Any, count: Any) -> None:  # fmt: skip
     """`count` vectors lie `length` apart. If it is negative, there is no y either.
 
     The first mixes are `twins`: two at a time have the same pattern of entries, and share their loads.
@@ -91,15 +91,18 @@ def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any,
             with e.when(e.sum((reduce(b.or_, (kind for kind, _ in uses)), present)), "!=", 0):
                 results = _mixed(e, code, own, present, work, chunk, addresses(x))
                 for mix, (kind, target), sums in zip(own, uses, results, strict=True):
-                    _scale(e, sums, kind, e.at(data, e.word(mix, 4), (first_row, 2)))
-                    for is_added in e.cases(
-                        b.select(e.test(kind, "==", ABSENT), INT64(2), b.lshr(target, INT64(63))), (1, 0)
-                    ):
-                        for row, (total, slot) in enumerate(zip(totals, sums, strict=True)):
-                            if is_added:
-                                b.store(b.fadd(b.load(total), b.load(slot)), total)
-                            else:
-                                e.store(b.load(slot), e.at(work, target, (chunk, LANES), (work_stride, row)), mask)
+                    with e.when(kind, "!=", ABSENT):
+                        _scale(e, sums, kind, e.at(data, e.word(mix, 4), (first_row, 2)))
+                        deliver(sums, target)
+
+        def deliver(sums: list[Any], target: Any) -> None:
+            with b.if_else(e.test(target, "<", 0)) as (added, stored):
+                with added:
+                    for total, slot in zip(totals, sums, strict=True):
+                        b.store(b.fadd(b.load(total), b.load(slot)), total)
+                with stored:
+                    for row, slot in enumerate(sums):
+                        e.store(b.load(slot), e.at(work, target, (chunk, LANES), (work_stride, row)), mask)
 
         paired = twins if rows > 1 else INT64(0)
         with e.loop(paired) as number:
@@ -118,7 +121,7 @@ def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any,
                 with e.loop(count) as vector:
                     others = addresses(e.at(vectors, (vector, length)))
                     for slot, value, address in zip(totals, start, others, strict=True):
-                        e.accumulate(slot, e.number(weights, vector), b.fsub(e.load(address, mask), value))
+                        e.accumulate(slot, e.number(shares, vector), b.fsub(e.load(address, mask), value))
         for slot, address in zip(totals, addresses(out), strict=True):
             e.store(b.load(slot), address, mask)
 

@@ -60,7 +60,8 @@ class SectorWriter:
         """The target becomes `base` plus the static `diagonal` and the passes."""
         added = [self._mix(one) for one in passes if not one.matrices]
         by_level: dict[int, list[Pass]] = {}
-        turned, separate = [], []
+        turned: list[Pass] = []
+        separate: list[Pass] = []
         for one in sorted((one for one in passes if one.matrices), key=lambda one: self._plain(one) is None):
             level, plain = next(iter(one.matrices)), self._plain(one)
             if len(one.matrices) > 1:
@@ -88,7 +89,7 @@ class SectorWriter:
         return ratio(next(iter(one.channels.values())), sp.eye_array(self._shape[-1], format="csr"))
 
     def _is_turned(self, level: int) -> bool:
-        """Along the last axis of a single channel there is nothing to fill a vector with, unless the array is turned."""
+        """Along the last axis of a single channel only the turned array fills a vector."""
         return math.prod(self._shape[level + 1 :]) == 1 and math.prod(self._shape[:level]) >= LANES
 
     def _mix(self, one: Pass, level: int = 0, phases: Array | None = None) -> Mix:

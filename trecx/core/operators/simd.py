@@ -190,6 +190,9 @@ class Emitter:
         straight = self.builder.fmul(value, real) if base is None else self.fma(value, real, base)
         return self.fma(self.swapped(value), self.builder.fmul(imag, _SIGNS), straight)
 
+    def on_the_stack(self, vectors: Any) -> Any:
+        return self.builder.bitcast(self.builder.alloca(_VECTOR, vectors), _DOUBLE.as_pointer())
+
     def accumulators(self, count: int) -> list[Any]:
         slots = [cgutils.alloca_once(self.builder, _VECTOR) for _ in range(count)]
         for slot in slots:

@@ -48,7 +48,8 @@ def tiled(matrices: Sequence[Sparse]) -> tuple[list[Tile], ComplexArray]:
     Complex scaling turns each order of derivative by another phase, and these keep the tiles real all the same.
     """
     matrices = [sp.csr_array(matrix) for matrix in matrices]
-    phases, found, covered = np.ones((len(matrices), matrices[0].shape[0]), complex), [], 0
+    phases, covered = np.ones((len(matrices), matrices[0].shape[0]), complex), 0
+    found: list[Tile] = []
     for begin, end in _elements(sum(abs(matrix) for matrix in matrices)):
         blocks = np.array([matrix[begin:end, begin:end].toarray() for matrix in matrices], complex)
         blocks[:, 0, 0] *= begin >= covered  # the corner shared with the element before

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from trecx.core.arrays import ComplexArray, RealArray
-from trecx.core.evolution.ode_step import ODEstep, WrappedStepper
+from trecx.core.arrays import ComplexArray, RealArray, Sparse
+from trecx.core.evolution.ode_step import ODEstep, Recorder, WrappedStepper
 from trecx.core.language.builtin import Parallel
 from trecx.core.parallel.slab import SlabEquation, crosses_with_a_diagonal, is_divisible
 from trecx.core.parallel.team import Member
@@ -25,6 +26,8 @@ class _Part:
     stepper: ODEstep
     y: ComplexArray
     steps: int = 0
+    is_balanced: bool = False
+    recorders: dict[int, Recorder] = field(default_factory=dict)
 
 
 class DividedStepper(WrappedStepper):
@@ -40,10 +43,18 @@ class DividedStepper(WrappedStepper):
         """Each member evaluates the time factors itself."""
 
     def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
-        self._job((np.array([size, *times]), y))
+        self._job((np.array([size, len(times), *times]), y))
 
-    def _advance(self, member: Member, orders: tuple[RealArray, ComplexArray] | None) -> None:
-        size, *times = member.broadcast(orders and orders[0]).tolist()
+    def _recorder(self, matrix: Sparse) -> Recorder:
+        job = self.equation.problem.team.job(partial(self._advance, matrix=matrix))
+        return lambda times, size, y, stops: job((np.array([size, len(times), *times, *stops]), y))
+
+    def _advance(
+        self, member: Member, orders: tuple[RealArray, ComplexArray] | None, matrix: Sparse | None = None
+    ) -> ComplexArray:
+        """Each member records its own share of the matrix's product, so the slabs stay where they are meanwhile."""
+        size, count, *numbers = member.broadcast(orders and orders[0]).tolist()
+        times, stops = numbers[: int(count)], list(map(int, numbers[int(count) :]))
         rows, key = self.equation.problem.sector.shape[0], (member.rank, member.size)
         if key not in self._parts:
             self._parts[key] = self._part([rows * rank // member.size for rank in range(member.size + 1)], member)
@@ -56,13 +67,21 @@ class DividedStepper(WrappedStepper):
         y, root = (slabs.pop(0), {}) if orders else (part.y, {0: part.y})
         member.exchange(slabs, root)()
         part.stepper.foresee(np.array(times)[:, None] + np.array(self.nodes) * size)
-        part.stepper.advance(times, size, y)
+        if matrix is None:
+            records = np.zeros(0, complex)
+            part.stepper.advance(times, size, y)
+        else:
+            if id(matrix) not in part.recorders:
+                part.recorders[id(matrix)] = part.stepper._recorder(matrix[:, part.equation.span])
+            records = part.recorders[id(matrix)](times, size, y, stops)
+            member.sum(records)
         member.exchange(root, slabs)()
-        if part.steps < _BALANCE_AFTER_STEPS <= part.steps + len(times):
-            self._parts[key] = self._balanced(part, member)
-        elif part.steps == 0:
-            part.equation.busy_seconds = 0.0  # it includes flattening the operator
-        self._parts[key].steps = part.steps + len(times)
+        if not part.is_balanced:
+            part.steps += len(times)
+            if part.steps >= _BALANCE_AFTER_STEPS:
+                self._parts[key] = self._balanced(part, member)
+                self._parts[key].is_balanced = True
+        return records
 
     def _part(self, cuts: list[int], member: Member) -> _Part:
         equation = SlabEquation(self.equation, cuts, member)

@@ -98,6 +98,7 @@ class SlabEquation(Equation):
         self.projector = whole.projector and self._divided(whole.projector, own, whole.size)
         self._on_states = whole._on_states and self._divided(whole._on_states, own, whole.size)
         self._apply, self.busy_seconds = self._with_links, 0.0
+        self.operator(self.vector())  # flattening and loading the loops must not count as busy
 
     def _restricted(self, floor: OperatorFloor, rows: slice) -> ProductFloor:
         assert isinstance(floor, ProductFloor)

@@ -71,7 +71,7 @@ def velocity_components(problem: Problem, interaction: OperatorTree) -> list[int
     if not components:
         return None
     expected = problem.operator("+".join(f"{names[j]}<<D/D{'XYZ'[j]}>>" for j in components))
-    probe = np.random.default_rng(0).standard_normal(problem.size) * problem.sector.occupied.ravel()
+    probe = np.array(np.random.default_rng(0).standard_normal(problem.size) * problem.sector.occupied.ravel(), complex)
     for time in [*times[potential.argmax(1)], *times[len(times) // 3 :: len(times) // 7 + 1]]:
         wanted = expected(probe, time)
         if np.abs(interaction(probe, time) - wanted).max() > 1e-10 * np.abs(wanted).max():

@@ -66,7 +66,7 @@ class PairSpectrum(OutputHook):
         trust.check_coupling(evolution, self._parts.coupling, self._exits)
         self._parity = trust.exchange_parity(evolution, pair) if settings.get(ExchangeSymmetry).symmetry12 else 0
         self._recorded = [0] if self._parity else [0, 1]
-        self.linear_map = sp.vstack([self._trace(side) for side in self._recorded], format="csr")
+        self.linear_map: Sparse = sp.vstack([self._trace(side) for side in self._recorded], format="csr")
         self._is_wanted = settings.has(Spectrum)
         self._k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
         times = problem.shared(LaserField).sample_times()

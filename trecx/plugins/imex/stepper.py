@@ -45,6 +45,7 @@ class ImplicitExplicit(ODEstep):
             for n, row in enumerate(combinations())
         ]
         self._right_side = equation.vector()
+        self._only_drives = not (self.solver.rest.children[0].terms() or working.sources)
         self._minus_i = np.array([-1j])
 
     def foresee(self, times: RealArray) -> None:
@@ -59,12 +60,12 @@ class ImplicitExplicit(ODEstep):
         self.solver.within.flat.apply(self._minus_i, y, self._vectors[0])
         floats, right_side = y.view(float), self._right_side.view(float)
         norm = float(floats @ floats)
-        is_weak, shift = norm > BARELY_DEPLETED, None
+        is_weak, shift = norm > BARELY_DEPLETED, 0.0
         if is_weak:
             np.subtract(y, GAMMA * size * self._vectors[0], out=self._right_side)
         for node, weight, value, slope, combination, target in self._stages:
             derivative(time + node * size, value, slope)
-            if shift is None:
+            if node == 0:
                 shift = self._energy_shift(size, norm, y, slope)
             norm += 2 * weight * next_right_side(combination, size, shift, is_weak, self._store, right_side)
             solve(self._right_side, y if target is None else target)
@@ -77,7 +78,7 @@ class ImplicitExplicit(ODEstep):
 
     def _energy_shift(self, size: float, norm: float, y: ComplexArray, slope: ComplexArray) -> float:
         """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
-        shift = -0.5 * float(np.vdot(y, slope).imag) / norm if norm > 0 and not self.equation.sources else 0.0
+        shift = -0.5 * float(np.vdot(y, slope).imag) / norm if norm > 0 and self._only_drives else 0.0
         return max(-LARGEST_TURN / size, min(shift, LARGEST_TURN / size))
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:

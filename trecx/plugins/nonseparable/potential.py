@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,8 +19,10 @@ from trecx.core import (
     OperatorFloor,
     OperatorRequest,
     ProductFloor,
+    RealArray,
     Sector,
     SparseFloor,
+    coordinate_of,
 )
 
 _RANK_TOLERANCE = 1e-15
@@ -44,12 +47,45 @@ def on_grid(request: OperatorRequest) -> list[OperatorFloor]:
         raise InputError("a potential of more than two axes needs <{}> and a DVR basis on each")
     if is_refined:
         return list(_refined(request, formula, axes, others))
-    points = [_points(sector, axis) for axis in axes]
+    rules = [_polar_rule(sector, axis) for axis in axes]
+    points = [
+        _points(sector, axis) if rule is None else rule[0].astype(complex)
+        for axis, rule in zip(axes, rules, strict=True)
+    ]
     floors = []
     for pair in _separated(formula, axes, points):
-        factors = {axis: partial(_looked_up, z, values) for axis, z, values in zip(axes, points, pair, strict=True)}
+        factors = {
+            axis: partial(_looked_up, z, values) if rule is None else _OnRule(*rule, values)
+            for axis, z, rule, values in zip(axes, points, rules, pair, strict=True)
+        }
         floors += request.products.floors({**others, **factors})
     return [_collapsed(floors)] if len(sector.floor_axes) == 1 and len(floors) > 2 else floors
+
+
+def _polar_rule(sector: Sector, name: str) -> tuple[RealArray, RealArray] | None:
+    """The C++ program's coarse Gauss rule on Eta, if exactIntegral=false asks for it."""
+    (row, *_) = next(axis.rows for axis in sector.axes if axis.name == name)
+    if coordinate_of(name) != "Eta" or row.exact_integral or not row.given("exact_integral"):
+        return None
+    nodes, weights = roots_legendre(3 * (row.order or row.n_coefficients or 1) + 3)
+    return nodes, weights
+
+
+@dataclass(frozen=True, eq=False)
+class _OnRule:
+    """A function that is known on the nodes of a quadrature."""
+
+    nodes: RealArray
+    weights: RealArray
+    values: Array
+
+    def __call__(self, z: ComplexArray) -> Array:
+        return _looked_up(self.nodes.astype(complex), self.values, z)
+
+    def between(self, bra: AxisBasis, ket: AxisBasis) -> ComplexArray:
+        left, right = bra.values(self.nodes).conj().T, (self.weights * self.values)[:, None] * ket.values(self.nodes)
+        matrix = left @ right
+        return np.where(np.abs(matrix) > _NOISE * (np.abs(left) @ np.abs(right)), matrix, 0)  # selection rules, exactly
 
 
 def _is_dvr(sector: Sector, axis: str) -> bool:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Schedule, located
+from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Projector, Schedule, located
 from trecx.plugins.propagation import TimePropagation
 
 MAX_PRINT_TIMES = 1_000_000
@@ -45,6 +45,8 @@ def _is_automatic(problem: Problem) -> bool:
 
 def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], None] | None:
     found = [one for make in problem.registry.all("projector").values() if (one := make(problem, automatic))]
+    threshold = problem.settings.get(TimePropagation).threshold
+    found = [one.tolerating(threshold) if isinstance(one, Projector) else one for one in found]
 
     def in_turn(x: ComplexArray) -> None:
         for one in found:

@@ -35,8 +35,8 @@ _VALUES_AT_ONCE = 40_000  # so that they stay in the cache
 class Grid:
     """Half of the directions; amplitudes have a part that is the same in the opposite one, and one that changes sign.
 
-    `flux` maps momenta, surface data (columns, momenta or 1, times) and factors (momenta, times) to the flux times these
-    factors, of shape (even and odd, directions, momenta, times).
+    `flux` maps momenta, surface data (columns, momenta or 1, times) and factors (momenta, times) to the flux times
+    these factors, of shape (even and odd, directions, momenta, times).
     """
 
     directions: RealArray

@@ -27,8 +27,8 @@ def _cosine_and_sine(angle: float) -> tuple[float, float]:
 
 @_compiled
 def unit_phases(angles: RealArray) -> ComplexArray:
-    """exp(i angles), for a contiguous array."""
-    flat, parts = angles.reshape(-1), np.empty(2 * angles.size)
+    """exp(i angles)."""
+    flat, parts = angles.ravel(), np.empty(2 * angles.size)
     for n in range(len(flat)):
         parts[2 * n], parts[2 * n + 1] = _cosine_and_sine(flat[n])
     return parts.view(np.complex128).reshape(angles.shape)
@@ -36,7 +36,10 @@ def unit_phases(angles: RealArray) -> ComplexArray:
 
 @_compiled
 def partial_fluxes(radial: ComplexArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
-    """(radial[0, w, k] · data[w, k, t] + radial[1, w, k] · data[waves + w, k, t]) · factors[k, t]; k may be absent in data."""
+    """(radial[0, w, k] · data[w, k, t] + radial[1, w, k] · data[waves + w, k, t]) · factors[k, t].
+
+    The data may have a single k, which then serves for all.
+    """
     waves = radial.shape[1]
     out = np.empty((waves, *factors.shape), np.complex128)
     for wave in range(waves):
