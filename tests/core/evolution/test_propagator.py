@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from support import problem, run, summary, table
 
-from trecx.core import RunError
+from trecx.core import Equation, OutputHook, Propagator, RunError, Schedule
 from trecx.plugins.laser.field import LaserField
 
 DRIVEN = """
@@ -64,3 +64,41 @@ def test_order_4(tmp_path, method, step):
 def test_an_unstable_fixed_step_stops_the_run(tmp_path):
     with pytest.raises(RunError, match="step|Step"):
         run(DRIVEN, tmp_path, {"TimePropagation:fixStep": "0.1"})
+
+
+class Position(OutputHook):
+    name, spacing = "position", 0.13
+
+    def __init__(self, matrix, is_declared):
+        self._matrix, self.linear_map = matrix, matrix if is_declared else None
+
+    def measure(self, time, state):
+        return (self._matrix @ state).reshape(2, -1)
+
+
+@pytest.mark.parametrize("fixed_step", [None, 0.01])
+def test_a_linear_hook_is_measured_at_the_same_times_to_the_same_values(fixed_step):
+    made = problem(DRIVEN)
+    stepper = made.registry.get("stepper", "IMEX")(Equation(made, made.hamiltonian() + made.interaction(), 0.5, -3.0))
+    state, rows = made.eigensolver(made.hamiltonian()).lowest(1)[0].vector(0, made.size), []
+    for is_declared in (False, True):
+        hook = Position(made.operator("<Q>").matrix()[20:26], is_declared)
+        propagator = Propagator(stepper, Schedule(-3.0, 3.0, 0.7, fixed_step=fixed_step), [hook])
+        position, measured = propagator.start(state)
+        while not propagator.is_finished(position):
+            position, more = propagator.advance(position)
+            measured["position"] += more["position"]
+        rows.append([np.array(column) for column in zip(*measured["position"], strict=True)])
+    assert np.array_equal(rows[0][0], rows[1][0])
+    assert rows[1][1] == pytest.approx(rows[0][1], abs=1e-14)
+
+
+def test_a_stepper_uses_the_derivative_of_an_equation_s_subclass():
+    class Decay(Equation):
+        def derivative(self, time, y, out):
+            out[:] = -y
+
+    made = problem(DRIVEN)
+    stepper = made.registry.get("stepper", "RK4")(Decay(made, made.hamiltonian()))
+    final = Propagator(stepper, Schedule(0.0, 1.0, 1.0, fixed_step=0.01)).run(np.ones(made.size, complex))
+    assert final == pytest.approx(np.exp(-1), abs=1e-9)

@@ -45,7 +45,6 @@ class Equation:
         """The same equation under another projector."""
         other = copy.copy(self)
         other.projector = projector
-        other._forget()
         return other
 
     def with_operator(self, operator: OperatorTree) -> Equation:
@@ -54,10 +53,11 @@ class Equation:
         other.operator, other._foreseen = operator, {}
         return other
 
-    def _forget(self) -> None:
-        """A copy must not share what depends on the size, the operator or the projector."""
-        for name in ("_radii", "_on_states", "_slope", "_identity", "_apply"):
-            self.__dict__.pop(name, None)
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in ("operator", "projector"):
+            for derived in ("_radii", "_on_states", "_slope", "_identity", "_apply", "_is_fused"):
+                self.__dict__.pop(derived, None)
+        super().__setattr__(name, value)
 
     def vector(self) -> ComplexArray:
         """Zeros, aligned for the compiled loops."""
@@ -96,7 +96,7 @@ class Equation:
         The `vectors` come from `vectors()`, and the first ones are used. Only x must differ from `out`.
         The projector must leave y and the vectors unchanged, since it may act on the whole sum.
         """
-        if self._overlap or (self.projector and not self._on_states):
+        if not self._is_fused:
             self.derivative(time, x, self._slope)
             self._identity.flat.update(_ONE, self._slope, out, size, y, vectors, shares)
             return
@@ -105,6 +105,11 @@ class Equation:
             self._add_sources(time, out, size)
         if self._on_states:
             self._on_states(out)
+
+    @cached_property
+    def _is_fused(self) -> bool:
+        has_own_derivative = getattr(self.derivative, "__func__", None) is not Equation.derivative
+        return not (has_own_derivative or self._overlap or (self.projector and not self._on_states))
 
     @cached_property
     def _apply(self) -> Callable[..., None]:

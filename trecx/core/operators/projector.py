@@ -79,10 +79,10 @@ class Projector:
             x[pairs.slots] -= pairs.right @ (pairs.left @ x[pairs.slots])
 
     @cached_property
-    def on_states(self) -> Callable[[ComplexArray], None]:
-        """What `Equation.update` applies to the stages of a step."""
-        if self._general:
-            return self
+    def on_states(self) -> Callable[[ComplexArray], None] | None:
+        """What `Equation.update` applies to the stages of a step; None if it must project their slopes instead."""
+        if self._general or type(self) is not Projector:
+            return None
         return self._exactly if self._tolerance == NEGLIGIBLE else self._compile(self._tolerance, np.float32)
 
     @cached_property

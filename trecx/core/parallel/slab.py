@@ -80,7 +80,6 @@ class SlabEquation(Equation):
 
     def __init__(self, whole: Equation, cuts: Sequence[int], member: Member) -> None:
         self.__dict__.update(whole.__dict__)
-        self._forget()
         sector, slabs = whole.problem.sector, [range(*ends) for ends in pairwise(cuts)]
         own, self._member = slabs[member.rank], member
         self.sector, self._width = sector.resized(0, len(own)), sector.size // sector.shape[0]

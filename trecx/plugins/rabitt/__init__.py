@@ -13,6 +13,9 @@ class Rabitt(Category):
     phases: int = item(
         5, "number of phases in a full turn; 3 suffice for a system with inversion symmetry", ge=3, le=64
     )
+    binding_energy: float | None = item(
+        None, "places the sidebands; default: that of the initial state", dimension="energy", gt=0
+    )
     polar_angles: tuple[float, ...] = item((), "repeat the scan with each of these as polarAngle of all rows of Laser")
 
 

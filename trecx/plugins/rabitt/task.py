@@ -44,7 +44,10 @@ class PhaseScan(Propagation):
                 row.where(),
             )
         super().__init__(problem)
-        threshold = problem.shared(LaserField).ponderomotive_energy - self.evolution.equation.energy
+        if row.binding_energy is None and not self.evolution.initial.any():
+            raise row.error("binding_energy", "is needed, since the initial state is zero")
+        binding = row.binding_energy or -self.evolution.equation.energy
+        threshold = problem.shared(LaserField).ponderomotive_energy + binding
         self._sidebands = [self._sideband(problem, order, threshold) for order in dict.fromkeys(row.sidebands)]
         if row.polar_angles:  # the most oblique one needs the most terms in the interaction
             self._point(
@@ -97,6 +100,8 @@ class PhaseScan(Propagation):
         pulses = self._settings.rows(Laser)
         phase = (pulses[0].phi_ceo + 2 * math.pi * number / self._row.phases) % (2 * math.pi)
         overrides = {f"Rabitt:{name}": "" for name in ("sidebands", "phases", "polarAngles")}
+        if self._row.binding_energy:
+            overrides["Rabitt:bindingEnergy"] = ""
         overrides["Laser:phiCEO[1]"] = repr(phase)
         if angle is not None:
             overrides |= {f"Laser:polarAngle[{row}]": repr(angle) for row in range(1, len(pulses) + 1)}

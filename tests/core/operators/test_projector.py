@@ -1,0 +1,74 @@
+"""The projector against dense linear algebra, and its use on the stages of a step."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from support import problem
+
+from trecx.core import Equation, Projector, Propagator, Schedule
+from trecx.plugins.rk4.stepper import RungeKutta4
+
+ATOM = """
+Axis: name,nElem,order,lower end,upper end,functions
+ Phi,1,1
+ Eta,1,7
+ Rn,2,10,0,1
+ Rn,8,8,1,25
+ Rn,1,10,25,Infty,polExp[0.5]
+
+Absorption: axis=Rn, theta=0.3, upper=25
+Operator: hamiltonian=1/2<<Laplacian>>-<<Coulomb>>, interaction=iLaserAz[t]<<D/DZ>>
+Laser: shape,I(W/cm2),FWHM,ePhoton
+ cos2,1e16,2 OptCyc,0.8
+"""
+
+
+@pytest.fixture(scope="module")
+def atom():
+    made = problem(ATOM)
+    blocks = made.eigensolver(made.hamiltonian()).blocks()
+    return made, blocks, Projector(made.sector, [pairs.take(pairs.values.real > 25) for pairs in blocks])
+
+
+def test_many_short_vectors_remove_exactly_the_chosen_states(atom):
+    made, blocks, projector = atom
+    x = np.random.default_rng(0).standard_normal(2 * made.size).view(complex)
+    expected, rough = np.zeros_like(x), x.copy()
+    for kept in (pairs.take(pairs.values.real <= 25) for pairs in blocks):
+        expected[kept.slots] = kept.right @ (kept.left @ x[kept.slots])
+    projector(x)
+    projector.tolerating(1e-8).on_states(rough)
+    assert np.abs(x - expected).max() < 1e-8
+    assert 1e-8 < np.abs(rough - expected).max() < 3e-6
+
+
+def test_projecting_stages_equals_projecting_slopes(atom):
+    made, blocks, projector = atom
+    ground = blocks[0].vector(blocks[0].values.real.argmin(), made.size)
+    equation = Equation(made, made.hamiltonian() + made.interaction(), -0.5)
+
+    def final(projection, begin=-16.0):
+        stepper = RungeKutta4(equation.with_projector(projection))
+        return Propagator(stepper, Schedule(begin, begin + 32, 32, fixed_step=0.02)).run(ground)
+
+    by_slopes = final(projector.__call__)
+    assert abs(np.vdot(ground, by_slopes)) < 0.9
+    assert np.abs(final(projector) - by_slopes).max() < 1e-9
+    assert np.abs(final(projector.tolerating(1e-8)) - by_slopes).max() < 1e-6
+    # Without a field, the rounding of the vectors must not add up over the steps.
+    assert abs(ground @ final(projector.tolerating(1e-8), 100.0)) == pytest.approx(1, abs=1e-11)
+
+
+def test_threads_can_share_a_projector(atom):
+    made, _, projector = atom
+    starts = np.random.default_rng(0).standard_normal((4, 2 * made.size)).view(complex)
+
+    def projected(start):
+        copies = np.tile(start, (300, 1))
+        for x in copies:
+            projector(x)
+        return copies
+
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(list(pool.map(projected, starts)), list(map(projected, starts)))
