@@ -69,22 +69,24 @@ def test_hydrogen_has_the_delays_of_perturbation_theory(tmp_path):
     assert not summary(directory)["warnings"]
 
 
-def co2_delays(tutorial, outside, folder, eta_row, cut=10):
+def co2_delays(tutorial, folder, overrides):
     """By angle and sideband, with short pulses."""
-    small = {f"Axis:nCoefficients[{eta_row}]": "6", "Rabitt:polarAngles": "0 90", "Laser:FWHM[1]": "2.1 OptCyc"}
-    small |= {f"Laser:FWHM[{row}]": "1.5 OptCyc" for row in range(2, 6)}
-    small |= {"TimePropagation:cutEnergy": str(cut), "TimePropagation:accuracy": "1e-5", "OUTSIDE": outside}
-    return table(run_tutorial(tutorial, folder, small) / "rabitt")[:, 3].reshape(2, 2)
+    small = {f"Laser:FWHM[{row}]": "1.5 OptCyc" for row in range(2, 6)} | {"Laser:FWHM[1]": "2.1 OptCyc"}
+    small |= {"TimePropagation:cutEnergy": "10", "TimePropagation:accuracy": "1e-5", "Rabitt:polarAngles": "0 90"}
+    return table(run_tutorial(tutorial, folder, small | overrides) / "rabitt")[:, 3].reshape(2, 2)
 
 
 def test_the_delay_of_co2_depends_on_the_alignment_mainly_through_the_molecular_potential(tmp_path):
-    full, free = (np.ptp(co2_delays("221CO2Free", model, tmp_path, 3), axis=0) for model in ("MOLECULE", "FREE"))
+    full, free = (
+        np.ptp(co2_delays("221CO2Free", tmp_path, {"OUTSIDE": model, "Axis:nCoefficients[3]": "6"}), axis=0)
+        for model in ("MOLECULE", "FREE")
+    )
     assert (full > 40).all()
     assert (free < full / [5, 10]).all()
 
 
 def test_volkov_waves_from_the_orbital_of_co2_have_no_delay(tmp_path):
-    assert co2_delays("222CO2Source", "FREE", tmp_path, 2, cut=20) == pytest.approx(0, abs=1)
+    assert co2_delays("222CO2Source", tmp_path, {}) == pytest.approx(0, abs=0.3)
     with pytest.raises(InputError, match="bindingEnergy"):
         run_tutorial("222CO2Source", tmp_path, {"Rabitt:bindingEnergy": ""})
 
