@@ -14,10 +14,12 @@ $(BIN)/python:
 
 $(RUNNABLE): $(PARTS) | $(BIN)/python
 	$(PIP) --editable .
+	$(BIN)/python -m compileall -q trecx
 	touch $@
 
 $(INSTALLED): $(PARTS) | $(BIN)/python
 	$(PIP) --editable ".[dev]"
+	$(BIN)/python -m compileall -q trecx
 	touch $@ $(RUNNABLE)
 
 demo: $(RUNNABLE)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -55,8 +55,9 @@ class Registry:
         self.used: set[Plugin] = set()
         self._parent: Registry | None = None
         self._provided: dict[str, dict[str, list[Provided]]] = {}
+        origin = cache(lambda dist: (dist.name, dist.version) if dist else ("", ""))  # each reads a file
         for point in sorted(entry_points(group="trecx"), key=lambda point: point.name):
-            package, version = (point.dist.name, point.dist.version) if point.dist else ("", "")
+            package, version = origin(point.dist)
             plugin = Plugin(point.name, package, version, point.module)
             if any(known.module == plugin.module for known in (*self.plugins, *self.failures)):
                 continue  # the same code, shipped in the full distribution and in its own

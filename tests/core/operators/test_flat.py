@@ -117,6 +117,20 @@ def test_a_stage_adds_the_derivative_to_a_combination_in_place(text, definition)
     assert np.abs(y - expected).max() < 1e-12 * np.abs(expected).max()
 
 
+@pytest.mark.parametrize("waves", [4, 7, 9, 16, 30])
+@pytest.mark.parametrize("static", ["1/2<<Laplacian>>-<<Coulomb>>+", ""], ids=["whole", "interaction"])
+def test_linear_polarisation_has_a_loop_of_its_own_which_agrees(waves, static):
+    axes = POLAR.format(phi=1, eta=waves, azimuthal="expIm", radial="polynomial").replace("Rn,14", "Rn,70")
+    made = problem(f"{axes}\nOperator: hamiltonian={static}iLaserAz[t]<<D/DZ>>")
+    equation = Equation(made, made.hamiltonian())
+    x, y, out = np.random.default_rng(1).standard_normal((3, 2 * made.size)).view(complex)
+    slope = -1j * (made.hamiltonian().matrix(13.0) @ x)
+    equation.derivative(13.0, x, out)
+    assert np.abs(out - slope).max() < 1e-12 * np.abs(slope).max()
+    equation.update(13.0, x, out, 0.3, y)
+    assert np.abs(out - y - 0.3 * slope).max() < 1e-12 * np.abs(slope).max()
+
+
 def test_vectors_of_another_length_are_refused():
     made = problem(f"{CASES[1][0]}\nOperator: hamiltonian={ATOM}")
     equation = Equation(made, made.hamiltonian())

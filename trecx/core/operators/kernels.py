@@ -13,6 +13,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core.arrays import ComplexArray, IntArray, RealArray
+from trecx.core.operators.neighbour_loop import act_on_neighbours
 from trecx.core.operators.row_loop import (
     BLOCK_WORDS,
     HAS_IMAG,
@@ -31,7 +32,7 @@ UNIT, NO_WEIGHT = -1, -2
 FROM_NOTHING, FROM_START, FROM_TARGET = range(3)
 STATIC_GATE, OPEN_GATE = 0, 1
 # The header: instructions, mixes, the offsets of the mixes, the gates and the instructions, the length of a vector.
-HEADER, WORDS = 6, 15
+HEADER, WORDS = 6, 16
 SCRATCH = 8 * MOST_PAIRS  # at the start of the work array
 
 
@@ -135,12 +136,18 @@ def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray,
         writes = target_floats[begin:end] if target == OUTPUT else work[target : target + end - begin]
         if opcode == ROWS:
             # Arguments: the blocks' count and offset, the mixes' count and offset, the lanes per row here and in
-            # the work array, what to add to, the number of twins.
+            # the work array, what to add to, the number of twins, and of leading blocks of the commonest kind.
             mixes, base = code[at + 2], code[at + 6]
             start = y_floats[begin:] if base == FROM_START else writes
             summands = count if base == FROM_START else 0 if base == FROM_TARGET else -1
+            is_common = code[at + 8] and summands <= 0 and weight.real == 0 and gates[STATIC_GATE]
+            is_common = is_common and parts[code[code[at + 3]]] == parts[code[code[at + 3] + MIX_WORDS]] == HAS_IMAG
             for number in range(code[at]):
                 block = code[at + 1] + number * (BLOCK_WORDS + 2 * mixes)
+                if is_common and number < code[at + 8]:
+                    act_on_neighbours((code, block, code[at + 3], data, work, code[at + 4], code[at + 5], reads,
+                                       writes, weight.imag, start, summands == 0))  # fmt: skip
+                    continue
                 act_on_rows((code, block, code[at + 3], mixes, code[at + 7], data, gates, parts, work,
                              code[at + 4], code[at + 5], reads, writes, weight.real, weight.imag,
                              start, others[begin:], length, shares, summands))  # fmt: skip

@@ -26,6 +26,7 @@ class Mix:
     scales: ComplexArray
     words: list[int]
     pattern: bytes
+    has_two_entries: bool  # in every chunk
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Program:
         scales, add, gate = np.asarray(scales, complex), self._tables.add, OPEN_GATE + 1 + len(self._mixes)
         offsets = add(starts), add(entries), self.allocate(2 * LANES * len(entries)), self._data.add(scales)
         words = [gate, *offsets, add([len(channels), *parts]), len(entries)]
-        self._mixes.append(Mix(gate, scales, words, starts.tobytes() + entries.tobytes()))
+        self._mixes.append(
+            Mix(gate, scales, words, starts.tobytes() + entries.tobytes(), bool((np.diff(starts) == 2).all()))
+        )
         return self._mixes[-1]
 
     def blocks(self, diagonal: ComplexArray, mixes: Sequence[Mix]) -> IntArray:
@@ -100,8 +103,9 @@ class Program:
                 twins += [single.pop(mix.pattern), number]
         order, add = np.array([*twins, *single.values()], int), self._tables.add
         columns = [*range(BLOCK_WORDS), *(BLOCK_WORDS + 2 * order[:, None] + [0, 1]).ravel()]
+        common = _common_blocks(blocks, mixes) if len(twins) == len(mixes) == 2 and strides[1] % LANES == 0 else 0
         tables = add(blocks[:, columns]), len(mixes), add([word for number in order for word in mixes[number].words])
-        self.emit(kernels.ROWS, span, len(blocks), *tables, *strides, base, len(twins) // 2, **where)
+        self.emit(kernels.ROWS, span, len(blocks), *tables, *strides, base, len(twins) // 2, common, **where)
 
     def tiles(
         self, span: range, tiles: Sequence[Tile], inputs: Sequence[Input], size: int, stride: int, **where: int
@@ -147,3 +151,11 @@ class Program:
         code = self._tables.buffer()
         code[:HEADER] = len(self._instructions), len(self._mixes), mixes, gates, instructions, self._size
         return code, self._data.buffer(), aligned(self._work)
+
+
+def _common_blocks(blocks: IntArray, mixes: Sequence[Mix]) -> int:
+    """How many of the first blocks suit neighbour_loop.py."""
+    _, rows, _, diagonal, _, first, stored_at, second, other_at = blocks.T
+    fits = (rows == BLOCK_ROWS) & (diagonal != COMPLEX) & (first == ONE) & (stored_at >= 0)
+    fits &= (second != COMPLEX) & (other_at < 0)
+    return int(np.cumprod(fits).sum()) if mixes[0].has_two_entries else 0
