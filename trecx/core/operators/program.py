@@ -60,8 +60,9 @@ class Program:
 
     def mix(self, channels: dict[int, Sparse], scales: Array) -> Mix:
         starts, entries, values = channel_slices(list(channels.values()))
+        values = list(map(_without_noise, values))
         parts = [word for part, table in zip(channels, values, strict=True) for word in (part, self._data.add(table))]
-        scales, add, gate = np.asarray(scales, complex), self._tables.add, OPEN_GATE + 1 + len(self._mixes)
+        scales, add, gate = _without_noise(scales), self._tables.add, OPEN_GATE + 1 + len(self._mixes)
         offsets = add(starts), add(entries), self.allocate(2 * LANES * len(entries)), self._data.add(scales)
         words = [gate, *offsets, add([len(channels), *parts]), len(entries)]
         self._mixes.append(
@@ -71,7 +72,7 @@ class Program:
 
     def blocks(self, diagonal: ComplexArray, mixes: Sequence[Mix]) -> IntArray:
         """The table for a `diagonal` of the shape (rows, channels). All mixes are set to add to the result."""
-        rows, channels = diagonal.shape
+        diagonal, (rows, channels) = _without_noise(diagonal), diagonal.shape
         whole = rows // BLOCK_ROWS * BLOCK_ROWS
         starts = np.append(np.arange(0, whole, BLOCK_ROWS), np.arange(whole, rows))
         table = np.full((len(starts), BLOCK_WORDS + 2 * len(mixes)), -1)
@@ -151,6 +152,13 @@ class Program:
         code = self._tables.buffer()
         code[:HEADER] = len(self._instructions), len(self._mixes), mixes, gates, instructions, self._size
         return code, self._data.buffer(), aligned(self._work)
+
+
+def _without_noise(values: Array) -> ComplexArray:
+    """A rounding error in the other part of a real or imaginary number would double the work."""
+    noise = 1e-15 * np.abs(values)
+    real, imag = (np.where(np.abs(part) <= noise, 0, part) for part in (values.real, values.imag))
+    return np.asarray(real + 1j * imag)
 
 
 def _common_blocks(blocks: IntArray, mixes: Sequence[Mix]) -> int:
