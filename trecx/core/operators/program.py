@@ -58,9 +58,10 @@ class Program:
         words = [opcode, source, target, 2 * span.start, 2 * span.stop, weight, gate, *arguments]
         self._instructions.append(words + [0] * (WORDS - len(words)))
 
-    def mix(self, channels: dict[int, Sparse], scales: Array) -> Mix:
-        starts, entries, values = channel_slices(list(channels.values()))
-        values = list(map(_without_noise, values))
+    def mix(self, channels: dict[int, Sparse], scales: Array, twin: Sequence[Sparse] = ()) -> Mix:
+        """It also gets the entries of its `twin`, as zeros."""
+        starts, entries, values = channel_slices([*channels.values(), *twin])
+        values = list(map(_without_noise, values[: len(channels)]))
         parts = [word for part, table in zip(channels, values, strict=True) for word in (part, self._data.add(table))]
         scales, add, gate = _without_noise(scales), self._tables.add, OPEN_GATE + 1 + len(self._mixes)
         offsets = add(starts), add(entries), self.allocate(2 * LANES * len(entries)), self._data.add(scales)
@@ -108,9 +109,8 @@ class Program:
         tables = add(blocks[:, columns]), len(mixes), add([word for number in order for word in mixes[number].words])
         self.emit(kernels.ROWS, span, len(blocks), *tables, *strides, base, len(twins) // 2, common, **where)
 
-    def tiles(
-        self, span: range, tiles: Sequence[Tile], inputs: Sequence[Input], size: int, stride: int, **where: int
-    ) -> None:
+    def tiles(self, tiles: Sequence[Tile], inputs: Sequence[Input], stride: int) -> list[int]:
+        """Where each is described."""
         add, offsets = self._tables.add, []
         for tile in tiles:
             words = [len(tile.rows), len(tile.segments), self._data.add(tile.scales), *(stride * tile.rows.ravel())]
@@ -120,8 +120,14 @@ class Program:
                 words += [segment.kind, own.gate, own.offsets is not None, len(positions)]
                 words += [add(positions), self._data.add(segment.entries)]
             offsets.append(add(words))
-        if offsets:
-            self.emit(kernels.TILES, span, size, stride, len(offsets), add(offsets), **where)
+        return offsets
+
+    def apply_tiles(
+        self, span: range, tiles: Sequence[int], stride: int, starts: range = range(1), **where: int
+    ) -> None:
+        if len(tiles) and starts:
+            arguments = stride, len(tiles), self._tables.add(tiles), starts.start, starts.stop, starts.step
+            self.emit(kernels.TILES, span, *arguments, **where)
 
     def diagonal(self, part: int, values: ComplexArray) -> None:
         if len(present := np.flatnonzero(values)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations, pairwise
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,7 +23,7 @@ from trecx.core.operators.kernels import (
     UNIT,
 )
 from trecx.core.operators.merge import Pass, ratio
-from trecx.core.operators.packing import CHANNELS_PER_VECTOR
+from trecx.core.operators.packing import CHANNELS_PER_VECTOR, channel_slices
 from trecx.core.operators.program import Input, Mix, Program
 from trecx.core.operators.row_loop import ABSENT, BLOCK_WORDS, REAL
 from trecx.core.operators.simd import LANES
@@ -30,6 +31,8 @@ from trecx.core.operators.tiles import Tile, tiled
 from trecx.core.space.index import Sector
 
 _MOST_JOINED = 4  # mixes on one axis, each of which needs a buffer
+_MOST_COMPARED = 10
+_PIECE = 4096  # real numbers of each array that are worked on together
 
 
 def flat_rows(program: Program, start: int, diagonal: ComplexArray, base: int) -> None:
@@ -39,6 +42,21 @@ def flat_rows(program: Program, start: int, diagonal: ComplexArray, base: int) -
         if begin < end:
             blocks = program.blocks(diagonal[begin:end].reshape(-1, min(end - begin, CHANNELS_PER_VECTOR)), [])
             program.rows(range(start + begin, start + end), blocks, [], (LANES, LANES), base, weight=UNIT)
+
+
+def _twins(passes: Sequence[Pass]) -> list[list[Sparse]]:
+    """For each pass the channel matrices of another, if they overlap so much that sharing the loads pays."""
+    matrices = [list(one.channels.values()) for one in passes[:_MOST_COMPARED]]
+    found: dict[int, list[Sparse]] = {}
+    sizes = [len(channel_slices(own)[1]) for own in matrices] if len(matrices) > 1 else []
+    gains = [
+        (sizes[a] + sizes[b] - 1.3 * len(channel_slices(matrices[a] + matrices[b])[1]), a, b)
+        for a, b in combinations(range(len(matrices)), 2)
+    ]
+    for gain, a, b in sorted(gains, reverse=True):
+        if gain > 0 and a not in found and b not in found:
+            found[a], found[b] = matrices[b], matrices[a]
+    return [found.get(number, []) for number in range(len(passes))]
 
 
 @dataclass(frozen=True)
@@ -58,7 +76,8 @@ class SectorWriter:
 
     def write(self, passes: Sequence[Pass], diagonal: ComplexArray, base: int) -> None:
         """The target becomes `base` plus the static `diagonal` and the passes."""
-        added = [self._mix(one) for one in passes if not one.matrices]
+        pointwise = [one for one in passes if not one.matrices]
+        added = [self._mix(one, twin=twin) for one, twin in zip(pointwise, _twins(pointwise), strict=True)]
         by_level: dict[int, list[Pass]] = {}
         turned: list[Pass] = []
         separate: list[Pass] = []
@@ -92,11 +111,11 @@ class SectorWriter:
         """Along the last axis of a single channel only the turned array fills a vector."""
         return math.prod(self._shape[level + 1 :]) == 1 and math.prod(self._shape[:level]) >= LANES
 
-    def _mix(self, one: Pass, level: int = 0, phases: Array | None = None) -> Mix:
+    def _mix(self, one: Pass, level: int = 0, phases: Array | None = None, twin: Sequence[Sparse] = ()) -> Mix:
         scales = np.broadcast_to(1.0 if one.diagonal is None else one.diagonal, self._shape[:-1])
         if phases is not None:
             scales = scales * phases.reshape(-1, *[1] * (len(self._shape) - 2 - level))
-        return self._program.mix(one.channels, scales.ravel())
+        return self._program.mix(one.channels, scales.ravel(), twin)
 
     def _joined(self, level: int, passes: list[Pass]) -> _Joined:
         plain = [self._plain(one) for one in passes]
@@ -118,21 +137,42 @@ class SectorWriter:
         program, stored = self._program, [mix for one in joined for mix in one.mixes if mix]
         if not added and not stored:
             flat_rows(program, self._span.start, diagonal, base)
-        else:
-            blocks = program.blocks(diagonal.reshape(-1, self._shape[-1]), stored + added)
-            kinds = blocks[:, BLOCK_WORDS : BLOCK_WORDS + 2 * len(stored) : 2]
-            kinds[kinds == ABSENT] = REAL  # tiles will read these zeros
-            if len(self._shape) == 2 and joined:
-                self._element_by_element(blocks, stored + added, joined[0], base)
-                return
-            for number in range(len(stored)):
-                blocks[:, BLOCK_WORDS + 2 * number + 1] = self._buffer(number) + self._stride * blocks[:, 0]
-            program.rows(self._span, blocks, stored + added, (self._stride,) * 2, base, weight=UNIT)
+            self._piece_by_piece(np.zeros((0, BLOCK_WORDS), int), [], joined, base)
+            return
+        blocks = program.blocks(diagonal.reshape(-1, self._shape[-1]), stored + added)
+        kinds = blocks[:, BLOCK_WORDS : BLOCK_WORDS + 2 * len(stored) : 2]
+        kinds[kinds == ABSENT] = REAL  # tiles will read these zeros
+        if len(self._shape) == 2 and joined:
+            self._element_by_element(blocks, stored + added, joined[0], base)
+            return
+        for number in range(len(stored)):
+            blocks[:, BLOCK_WORDS + 2 * number + 1] = self._buffer(number) + self._stride * blocks[:, 0]
+        self._piece_by_piece(blocks, stored + added, joined, base)
+
+    def _piece_by_piece(self, blocks: IntArray, mixes: list[Mix], joined: list[_Joined], base: int) -> None:
+        """All that can be done for a piece of the first axis is done while it is in the cache."""
+        program, length, plans = self._program, 2 * len(self._span), []
+        numbers, slab = {mix.gate: number for number, mix in enumerate(mixes)}, length // self._shape[0]
         for one in joined:
             size, stride = self._shape[one.level], 2 * math.prod(self._shape[one.level + 1 :])
-            places = {mix.gate: self._buffer(number) + stride * np.arange(size) for number, mix in enumerate(stored)}
-            inputs = [Input(mix.gate, places[mix.gate]) if mix else Input(STATIC_GATE) for mix in one.mixes]
-            program.tiles(self._span, one.tiles, inputs, size, stride, weight=UNIT)
+            inputs = [
+                Input(mix.gate, self._buffer(numbers[mix.gate]) + stride * np.arange(size))
+                if mix
+                else Input(STATIC_GATE)
+                for mix in one.mixes
+            ]
+            ends = slab * np.array([tile.end for tile in one.tiles], int)
+            plans.append((one.level, np.array(program.tiles(one.tiles, inputs, stride), int), ends, stride))
+        edges = [*range(0, length, slab * -(-_PIECE // slab)), length] if joined else [0, length]
+        for begin, end in pairwise(edges):
+            if len(own := blocks[slice(*np.searchsorted(self._stride * blocks[:, 0], [begin, end]))]):
+                program.rows(self._span, own, mixes, (self._stride,) * 2, base, weight=UNIT)
+            for level, tiles, ends, stride in plans:
+                if level:
+                    starts = range(begin, end, self._shape[level] * stride)
+                    program.apply_tiles(self._span, tiles.tolist(), stride, starts, weight=UNIT)
+                else:
+                    program.apply_tiles(self._span, tiles[(begin < ends) & (ends <= end)].tolist(), stride, weight=UNIT)
 
     def _element_by_element(self, blocks: IntArray, mixes: list[Mix], joined: _Joined, base: int) -> None:
         """Tiles follow as soon as their rows are ready, while these are in the cache. Two short buffers take turns."""
@@ -155,10 +195,10 @@ class SectorWriter:
                 is_read[segment.columns] = True
             blocks[:, column] *= np.maximum.reduceat(is_read, blocks[:, 0])
             blocks[:, column + 1] = offsets[blocks[:, 0]]
+        described = np.array(self._program.tiles(joined.tiles, inputs, self._stride), int)
         for number, stop in enumerate(stops):
             self._program.rows(self._span, blocks[turn == number], mixes, (self._stride, stride), base, weight=UNIT)
-            ready = [tile for tile, need in zip(joined.tiles, needed, strict=True) if need == stop]
-            self._program.tiles(self._span, ready, inputs, size, self._stride, weight=UNIT)
+            self._program.apply_tiles(self._span, described[needed == stop].tolist(), self._stride, weight=UNIT)
 
     def _separately(self, one: Pass) -> None:
         program, scale = self._program, self._plain(one)
@@ -185,9 +225,8 @@ class SectorWriter:
             program.emit(TRANSPOSE, span, stride // 2, size, False, source=source, target=reads, gate=gate)
             program.emit(CLEAR, span, target=writes, gate=gate)
         for matrix, weight in terms:
-            tiles = tiled([matrix])[0]
-            program.tiles(
-                span, tiles, [Input(OPEN_GATE)], size, stride, source=reads, target=writes, weight=weight, gate=gate
-            )
+            tiles = program.tiles(tiled([matrix])[0], [Input(OPEN_GATE)], stride)
+            starts = range(0, 2 * len(span), size * stride)
+            program.apply_tiles(span, tiles, stride, starts, source=reads, target=writes, weight=weight, gate=gate)
         if self._is_turned(level):
             program.emit(TRANSPOSE, span, size, stride // 2, True, source=writes, target=target, gate=gate)
