@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +15,9 @@ from timing import INPUTS, problem
 from trecx.core.parallel.slab import crossing_passes, link
 
 LARGE = {"WAVES": "4", "ELEMENTS": "7", "ORDER": "12"}
-STEPS = 300
+STEPS, ROUNDS = 400, 3
 LATENCY, BANDWIDTH = 2e-6, 10e9  # assumed for the projection: seconds, bytes per second
-STEPS_PER_RECORD = 4
+STEPS_PER_CHECK = 64  # between which the slabs stay where they are
 
 
 def seconds_per_step(folder, launcher=(), flags=()):
@@ -40,6 +42,12 @@ def seconds_per_step(folder, launcher=(), flags=()):
     )
 
 
+def side_by_side(folder):
+    with ThreadPoolExecutor(2) as pool, tempfile.TemporaryDirectory() as other:
+        shutil.copy(Path(folder, "helium.inp"), other)
+        return max(pool.map(seconds_per_step, [folder, other])) / 2
+
+
 def projection(serial):
     """Work in proportion to the rows of the largest slab, plus the messages that the slabs really need."""
     helium = problem("helium", LARGE)
@@ -55,7 +63,7 @@ def projection(serial):
         received, messages = max(sum(len(one.gather) for one in own) for own in links), max(map(len, links))
         halo = messages * LATENCY + received * row_bytes / BANDWIDTH
         cut = 2 * np.log2(used) * LATENCY + 2 * removed * row_bytes / BANDWIDTH
-        to_root = 2 * 16 * helium.size / BANDWIDTH / STEPS_PER_RECORD
+        to_root = 2 * 16 * helium.size / BANDWIDTH / STEPS_PER_CHECK
         largest = max(map(len, slabs))
         # A received row is acted on much like one's own, but by a third of the operator.
         step = serial * (largest + received / 3) / rows + 4 * (halo + cut) + to_root
@@ -68,9 +76,14 @@ if __name__ == "__main__":
         Path(folder, "helium.inp").write_text(
             text.replace("Spectrum: symmetry12=true, radialPoints=64", "Surface: points=20")
         )
-        serial = seconds_per_step(folder)
-        print(f"one core: {serial * 1e3:.1f} ms per step")
-        print(f"two threads: {serial / seconds_per_step(folder, flags=['--threads=2']):.2f} times as fast")
+        ways = {"two threads": partial(seconds_per_step, folder, flags=["--threads=2"])}
         if mpiexec := shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec"):
-            print(f"two ranks: {serial / seconds_per_step(folder, [mpiexec, '-n', '2']):.2f} times as fast")
+            ways["two ranks"] = partial(seconds_per_step, folder, [mpiexec, "-n", "2"])
+        ways["two separate runs, the machine's limit"] = partial(side_by_side, folder)
+        # In turns, since the speed of a shared machine drifts.
+        rounds = [[seconds_per_step(folder), *(way() for way in ways.values())] for _ in range(ROUNDS)]
+        serial, *others = np.mean(rounds, 0)
+        print(f"one core: {serial * 1e3:.1f} ms per step")
+        for name, seconds in zip(ways, others, strict=True):
+            print(f"{name}: {serial / seconds:.2f} times as fast")
         projection(serial)

@@ -17,17 +17,18 @@ from timing import INPUTS, problem, seconds_per_call
 from trecx.core import Equation
 
 CASES = ["hydrogen", "hydrogen-fixed-step", "circular", "helium-1+1", "helium", "argon-fixed-step", "xenon"]
+ROUNDS = 3
 RK4_PRODUCTS = 505_000  # for the whole pulse at the largest stable step with cutEnergy=100
 
 
 def baseline():
-    """H(t)·ψ as two CSR products, as often as RK4 needs it; projections and spectrum come free."""
+    """Measures H(t)·ψ as two CSR products, as often as RK4 needs it; projections and spectrum come free."""
     hydrogen = problem("hydrogen")
     # Channel by channel, the order that suits CSR best.
     order = np.arange(hydrogen.size).reshape(hydrogen.sector.shape).T.ravel()
     static, dipole = (op.matrix()[order][:, order] for op in (hydrogen.hamiltonian(), hydrogen.operator("<<D/DZ>>")))
     state = np.exp(1j * order)
-    return RK4_PRODUCTS * seconds_per_call(lambda: static @ state + 0.5j * (dipole @ state), 400)
+    return lambda: RK4_PRODUCTS * seconds_per_call(lambda: static @ state + 0.5j * (dipole @ state), 400)
 
 
 def whole_command(name, folder):
@@ -46,11 +47,17 @@ def cases(names):
     with tempfile.TemporaryDirectory() as folder:
         whole_command("hydrogen", folder)  # fills the cache of compiled code
         reference = baseline()
-        print(f"SciPy baseline B = {reference:.0f} s\n\n| Case | Seconds | In B | MB | Propagation | Spectrum |")
+        print("| Case | Seconds | SciPy baseline B | In B | MB | Propagation | Spectrum |")
         for name in names:
-            seconds, memory, stages = whole_command(name, folder)
-            parts = " | ".join(f"{stages.get(stage, 0):.1f}" for stage in ("propagation", "spectrum"))
-            print(f"| {name} | {seconds:.1f} | 1/{reference / seconds:.1f} | {memory:.0f} | {parts} |", flush=True)
+            # In turns with the baseline, since the speed of a shared machine drifts.
+            references, runs = [reference()], []
+            for _ in range(ROUNDS):
+                seconds, memory, stages = whole_command(name, folder)
+                runs.append([seconds, memory, stages["propagation"], stages.get("spectrum", 0)])
+                references.append(reference())
+            (seconds, memory, *stages), unit = np.mean(runs, 0), np.mean(references)
+            cells = [f"{seconds:.1f}", f"{unit:.0f}", f"1/{unit / seconds:.1f}", f"{memory:.0f}"]
+            print(f"| {' | '.join([name, *cells, *(f'{stage:.1f}' for stage in stages)])} |", flush=True)
 
 
 def kernel():
@@ -59,7 +66,8 @@ def kernel():
     equation = Equation(hydrogen, operator)
     x, out, weights = equation.vector() + 1, equation.vector(), equation.rates(10.0)
     seconds = seconds_per_call(lambda: operator.flat.apply(weights, x, out), 2000)
-    # Two real radial matrices on complex channels, two real channel matrices of two diagonals, and the diagonal.
+    # What a plain product needs, without the symmetry of the elements:
+    # two real radial matrices on complex channels, two real channel matrices of two diagonals, and the diagonal.
     radial = hydrogen.operator("<1><1><d_1_d>").matrix().nnz
     operations = 2 * 4 * radial + 2 * 8 * hydrogen.size + 6 * hydrogen.size
     square = np.ones((800, 800))

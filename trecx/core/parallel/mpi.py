@@ -36,6 +36,9 @@ class _Rank(Member):
     def sum(self, array: Array) -> None:
         self._world.Allreduce(self._library.IN_PLACE, array)
 
+    def start_sum(self, array: Array) -> Callable[[], None]:
+        return partial(self._library.Request.Wait, self._world.Iallreduce(self._library.IN_PLACE, array))
+
     def _fill(self, array: Array) -> None:
         self._world.Bcast(array)
 

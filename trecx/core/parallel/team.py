@@ -31,10 +31,22 @@ class Member(ABC):
 
     def sum(self, array: Array) -> None:
         """Replace a contiguous array by its sum over all members."""
+        self.start_sum(array)()
+
+    def start_sum(self, array: Array) -> Callable[[], None]:
+        """Begin a `sum`. Call the result to finish it, and until then neither touch the array nor communicate."""
         parts = {rank: np.empty_like(array) for rank in range(self.size) if rank != self.rank}
-        self.exchange(dict.fromkeys(parts, array), parts)()
-        if parts:
-            array[...] = sum(parts.get(rank, array) for rank in range(self.size))  # the same order for everyone
+        arrived = self.exchange(dict.fromkeys(parts, array), parts)
+
+        def finish() -> None:
+            arrived()
+            first, *others = (parts.get(rank, array) for rank in range(self.size))
+            for other in others:  # the same order for everyone
+                first += other
+            if first is not array:
+                array[...] = first
+
+        return finish
 
     def broadcast(self, array: Array | None) -> Array:
         """The root's real or complex array. What the others pass is ignored."""

@@ -53,10 +53,11 @@ class PairProjector:
         array = x.reshape(*work.shape[1:], len(work))
         work[:] = array.transpose(2, 0, 1)
         first = self._left @ work
-        if self._member:
-            self._member.sum(first)
-        self._wide[:, :count] = first
+        summed = self._member.start_sum(first) if self._member else None
         second = np.matmul(work, self._other_left, out=self._tall[:, :, count:])
+        if summed:
+            summed()
+        self._wide[:, :count] = first
         second -= self._tall[:, :, :count] @ (first @ self._other_left)
         array -= np.matmul(self._tall, self._wide, out=work).transpose(1, 2, 0)
 
