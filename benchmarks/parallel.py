@@ -15,7 +15,7 @@ from timing import INPUTS, problem
 from trecx.core.parallel.slab import crossing_passes, link
 
 LARGE = {"WAVES": "4", "ELEMENTS": "7", "ORDER": "12"}
-STEPS, ROUNDS = 400, 3
+STEPS, ROUNDS = 800, 2
 LATENCY, BANDWIDTH = 2e-6, 10e9  # assumed for the projection: seconds, bytes per second
 STEPS_PER_CHECK = 64  # between which the slabs stay where they are
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,19 +14,21 @@ from trecx.core.arrays import ComplexArray, RealArray, Sparse
 from trecx.core.evolution.ode_step import ODEstep, Recorder, WrappedStepper
 from trecx.core.language.builtin import Parallel
 from trecx.core.parallel.slab import SlabEquation, crosses_with_a_diagonal, is_divisible
-from trecx.core.parallel.team import Member
+from trecx.core.parallel.team import Member, TimedMember
 
 _BALANCE_AFTER_STEPS = 8
-_TOLERATED_IMBALANCE = 1.08
+_TOLERATED_IMBALANCE = 1.04
 
 
 @dataclass
 class _Part:
     cuts: list[int]
+    member: TimedMember
     equation: SlabEquation
     stepper: ODEstep
     y: ComplexArray
     steps: int = 0
+    seconds: float = 0.0
     is_balanced: bool = False
     recorders: dict[int, Recorder] = field(default_factory=dict)
 
@@ -67,6 +70,7 @@ class DividedStepper(WrappedStepper):
         y, root = (slabs.pop(0), {}) if orders else (part.y, {0: part.y})
         member.exchange(slabs, root)()
         part.stepper.foresee(np.array(times)[:, None] + np.array(self.nodes) * size)
+        start = time.perf_counter()
         if matrix is None:
             records = np.zeros(0, complex)
             part.stepper.advance(times, size, y)
@@ -74,7 +78,8 @@ class DividedStepper(WrappedStepper):
             if id(matrix) not in part.recorders:
                 part.recorders[id(matrix)] = part.stepper._recorder(matrix[:, part.equation.span])
             records = part.recorders[id(matrix)](times, size, y, stops)
-            member.sum(records)
+            part.member.sum(records)
+        part.seconds += time.perf_counter() - start
         member.exchange(root, slabs)()
         if not part.is_balanced:
             part.steps += len(times)
@@ -84,13 +89,14 @@ class DividedStepper(WrappedStepper):
         return records
 
     def _part(self, cuts: list[int], member: Member) -> _Part:
-        equation = SlabEquation(self.equation, cuts, member)
-        return _Part(cuts, equation, self.inner.on(lambda whole: equation), equation.vector())
+        timed = TimedMember(member)
+        equation = SlabEquation(self.equation, cuts, timed)
+        return _Part(cuts, timed, equation, self.inner.on(lambda whole: equation), equation.vector())
 
     def _balanced(self, part: _Part, member: Member) -> _Part:
         """Cuts that give each member the same measured time."""
         seconds = np.zeros(member.size)
-        seconds[member.rank] = part.equation.busy_seconds + 1e-9
+        seconds[member.rank] = max(part.seconds - part.member.waited, 1e-9)
         member.sum(seconds)
         self.imbalance, spent = float(seconds.max() / seconds.mean()), np.append(0, np.cumsum(seconds))
         cuts = np.interp(np.linspace(0, spent[-1], member.size + 1), spent, part.cuts).round().astype(int).tolist()

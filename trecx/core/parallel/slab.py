@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -96,7 +95,7 @@ class SlabEquation(Equation):
         self._rest = {rank: [self._rest_of(one, len(rows)) for one in passes] for rank, rows in self._received.items()}
         self.projector = whole.projector and self._divided(whole.projector, own, whole.size)
         self._on_states = whole._on_states and self._divided(whole._on_states, own, whole.size)
-        self._apply, self.busy_seconds = self._with_links, 0.0
+        self._apply = self._with_links
         self.operator(self.vector())  # flattening and loading the loops must not count as busy
 
     def _restricted(self, floor: OperatorFloor, rows: slice) -> ProductFloor:
@@ -135,9 +134,8 @@ class SlabEquation(Equation):
     def _with_links(self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, *start: Array) -> None:
         rows, result = x.reshape(-1, self._width), out.reshape(-1, self._width)
         sent = {rank: one.gather @ rows[one.source] for rank, one in self._outgoing.items()}
-        arrived, began = self._member.exchange(sent, self._received), time.thread_time()
+        arrived = self._member.exchange(sent, self._received)
         self.operator.flat.update(rates, x, out, scale, *start)
-        self.busy_seconds += time.thread_time() - began
         arrived()
         for rank, one in self._incoming.items():
             acted = np.empty((len(self._rest[rank]), self._received[rank].size), complex)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -85,3 +87,21 @@ class Team:
         the task is being constructed, because that is all that the other MPI ranks run by themselves.
         """
         return lambda argument: function(_Alone(), argument)
+
+
+class TimedMember(Member):
+    """Another member's place, with a count of the seconds that it has `waited` for the others."""
+
+    def __init__(self, member: Member) -> None:
+        self._member, self.rank, self.size, self.waited = member, member.rank, member.size, 0.0
+
+    def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
+        return partial(self._wait, self._member.exchange(send, receive))
+
+    def start_sum(self, array: Array) -> Callable[[], None]:
+        return partial(self._wait, self._member.start_sum(array))
+
+    def _wait(self, finish: Callable[[], None]) -> None:
+        start = time.perf_counter()
+        finish()
+        self.waited += time.perf_counter() - start
