@@ -40,7 +40,8 @@ def check_spectrum(problem: Problem, directory: RunDirectory, spectrum: Spectrum
             "spectrum integral",
             f"The spectrum's {balance}: {1 - integral / ionised:.0%} is missing. Peaks may lie outside its range "
             "(-Emax) or between its points (-nR); slow electrons may not have reached the surface (iSurff=true); or "
-            "the potential reaches beyond the surface (compare with a larger box).",
+            "the potential reaches beyond the surface (compare with a larger box). A tiny ionised fraction may "
+            "also be an error of the time steps: compare with a smaller accuracy or fixStep.",
         )
     elif disagrees or integral > 1 + INTEGRAL_TOLERANCE:
         directory.report.warn(
