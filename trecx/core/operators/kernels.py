@@ -136,17 +136,17 @@ def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray,
         writes = target_floats[begin:end] if target == OUTPUT else work[target : target + end - begin]
         if opcode == ROWS:
             # Arguments: the blocks' count and offset, the mixes' count and offset, the lanes per row here and in
-            # the work array, what to add to, the number of twins, and of leading blocks of the commonest kind.
+            # the work array, what to add to, the number of twins, and whether it is the commonest case.
             mixes, base = code[at + 2], code[at + 6]
             start = y_floats[begin:] if base == FROM_START else writes
             summands = count if base == FROM_START else 0 if base == FROM_TARGET else -1
-            is_common = code[at + 8] and summands <= 0 and weight.real == 0 and gates[STATIC_GATE]
+            is_common = code[at + 8] and weight.real == 0 and gates[STATIC_GATE]
             is_common = is_common and parts[code[code[at + 3]]] == parts[code[code[at + 3] + MIX_WORDS]] == HAS_IMAG
             for number in range(code[at]):
                 block = code[at + 1] + number * (BLOCK_WORDS + 2 * mixes)
-                if is_common and number < code[at + 8]:
-                    act_on_neighbours((code, block, code[at + 3], data, work, code[at + 4], code[at + 5], reads,
-                                       writes, weight.imag, start, summands == 0))  # fmt: skip
+                if is_common:
+                    act_on_neighbours((code, block, code[at + 3], data, work, code[at + 4], code[at + 5], reads, writes,
+                                       weight.imag, start, others[begin:], length, shares, summands))  # fmt: skip
                     continue
                 act_on_rows((code, block, code[at + 3], mixes, code[at + 7], data, gates, parts, work,
                              code[at + 4], code[at + 5], reads, writes, weight.real, weight.imag,

@@ -105,7 +105,7 @@ class Program:
                 twins += [single.pop(mix.pattern), number]
         order, add = np.array([*twins, *single.values()], int), self._tables.add
         columns = [*range(BLOCK_WORDS), *(BLOCK_WORDS + 2 * order[:, None] + [0, 1]).ravel()]
-        common = _common_blocks(blocks, mixes) if len(twins) == len(mixes) == 2 and strides[1] % LANES == 0 else 0
+        common = len(twins) == len(mixes) == 2 and strides[1] % LANES == 0 and _suits_neighbour_loop(blocks, mixes)
         tables = add(blocks[:, columns]), len(mixes), add([word for number in order for word in mixes[number].words])
         self.emit(kernels.ROWS, span, len(blocks), *tables, *strides, base, len(twins) // 2, common, **where)
 
@@ -167,9 +167,6 @@ def _without_noise(values: Array) -> ComplexArray:
     return np.asarray(real + 1j * imag)
 
 
-def _common_blocks(blocks: IntArray, mixes: Sequence[Mix]) -> int:
-    """How many of the first blocks suit neighbour_loop.py."""
-    _, rows, _, diagonal, _, first, stored_at, second, other_at = blocks.T
-    fits = (rows == BLOCK_ROWS) & (diagonal != COMPLEX) & (first == ONE) & (stored_at >= 0)
-    fits &= (second != COMPLEX) & (other_at < 0)
-    return int(np.cumprod(fits).sum()) if mixes[0].has_two_entries else 0
+def _suits_neighbour_loop(blocks: IntArray, mixes: Sequence[Mix]) -> bool:
+    stored_at, other_at = blocks[:, BLOCK_WORDS + 1 :: 2].T
+    return bool(mixes[0].has_two_entries and (stored_at >= 0).all() and (other_at < 0).all())

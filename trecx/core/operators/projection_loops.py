@@ -12,7 +12,7 @@ from __future__ import annotations
 from typing import Any
 
 from trecx.core.arrays import Array, ComplexArray, IntArray
-from trecx.core.operators.simd import INT64, LANES, ZERO, Emitter, compiled, vector_function
+from trecx.core.operators.simd import INT64, LANES, Emitter, compiled, vector_function
 
 MOST_PAIRS = 6 if LANES == 8 else 4
 BLOCK_WORDS = 5 + MOST_PAIRS
@@ -21,7 +21,7 @@ BLOCK_WORDS = 5 + MOST_PAIRS
 def _overlaps(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, mask: Any) -> None:
     b, slots = e.builder, e.accumulators(len(sums))
     with e.loop(rows) as row:
-        value = e.load(e.at(x, (row, stride)), mask)
+        value = e.narrowed(e.load(e.at(x, (row, stride)), mask))
         for pair in range(len(sums) // 2):
             vector = e.load(e.at(vectors, (row, len(sums) // 2 * LANES), pair * LANES))
             e.accumulate(slots[2 * pair], vector, value)
@@ -33,11 +33,12 @@ def _overlaps(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stri
 def _subtract(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, mask: Any) -> None:
     b, overlaps = e.builder, list(map(e.load, sums))
     with e.loop(rows) as row:
-        address, halves = e.at(x, (row, stride)), [ZERO, ZERO]
+        address, halves = e.at(x, (row, stride)), [e.zero, e.zero]
         for pair in range(len(sums) // 2):
             vector = e.load(e.at(vectors, (row, len(sums) // 2 * LANES), pair * LANES))
             halves = [e.fma(vector, overlaps[2 * pair + side], halves[side]) for side in (0, 1)]
-        e.store(b.fsub(e.load(address, mask), b.fadd(halves[0], e.swapped(halves[1]))), address, mask)
+        removed = e.widened(b.fadd(halves[0], e.swapped(halves[1])))
+        e.store(b.fsub(e.load(address, mask), removed), address, mask)
 
 
 def _join(e: Emitter, real: Any, imag: Any) -> None:
@@ -64,7 +65,7 @@ def _in_group(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stri
                 action(e, sums, rows, e.at(data, offsets[side]), e.at(x, start, (row, stride)), stride, mask)
 
     with e.loop(e.builder.mul(pairs, INT64(2))) as number:
-        e.store(ZERO, e.at(work, (number, LANES)))
+        e.store(e.zero, e.at(work, (number, LANES)))
     through_blocks(_overlaps, 0)
     with e.loop(complex_pairs) as pair:
         _join(e, e.at(work, (pair, 4 * LANES)), e.at(work, (pair, 4 * LANES), 2 * LANES))
@@ -73,6 +74,7 @@ def _in_group(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stri
 
 @vector_function
 def _remove(e: Emitter, code: Any, groups: Any, count: Any, data: Any, most_pairs: Any, x: Any, stride: Any) -> None:
+    e = Emitter(e.builder, data.type.pointee)
     work = e.on_the_stack(e.sum((most_pairs, 2)))  # so that threads can share a projector
     with e.loop(count) as group:
         _in_group(e, code, e.word(groups, group), data, work, x, stride)
@@ -82,5 +84,5 @@ def _remove(e: Emitter, code: Any, groups: Any, count: Any, data: Any, most_pair
 def remove_components(
     code: IntArray, groups: IntArray, data: Array, most_pairs: int, stride: int, x: ComplexArray
 ) -> None:
-    """`data` may be in single precision."""
+    """If `data` is in single precision, so is what is subtracted."""
     _remove((code, groups, len(groups), data, most_pairs, x, stride))

@@ -63,9 +63,9 @@ class Projector:
     def tolerating(self, threshold: float) -> Projector:
         """The same projector. If amplitudes below `threshold` do not matter, it is faster `on_states`.
 
-        It then uses shorter vectors in single precision, and so removes a space that is turned by 1e-7. What it keeps
-        is still kept exactly, so energies change in second order only. What it fails to remove must not outgrow the
-        next projection, which limits the range of the energies.
+        It then finds what to subtract in single precision and with shorter vectors, and so removes a space that is
+        turned by 1e-7. What it keeps is still kept exactly, so energies change in second order only. What it fails to
+        remove must not outgrow the next projection, which limits the range of the energies.
         """
         other = copy.copy(self)
         if threshold >= _LEAST_THRESHOLD and self._can_be_rough:

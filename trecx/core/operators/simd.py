@@ -34,7 +34,7 @@ inlined = njit(inline="always")  # for large functions, which would otherwise be
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, LANES), ir.VectorType(ir.IntType(1), LANES)
 ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
-_SIGNS = ir.Constant(_VECTOR, [-1.0, 1.0] * (LANES // 2))
+_ABOVE_SUBNORMAL = ir.Constant(_VECTOR, [1e-18] * LANES)
 
 
 def _integer(value: Any) -> Any:
@@ -44,8 +44,19 @@ def _integer(value: Any) -> Any:
 class Emitter:
     """The few instructions that the loops need. A term is a value, an int, or a tuple of these to be multiplied."""
 
-    def __init__(self, builder: Any) -> None:
-        self.builder = builder
+    def __init__(self, builder: Any, number: Any = _DOUBLE) -> None:
+        """`number` is the type that is computed with."""
+        self.builder, self._vector = builder, ir.VectorType(number, LANES)
+        self.zero, self._signs = (ir.Constant(self._vector, two * (LANES // 2)) for two in ([0.0, 0.0], [-1.0, 1.0]))
+
+    def narrowed(self, value: Any) -> Any:
+        """From double precision. Subnormal numbers would be very slow on some processors."""
+        if self._vector == _VECTOR:
+            return value
+        return self.builder.fptrunc(self.builder.fadd(value, _ABOVE_SUBNORMAL), self._vector)
+
+    def widened(self, value: Any) -> Any:
+        return self.builder.fpext(value, _VECTOR)
 
     def sum(self, *terms: Any) -> Any:
         total = INT64(0)
@@ -92,6 +103,17 @@ class Emitter:
         b.cbranch(self.test(following, "<", count), body, after).set_metadata("llvm.loop", identity)
         b.position_at_end(after)
 
+    @contextmanager
+    def walk(self, count: Any, *ways: tuple[Any, Any]) -> Iterator[list[Any]]:
+        """A loop over pointers or numbers, each given as (start, step). Multiplying would need more registers."""
+        b, slots = self.builder, [cgutils.alloca_once_value(self.builder, _integer(start)) for start, _ in ways]
+        steps = [self.sum(step) for _, step in ways]
+        with self.loop(count):
+            values = [b.load(slot) for slot in slots]
+            yield values
+            for slot, value, step in zip(slots, values, steps, strict=True):
+                b.store(b.add(value, step) if value.type == INT64 else self.at(value, step), slot)
+
     def cases(self, value: Any, choices: Iterable[int]) -> Iterator[int]:
         """What the caller's loop emits for a choice runs if `value` equals it."""
         b, after = self.builder, self.builder.append_basic_block()
@@ -109,19 +131,16 @@ class Emitter:
         return self.builder.call(cgutils.get_or_insert_function(self.builder.module, signature, name), arguments)
 
     def load(self, pointer: Any, mask: Any = None) -> Any:
-        """Single precision is widened, and cannot be masked."""
-        if isinstance(pointer.type.pointee, ir.FloatType):
-            narrow = self.builder.bitcast(pointer, ir.VectorType(ir.FloatType(), LANES).as_pointer())
-            return self.builder.fpext(self.builder.load(narrow, align=4), _VECTOR)
-        address = self.builder.bitcast(pointer, _VECTOR.as_pointer())
+        """Only double precision can be masked."""
+        address = self.builder.bitcast(pointer, ir.VectorType(pointer.type.pointee, LANES).as_pointer())
         if mask is None:
-            return self.builder.load(address, align=8)
+            return self.builder.load(address, align=4)
         return self._call(f"llvm.masked.load.v{LANES}f64.p0", _VECTOR, address, _INT32(8), mask, ZERO)
 
     def store(self, value: Any, pointer: Any, mask: Any = None) -> None:
-        address = self.builder.bitcast(pointer, _VECTOR.as_pointer())
+        address = self.builder.bitcast(pointer, value.type.as_pointer())
         if mask is None:
-            self.builder.store(value, address, align=8)
+            self.builder.store(value, address, align=4)
         else:
             self._call(f"llvm.masked.store.v{LANES}f64.p0", ir.VoidType(), value, address, _INT32(8), mask)
 
@@ -156,7 +175,7 @@ class Emitter:
         return [None] * (vectors - 1) + [last]
 
     def fma(self, a: Any, b: Any, c: Any) -> Any:
-        return self._call(f"llvm.fmuladd.v{LANES}f64", _VECTOR, a, b, c)
+        return self._call(f"llvm.fmuladd.v{LANES}{a.type.element.intrinsic_name}", a.type, a, b, c)
 
     def negated_if(self, value: Any, condition: Any) -> Any:
         """By its sign bits, which leaves the multipliers free."""
@@ -174,7 +193,7 @@ class Emitter:
         return self.shuffle(value, lambda lane: lane ^ 1)
 
     def times_i(self, value: Any) -> Any:
-        return self.builder.fmul(self.swapped(value), _SIGNS)
+        return self.builder.fmul(self.swapped(value), self._signs)
 
     def products(self, straight: Any, crossed: Any) -> Any:
         """Σ a b for complex numbers, from the lane-wise Σ a b and Σ a swapped(b)."""
@@ -183,20 +202,20 @@ class Emitter:
         return self.builder.select(ir.Constant(_MASK, [1, 0] * (LANES // 2)), real, imag)
 
     def conjugate(self, value: Any) -> Any:
-        return self.builder.fneg(self.builder.fmul(value, _SIGNS))
+        return self.builder.fneg(self.builder.fmul(value, self._signs))
 
     def add_scaled(self, base: Any, value: Any, real: Any, imag: Any) -> Any:
         """base + (real + i imag) · value. The base may be None."""
         straight = self.builder.fmul(value, real) if base is None else self.fma(value, real, base)
-        return self.fma(self.swapped(value), self.builder.fmul(imag, _SIGNS), straight)
+        return self.fma(self.swapped(value), self.builder.fmul(imag, self._signs), straight)
 
     def on_the_stack(self, vectors: Any) -> Any:
-        return self.builder.bitcast(self.builder.alloca(_VECTOR, vectors), _DOUBLE.as_pointer())
+        return self.builder.bitcast(self.builder.alloca(self._vector, vectors), self._vector.element.as_pointer())
 
     def accumulators(self, count: int) -> list[Any]:
-        slots = [cgutils.alloca_once(self.builder, _VECTOR) for _ in range(count)]
+        slots = [cgutils.alloca_once(self.builder, self._vector) for _ in range(count)]
         for slot in slots:
-            self.builder.store(ZERO, slot)
+            self.builder.store(self.zero, slot)
         return slots
 
     def accumulate(self, slot: Any, a: Any, b: Any) -> None:
