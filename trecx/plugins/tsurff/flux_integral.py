@@ -20,7 +20,7 @@ from scipy.special import roots_legendre
 
 from trecx.core import Array, ComplexArray, Member, RealArray, Series
 from trecx.plugins.tsurff.momenta import Window
-from trecx.plugins.tsurff.phase_sum import phase_sum, unit_phases
+from trecx.plugins.tsurff.phase_sum import mirrored_products, phase_sum, unit_phases
 from trecx.plugins.tsurff.volkov import Frame
 
 NODES = 384
@@ -64,6 +64,22 @@ def _interpolation(source: int, target: int) -> RealArray:
     x, weights = _gauss(source)
     terms = (-1.0) ** np.arange(source) * np.sqrt((1 - x**2) * weights) / (_gauss(target)[0][:, None] - x)
     return np.asarray(terms / terms.sum(1, keepdims=True))
+
+
+@cache
+def _mirrored_interpolation(count: int) -> RealArray:
+    """The transposed interpolation to NODES, for the even and the odd part of a function, on half of the nodes."""
+    near, far = np.split(_interpolation(count, NODES)[: NODES // 2].T, 2)
+    return np.array([near + far[::-1], near - far[::-1]]) / 2
+
+
+def _condensed(count: int, parts: ComplexArray) -> ComplexArray:
+    """From the even and odd part of data on NODES to the weights (columns, nodes) of a rule with `count` nodes."""
+    even, odd = (_mirrored_interpolation(count) @ parts.view(float)).view(complex)
+    weights = np.empty((parts.shape[2], count), complex)
+    np.add(even, odd, out=weights.T[: count // 2])
+    np.subtract(even, odd, out=weights.T[: count // 2 - 1 : -1])
+    return weights
 
 
 def resampled(series: Series, times: RealArray) -> Array:
@@ -135,8 +151,7 @@ class FluxIntegral:
             for number in range(member.rank, len(counts), member.size):
                 block, count, grid = blocks[number], counts[number], grids[panel][number]
                 few = self._middles[panel] + self._halves[panel] * _gauss(count)[0]
-                turned = unit_phases(centres[number] * times[:, None]) * data
-                condensed = (_interpolation(count, NODES).T @ turned.view(float)).view(complex).T.copy()
+                condensed = _condensed(count, mirrored_products(unit_phases(centres[number] * times), data))
                 free = np.outer(k[block] ** 2 / 2 - centres[number], few)
                 _add(parts[grid][..., block], grid, k[block], condensed[:, None], free, paths[count])
             if member.rank == 0:
@@ -152,7 +167,7 @@ class FluxIntegral:
         """The degrees that resolve the fastest phases of the blocks, tried along the axes in both senses."""
         excursion = self.excursion[panel]
         moving = excursion[:, np.ptp(excursion, axis=0) > 1e-12]
-        paths = math.sqrt(moving.shape[1]) * np.column_stack([moving, -moving, np.zeros(NODES)])
+        paths = math.sqrt(moving.shape[1]) * np.column_stack([moving, -moving]) if moving.size else excursion[:, :1] * 0
         phases = (k**2 / 2 - centres) * self.times[panel][:, None, None] - k * paths[..., None]
         coefficients = _to_legendre() @ unit_phases(phases.reshape(NODES, -1)).view(float)
         degrees = NODES - 1 - (np.abs(coefficients[::-1]) > TOLERANCE).argmax(0)

@@ -35,6 +35,18 @@ def unit_phases(angles: RealArray) -> ComplexArray:
 
 
 @_compiled
+def mirrored_products(factors: ComplexArray, data: ComplexArray) -> ComplexArray:
+    """factors[t] · data[t, column] on the first half of the times, plus and minus its mirror image."""
+    out = np.empty((2, len(data) // 2, data.shape[1]), np.complex128)
+    for t in range(len(data) // 2):
+        near, far, even, odd, first, second = data[t], data[-1 - t], out[0, t], out[1, t], factors[t], factors[-1 - t]
+        for column in range(len(near)):
+            one, other = first * near[column], second * far[column]
+            even[column], odd[column] = one + other, one - other
+    return out
+
+
+@_compiled
 def partial_fluxes(radial: ComplexArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
     """(radial[0, w, k] · data[w, k, t] + radial[1, w, k] · data[waves + w, k, t]) · factors[k, t].
 
