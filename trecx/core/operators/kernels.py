@@ -63,7 +63,7 @@ def _combine(
 def _tiles(
     code: IntArray, data: RealArray, at: int, weight: complex, work: RealArray, x: RealArray, out: RealArray
 ) -> None:
-    """Arguments: lanes per row, the number of tiles, the offset of their offsets, the range of the axis's starts."""
+    """Arguments: lanes per row, the number of tiles, the offset of their offsets, the range of starts, their lag."""
     stride, count, tiles, gates = code[at], code[at + 1], code[at + 2], code[code[3] :]
     for number in range(count):
         tile = code[tiles + number]
@@ -72,7 +72,7 @@ def _tiles(
             scale = weight * complex(scales[2 * row], scales[2 * row + 1])
             work[4 * row], work[4 * row + 2], work[4 * row + 3] = scale.real, -scale.imag, scale.imag
         for place in range(code[at + 3], code[at + 4], code[at + 5]):
-            add_tile((code, tile, data, gates, work, x, work, out, place, stride))
+            add_tile((code, tile, data, gates, work, x, work, out, place, code[at + 6], stride))
 
 
 @compiled

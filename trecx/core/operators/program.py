@@ -123,10 +123,11 @@ class Program:
         return offsets
 
     def apply_tiles(
-        self, span: range, tiles: Sequence[int], stride: int, starts: range = range(1), **where: int
+        self, span: range, tiles: Sequence[int], stride: int, starts: range = range(1), lag: int = 0, **where: int
     ) -> None:
+        """In the work array, the `starts` come earlier by `lag`."""
         if len(tiles) and starts:
-            arguments = stride, len(tiles), self._tables.add(tiles), starts.start, starts.stop, starts.step
+            arguments = stride, len(tiles), self._tables.add(tiles), starts.start, starts.stop, starts.step, lag
             self.emit(kernels.TILES, span, *arguments, **where)
 
     def diagonal(self, part: int, values: ComplexArray) -> None:

@@ -3,19 +3,24 @@
 All stored vectors are real, and come in pairs that take the places of a real and an imaginary part. A complex pair is
 two such pairs. For a pair (a, b) the overlaps are kept as the lane-wise sums of (a, b) · x and of (a, b) · swapped(x).
 
-A group of channels is the integers (start in x, lanes, pairs, complex pairs, blocks, offset of these). A block of rows
-is (first row, rows, pairs, offset of the left vectors, of the right ones) and the numbers of its pairs.
+The header is the integers (groups, offset of their offsets, most pairs in one, stride of the rows), and the count and
+stride of the lines, both for the axes before the rows and for those after them. A group of channels is (start in a
+line, lanes, pairs, complex pairs, blocks, offset of these). A block of rows is (first row, rows, pairs, offset of the
+left vectors, of the right ones) and the numbers of its pairs.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
+from numba.core import cgutils
+
 from trecx.core.arrays import Array, ComplexArray, IntArray
 from trecx.core.operators.simd import INT64, LANES, Emitter, compiled, vector_function
 
 MOST_PAIRS = 6 if LANES == 8 else 4
 BLOCK_WORDS = 5 + MOST_PAIRS
+OVERLAPS, SUBTRACT, AT_ONCE = range(3)
 
 
 def _overlaps(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, mask: Any) -> None:
@@ -52,7 +57,7 @@ def _join(e: Emitter, real: Any, imag: Any) -> None:
         e.store(value, e.at(address, LANES))
 
 
-def _in_group(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stride: Any) -> None:
+def _in_group(e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, x: Any, stride: Any) -> None:
     start, width, pairs, complex_pairs, blocks, first = e.words(e.at(code, at), 6)
     mask = e.first(width)
 
@@ -64,25 +69,33 @@ def _in_group(e: Emitter, code: Any, at: Any, data: Any, work: Any, x: Any, stri
                 sums = [e.at(work, (e.word(block, 5 + n // 2), 2 * LANES), n % 2 * LANES) for n in range(2 * count)]
                 action(e, sums, rows, e.at(data, offsets[side]), e.at(x, start, (row, stride)), stride, mask)
 
-    with e.loop(e.builder.mul(pairs, INT64(2))) as number:
-        e.store(e.zero, e.at(work, (number, LANES)))
-    through_blocks(_overlaps, 0)
-    with e.loop(complex_pairs) as pair:
-        _join(e, e.at(work, (pair, 4 * LANES)), e.at(work, (pair, 4 * LANES), 2 * LANES))
-    through_blocks(_subtract, 1)
+    with e.when(phase, "!=", SUBTRACT):
+        with e.loop(e.builder.mul(pairs, INT64(2))) as number:
+            e.store(e.zero, e.at(work, (number, LANES)))
+        through_blocks(_overlaps, 0)
+    with e.when(phase, "!=", OVERLAPS):
+        with e.loop(complex_pairs) as pair:
+            _join(e, e.at(work, (pair, 4 * LANES)), e.at(work, (pair, 4 * LANES), 2 * LANES))
+        through_blocks(_subtract, 1)
 
 
 @vector_function
-def _remove(e: Emitter, code: Any, groups: Any, count: Any, data: Any, most_pairs: Any, x: Any, stride: Any) -> None:
-    e = Emitter(e.builder, data.type.pointee)
-    work = e.on_the_stack(e.sum((most_pairs, 2)))  # so that threads can share a projector
-    with e.loop(count) as group:
-        _in_group(e, code, e.word(groups, group), data, work, x, stride)
+def _project(e: Emitter, header: Any, code: Any, data: Any, phase: Any, sums: Any, x: Any) -> None:
+    e, b = Emitter(e.builder, data.type.pointee), e.builder
+    count, groups, most_pairs, stride, outer, outer_stride, inner, inner_stride = e.words(e.at(code, header), 8)
+    own = e.on_the_stack(e.sum((most_pairs, 2)))  # so that threads can share a projector
+    following = cgutils.alloca_once_value(b, sums)
+    with (
+        e.walk(outer, (x, outer_stride)) as (plane,),
+        e.walk(inner, (plane, inner_stride)) as (line,),
+        e.loop(count) as number,
+    ):
+        group, kept = e.word(code, groups, number), b.load(following)
+        b.store(e.at(kept, (e.word(code, group, 2), 2 * LANES)), following)
+        _in_group(e, code, group, data, phase, b.select(e.test(phase, "==", AT_ONCE), own, kept), line, stride)
 
 
 @compiled
-def remove_components(
-    code: IntArray, groups: IntArray, data: Array, most_pairs: int, stride: int, x: ComplexArray
-) -> None:
-    """If `data` is in single precision, so is what is subtracted."""
-    _remove((code, groups, len(groups), data, most_pairs, x, stride))
+def project(header: int, code: IntArray, data: Array, phase: int, sums: Array, x: ComplexArray) -> None:
+    """If `data` is in single precision, so is what is subtracted. `sums` keeps the overlaps between two phases."""
+    _project((header, code, data, phase, sums, x))

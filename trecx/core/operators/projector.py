@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property, partial
-from itertools import pairwise
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
+from trecx.core.arrays import ComplexArray, IntArray
+from trecx.core.operators.axis_projection import AxisProjection, Layout
 from trecx.core.operators.eigen import Eigenpairs
-from trecx.core.operators.localise import NEGLIGIBLE, extents, localised, shortened
-from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store
-from trecx.core.operators.projection_loops import BLOCK_WORDS, MOST_PAIRS, remove_components
-from trecx.core.operators.simd import LANES
+from trecx.core.operators.localise import NEGLIGIBLE, localised, shortened
 from trecx.core.space.index import Sector
+
+if TYPE_CHECKING:
+    from trecx.core.parallel.team import Member
 
 _SINGLE_PRECISION, _LEAST_THRESHOLD = 1e-7, 1e-9
 _WIDEST_RANGE = 0.03 / _SINGLE_PRECISION
-_SHORTEST_BLOCK = 5
 
 
 class Projector:
@@ -85,57 +86,28 @@ class Projector:
             return None
         return self._exactly if self._tolerance == NEGLIGIBLE else self._compile(self._tolerance, np.float32)
 
+    def on_rows(self, rows: range, member: Member) -> Callable[[ComplexArray], None] | None:
+        """For one member's slab along the first floor axis; None if it needs the whole vector."""
+        return None if self._general or type(self) is not Projector else self._exactly.on_rows(rows, member)
+
+    def along(self, sector: Sector, level: int, channels: IntArray) -> Callable[[ComplexArray], None]:
+        """The projection on the floor axis `level` of a larger sector, whose channels take those of these `channels`.
+
+        The result may act on states, and has `on_rows`.
+        """
+        shape = sector.shape
+        if self._general or (shape[level], shape[-1]) != (self._vectors[0].shape[2], len(channels)):
+            raise ValueError("this needs vectors within channels, an axis of their length, and one channel for each")
+        layout = Layout(sector.offset, shape[0], math.prod(shape[:level]), math.prod(shape[level + 1 : -1]))
+        return AxisProjection([self._shortened(channel, NEGLIGIBLE) for channel in channels], float, layout)
+
     @cached_property
-    def _exactly(self) -> Callable[[ComplexArray], None]:
+    def _exactly(self) -> AxisProjection:
         return self._compile(NEGLIGIBLE, float)
 
     def _shorten(self, channel: int, tolerance: float) -> ComplexArray:
         return shortened(self._vectors[channel], tolerance)
 
-    def _compile(self, tolerance: float, dtype: type) -> Callable[[ComplexArray], None]:
-        return _compiled(
-            [self._shortened(channel, tolerance) for channel in range(len(self._vectors))], self._offset, dtype
-        )
-
-
-def _compiled(vectors: Sequence[ComplexArray], offset: int, dtype: type) -> Callable[[ComplexArray], None]:
-    data, code, groups, most = Store(dtype, LANES), Store(np.int64), [], 0
-    for first in range(0, len(vectors), CHANNELS_PER_VECTOR):
-        pairs, complex_pairs = _paired(vectors[first : first + CHANNELS_PER_VECTOR])
-        is_symmetric, blocks = np.array_equal(*pairs), []
-        for begin, end, present in _blocks(pairs):
-            left, right = pairs[:, present, begin:end].swapaxes(1, 2)
-            at = data.add(left)
-            words = [begin, end - begin, len(present), at, at if is_symmetric else data.add(right), *present]
-            blocks += words + [0] * (BLOCK_WORDS - len(words))
-        place, most = (2 * (offset + first), 2 * (len(vectors) - first)), max(most, pairs.shape[1])
-        groups.append(code.add([*place, pairs.shape[1], complex_pairs, len(blocks) // BLOCK_WORDS, code.add(blocks)]))
-    return partial(remove_components, code.buffer(), np.array(groups), data.buffer(), most, 2 * len(vectors))
-
-
-def _paired(channels: Sequence[ComplexArray]) -> tuple[RealArray, int]:
-    """An array (2, pairs, rows, lanes), which begins with the real and imaginary parts of so many complex pairs."""
-    count, rows = (max(vectors.shape[1] for vectors in channels) + 1) // 2, channels[0].shape[2]
-    table = np.zeros((2, 2 * count, rows, CHANNELS_PER_VECTOR), complex)
-    for lane, vectors in enumerate(channels):
-        table[:, : vectors.shape[1], :, lane] = vectors
-    pairs = (
-        table.reshape(2, count, 2, rows, CHANNELS_PER_VECTOR).transpose(0, 1, 3, 4, 2).reshape(2, count, rows, LANES)
-    )
-    is_complex = pairs.imag.any((0, 2, 3))
-    parts = np.stack([pairs[:, is_complex].real, pairs[:, is_complex].imag], 2).reshape(2, -1, rows, LANES)
-    return np.concatenate([parts, pairs[:, ~is_complex].real], 1), int(is_complex.sum())
-
-
-def _blocks(pairs: Array) -> Iterator[tuple[int, int, IntArray]]:
-    """Ranges of rows, and a few of the pairs that do not vanish in them."""
-    present = np.abs(pairs).max((0, 3)) > 0
-    edges, cuts = np.unique(extents(present)).tolist(), [0]
-    for edge in edges:
-        if edge - cuts[-1] >= _SHORTEST_BLOCK or edge == edges[-1]:
-            cuts.append(edge)
-    for begin, end in pairwise(cuts):
-        own = np.flatnonzero(present[:, begin:end].any(1))
-        for some in np.array_split(own, -(-len(own) // MOST_PAIRS)) if len(own) else ():
-            rows = np.flatnonzero(present[some, begin:end].any(0))
-            yield begin + rows[0], begin + rows[-1] + 1, some
+    def _compile(self, tolerance: float, dtype: type) -> AxisProjection:
+        vectors = [self._shortened(channel, tolerance) for channel in range(len(self._vectors))]
+        return AxisProjection(vectors, dtype, Layout(self._offset, self._sector.shape[0]))

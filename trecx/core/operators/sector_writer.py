@@ -25,7 +25,7 @@ from trecx.core.operators.kernels import (
 from trecx.core.operators.merge import Pass, ratio
 from trecx.core.operators.packing import CHANNELS_PER_VECTOR, channel_slices
 from trecx.core.operators.program import Input, Mix, Program
-from trecx.core.operators.row_loop import ABSENT, BLOCK_WORDS, REAL
+from trecx.core.operators.row_loop import ABSENT, BLOCK_ROWS, BLOCK_WORDS, REAL
 from trecx.core.operators.simd import LANES
 from trecx.core.operators.tiles import Tile, tiled
 from trecx.core.space.index import Sector
@@ -145,34 +145,41 @@ class SectorWriter:
         if len(self._shape) == 2 and joined:
             self._element_by_element(blocks, stored + added, joined[0], base)
             return
-        for number in range(len(stored)):
-            blocks[:, BLOCK_WORDS + 2 * number + 1] = self._buffer(number) + self._stride * blocks[:, 0]
         self._piece_by_piece(blocks, stored + added, joined, base)
 
     def _piece_by_piece(self, blocks: IntArray, mixes: list[Mix], joined: list[_Joined], base: int) -> None:
-        """All that can be done for a piece of the first axis is done while it is in the cache."""
+        """All that can be done for a piece of the first axis is done while it is in the cache. Buffers are rings."""
         program, length, plans = self._program, 2 * len(self._span), []
         numbers, slab = {mix.gate: number for number, mix in enumerate(mixes)}, length // self._shape[0]
+        piece = slab * -(-_PIECE // slab)
         for one in joined:
             size, stride = self._shape[one.level], 2 * math.prod(self._shape[one.level + 1 :])
-            inputs = [
-                Input(mix.gate, self._buffer(numbers[mix.gate]) + stride * np.arange(size))
-                if mix
-                else Input(STATIC_GATE)
-                for mix in one.mixes
-            ]
+            ring, inputs = min(length, self._ring(one, slab, piece)), []
+            for mix in one.mixes:
+                if mix is None:
+                    inputs.append(Input(STATIC_GATE))
+                    continue
+                start = program.allocate(ring)
+                blocks[:, BLOCK_WORDS + 2 * numbers[mix.gate] + 1] = start + self._stride * blocks[:, 0] % ring
+                inputs.append(Input(mix.gate, start + stride * np.arange(size) % ring))
             ends = slab * np.array([tile.end for tile in one.tiles], int)
-            plans.append((one.level, np.array(program.tiles(one.tiles, inputs, stride), int), ends, stride))
-        edges = [*range(0, length, slab * -(-_PIECE // slab)), length] if joined else [0, length]
-        for begin, end in pairwise(edges):
+            plans.append((one.level, np.array(program.tiles(one.tiles, inputs, stride), int), ends, stride, ring))
+        for begin, end in pairwise([*range(0, length, piece), length] if joined else [0, length]):
             if len(own := blocks[slice(*np.searchsorted(self._stride * blocks[:, 0], [begin, end]))]):
                 program.rows(self._span, own, mixes, (self._stride,) * 2, base, weight=UNIT)
-            for level, tiles, ends, stride in plans:
+            for level, tiles, ends, stride, ring in plans:
                 if level:
                     starts = range(begin, end, self._shape[level] * stride)
-                    program.apply_tiles(self._span, tiles.tolist(), stride, starts, weight=UNIT)
+                    program.apply_tiles(self._span, tiles.tolist(), stride, starts, begin // ring * ring, weight=UNIT)
                 else:
                     program.apply_tiles(self._span, tiles[(begin < ends) & (ends <= end)].tolist(), stride, weight=UNIT)
+
+    def _ring(self, one: _Joined, slab: int, piece: int) -> int:
+        """A length that holds all which tiles have yet to read, and at whose end no piece or block of rows is cut."""
+        firsts = ((tile.end, segment.columns.min()) for tile in one.tiles for segment in tile.segments)
+        behind = 0 if one.level else slab * max((end - first for end, first in firsts), default=0)
+        unit = math.lcm(piece, BLOCK_ROWS * self._stride)
+        return unit * -(-int(behind + piece + BLOCK_ROWS * self._stride) // unit)
 
     def _element_by_element(self, blocks: IntArray, mixes: list[Mix], joined: _Joined, base: int) -> None:
         """Tiles follow as soon as their rows are ready, while these are in the cache. Two short buffers take turns."""

@@ -57,13 +57,13 @@ def _strip(e: Emitter, pairs: int, masks: list[Any], code: Any, tile: Any, data:
 
 @vector_function
 def add_tile(e: Emitter, code: Any, at: Any, data: Any, gates: Any, scales: Any, x: Any, work: Any, out: Any,
-             place: Any, width: Any) -> None:  # fmt: skip
+             place: Any, lag: Any, width: Any) -> None:  # fmt: skip
     """`scales` has four numbers for each row: its factor's real part twice, then −imag and imag."""
     b, tile = e.builder, e.at(code, at)
     for pairs in e.cases(e.word(tile), range(FEWEST_PAIRS, MOST_PAIRS + 1)):
         with e.loop(b.sdiv(e.sum(width, 2 * LANES - 1), INT64(2 * LANES))) as strip:
             left = e.sum(width, (strip, -2 * LANES))
-            arrays = [e.at(array, place, (strip, 2 * LANES)) for array in (x, work, out)]
+            arrays = [e.at(array, place, (strip, 2 * LANES)) for array in (x, e.at(work, (lag, -1)), out)]
             vectors = b.select(e.test(left, ">", LANES), INT64(2), INT64(1))
             if not MASKS_ARE_FREE:
                 vectors = b.select(e.test(left, ">=", 2 * LANES), INT64(0), vectors)

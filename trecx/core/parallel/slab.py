@@ -119,8 +119,8 @@ class SlabEquation(Equation):
     def _divided(
         self, projector: Callable[[ComplexArray], None], own: range, size: int
     ) -> Callable[[ComplexArray], None]:
-        if hasattr(projector, "on_rows"):
-            return projector.on_rows(own, self._member)
+        if hasattr(projector, "on_rows") and (part := projector.on_rows(own, self._member)):
+            return part
 
         def on_a_copy(x: ComplexArray) -> None:
             whole = np.zeros(size, complex)

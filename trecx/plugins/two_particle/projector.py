@@ -1,0 +1,114 @@
+"""P = P₁ ⊗ P₂, where each factor removes the states of one particle above the cut."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from trecx.core import Array, ComplexArray, Eigenpairs, Member, Projector
+from trecx.plugins.two_particle.levels import Levels
+from trecx.plugins.two_particle.pair import Pair, Particle
+
+_FEWEST_CHANNELS = 4  # that fill the vectors of the kernel's loops
+
+
+def pair_projector(pair: Pair, levels: Sequence[Levels], cut: float) -> AxisByAxis | PairProjector:
+    return (PairProjector if pair.sector.shape[-1] < _FEWEST_CHANNELS else AxisByAxis)(pair, levels, cut)
+
+
+class AxisByAxis:
+    """All channels side by side, with vectors that are confined to a few elements. `rank` counts those of both."""
+
+    def __init__(self, pair: Pair, levels: Sequence[Levels], cut: float) -> None:
+        self._factors: list[Any] = [
+            _one_particle(particle, own, cut).along(pair.sector, side, particle.channel)
+            for side, (particle, own) in enumerate(zip(pair.particles, levels, strict=True))
+        ]
+        self.rank = sum(int(_is_fast(own, cut).sum(1).max()) for own in levels)
+
+    @property
+    def on_states(self) -> AxisByAxis:
+        return self
+
+    def on_rows(self, rows: range, member: Member) -> AxisByAxis:
+        part = copy.copy(self)
+        part._factors = [factor.on_rows(rows, member) for factor in self._factors]
+        return part
+
+    def __call__(self, x: ComplexArray) -> None:
+        for factor in reversed(self._factors):
+            factor(x)
+
+
+def _one_particle(particle: Particle, levels: Levels, cut: float) -> Projector:
+    removed, slots = [], np.arange(particle.size).reshape(particle.sector.shape).T
+    for channel, fast in enumerate(_is_fast(levels, cut)):
+        own = Eigenpairs(levels.energies[channel], slots[channel], levels.right[channel], levels.left[channel]).take(
+            fast
+        )
+        # With this scale left and right vectors are equal, which lets the projector shorten them.
+        squares = (own.right * own.right).sum(0)
+        scales = np.sqrt(np.where(np.abs(squares) > 1e-12, squares + 0j, 1))
+        removed.append(Eigenpairs(own.values, own.slots, own.right / scales, own.left * scales[:, None]))
+    return Projector(particle.sector, removed)
+
+
+class PairProjector:
+    """In each channel X → (1 − R₁L₁) X (1 − R₂L₂)ᵀ, in place and by matrix products."""
+
+    def __init__(self, pair: Pair, levels: Sequence[Levels], cut: float) -> None:
+        (right, self._left), (other_right, other_left) = (
+            tuple(table[particle.channel] for table in _above(own, cut))
+            for particle, own in zip(pair.particles, levels, strict=True)
+        )
+        self._other_left = np.ascontiguousarray(other_left.transpose(0, 2, 1))
+        self._count, self.rank = self._left.shape[1], self._left.shape[1] + other_left.shape[1]
+        # What is removed is the single product [R₁, (1 − R₁L₁) X L₂ᵀ] · [L₁X; R₂ᵀ].
+        rows, columns, channels = pair.sector.shape
+        self._tall = np.zeros((channels, rows, self.rank), complex)
+        self._wide = np.zeros((channels, self.rank, columns), complex)
+        self._tall[:, :, : self._count], self._wide[:, self._count :] = right, other_right.transpose(0, 2, 1)
+        self._work = np.zeros((channels, rows, columns), complex)
+        self._member: Member | None = None
+
+    @property
+    def on_states(self) -> PairProjector:
+        return self
+
+    def on_rows(self, rows: range, member: Member) -> PairProjector:
+        """For one slab along the first axis, of which only L₁X needs the others."""
+        part, own = copy.copy(self), slice(rows.start, rows.stop)
+        part._left, part._tall, part._wide = self._left[:, :, own].copy(), self._tall[:, own].copy(), self._wide.copy()
+        part._work, part._member = np.zeros_like(self._work[:, own]), member
+        return part
+
+    def __call__(self, x: ComplexArray) -> None:
+        if not self.rank:
+            return
+        work, count = self._work, self._count
+        array = x.reshape(*work.shape[1:], len(work))
+        work[:] = array.transpose(2, 0, 1)
+        first = self._left @ work
+        summed = self._member.start_sum(first) if self._member else None
+        second = np.matmul(work, self._other_left, out=self._tall[:, :, count:])
+        if summed:
+            summed()
+        self._wide[:, :count] = first
+        second -= self._tall[:, :, :count] @ (first @ self._other_left)
+        array -= np.matmul(self._tall, self._wide, out=work).transpose(1, 2, 0)
+
+
+def _above(levels: Levels, cut: float) -> tuple[ComplexArray, ComplexArray]:
+    """Right and left vectors of the fast states, filled up with zeros to the same number in all channels."""
+    fast = _is_fast(levels, cut)
+    chosen = np.argsort(~fast, axis=1, kind="stable")[:, : fast.sum(1).max()]
+    right = np.take_along_axis(levels.right * fast[:, None], chosen[:, None], 2)
+    return right, np.take_along_axis(levels.left, chosen[:, :, None], 1)
+
+
+def _is_fast(levels: Levels, cut: float) -> Array:
+    # At large scaling angles the fast states have a large imaginary part instead.
+    return np.asarray(np.maximum(levels.energies.real, -levels.energies.imag) > cut)
