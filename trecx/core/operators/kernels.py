@@ -33,6 +33,7 @@ FROM_NOTHING, FROM_START, FROM_TARGET = range(3)
 STATIC_GATE, OPEN_GATE = 0, 1
 # The header: instructions, mixes, the offsets of the mixes, the gates and the instructions, the length of a vector.
 HEADER, WORDS = 6, 16
+_CACHED = 20_000  # coefficients of which a few vectors fit in the second-level cache
 SCRATCH = 8 * MOST_PAIRS  # at the start of the work array
 
 
@@ -150,7 +151,7 @@ def run(code: IntArray, data: RealArray, work: RealArray, weights: ComplexArray,
                     continue
                 act_on_rows((code, block, code[at + 3], mixes, code[at + 7], data, gates, parts, work,
                              code[at + 4], code[at + 5], reads, writes, weight.real, weight.imag,
-                             start, others[begin:], length, shares, summands))  # fmt: skip
+                             start, others[begin:], length, shares, summands, int(len(x) > _CACHED)))  # fmt: skip
         elif opcode == TILES:
             _tiles(code, data, at, weight, work, reads, writes)
         elif opcode == DIAGONAL:

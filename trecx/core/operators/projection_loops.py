@@ -23,9 +23,11 @@ BLOCK_WORDS = 5 + MOST_PAIRS
 OVERLAPS, SUBTRACT, AT_ONCE = range(3)
 
 
-def _overlaps(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, mask: Any) -> None:
+def _overlaps(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, ahead: Any, mask: Any) -> None:
     b, slots = e.builder, e.accumulators(len(sums))
     with e.loop(rows) as row:
+        if ahead is not None:
+            e.prefetch(e.at(x, (row, stride), ahead))
         value = e.narrowed(e.load(e.at(x, (row, stride)), mask))
         for pair in range(len(sums) // 2):
             vector = e.load(e.at(vectors, (row, len(sums) // 2 * LANES), pair * LANES))
@@ -35,9 +37,11 @@ def _overlaps(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stri
         e.store(b.fadd(e.load(address), b.load(slot)), address)
 
 
-def _subtract(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, mask: Any) -> None:
+def _subtract(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, ahead: Any, mask: Any) -> None:
     b, overlaps = e.builder, list(map(e.load, sums))
     with e.loop(rows) as row:
+        if ahead is not None:
+            e.prefetch(e.at(x, (row, stride), ahead))
         address, halves = e.at(x, (row, stride)), [e.zero, e.zero]
         for pair in range(len(sums) // 2):
             vector = e.load(e.at(vectors, (row, len(sums) // 2 * LANES), pair * LANES))
@@ -57,7 +61,7 @@ def _join(e: Emitter, real: Any, imag: Any) -> None:
         e.store(value, e.at(address, LANES))
 
 
-def _in_group(e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, x: Any, stride: Any) -> None:
+def _in_group(e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, x: Any, stride: Any, ahead: Any) -> None:
     start, width, pairs, complex_pairs, blocks, first = e.words(e.at(code, at), 6)
     mask = e.first(width)
 
@@ -67,7 +71,7 @@ def _in_group(e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, 
             row, rows, present, *offsets = e.words(block, 5)
             for count in e.cases(present, range(1, MOST_PAIRS + 1)):
                 sums = [e.at(work, (e.word(block, 5 + n // 2), 2 * LANES), n % 2 * LANES) for n in range(2 * count)]
-                action(e, sums, rows, e.at(data, offsets[side]), e.at(x, start, (row, stride)), stride, mask)
+                action(e, sums, rows, e.at(data, offsets[side]), e.at(x, start, (row, stride)), stride, ahead, mask)
 
     with e.when(phase, "!=", SUBTRACT):
         with e.loop(e.builder.mul(pairs, INT64(2))) as number:
@@ -83,6 +87,8 @@ def _in_group(e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, 
 def _project(e: Emitter, header: Any, code: Any, data: Any, phase: Any, sums: Any, x: Any) -> None:
     e, b = Emitter(e.builder, data.type.pointee), e.builder
     count, groups, most_pairs, stride, outer, outer_stride, inner, inner_stride = e.words(e.at(code, header), 8)
+    # The next line is fetched meanwhile. Single precision is only used for one line.
+    ahead = b.select(e.test(inner, ">", 1), inner_stride, outer_stride) if data.type == x.type else None
     own = e.on_the_stack(e.sum((most_pairs, 2)))  # so that threads can share a projector
     following = cgutils.alloca_once_value(b, sums)
     with (
@@ -92,7 +98,7 @@ def _project(e: Emitter, header: Any, code: Any, data: Any, phase: Any, sums: An
     ):
         group, kept = e.word(code, groups, number), b.load(following)
         b.store(e.at(kept, (e.word(code, group, 2), 2 * LANES)), following)
-        _in_group(e, code, group, data, phase, b.select(e.test(phase, "==", AT_ONCE), own, kept), line, stride)
+        _in_group(e, code, group, data, phase, b.select(e.test(phase, "==", AT_ONCE), own, kept), line, stride, ahead)
 
 
 @compiled

@@ -10,7 +10,7 @@ A mix is the integers (gate, offsets of: its chunks' starts, entries, values, ro
 from __future__ import annotations
 
 from functools import reduce
-from itertools import chain
+from itertools import chain, product
 from typing import Any
 
 from trecx.core.operators.simd import INT64, LANES, MASKS_ARE_FREE, ZERO, Emitter, vector_function
@@ -69,8 +69,8 @@ def _scale(e: Emitter, sums: list[Any], kind: Any, scales: Any) -> None:
 @vector_function
 def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any, twins: Any, data: Any, gates: Any,
                 parts: Any, work: Any, stride: Any, work_stride: Any, x: Any, out: Any, unit_real: Any, unit_imag: Any,
-                y: Any, vectors: Any, length: Any, shares: Any, count: Any) -> None:  # fmt: skip
-    """`count` vectors lie `length` apart. If it is negative, there is no y either.
+                y: Any, vectors: Any, length: Any, shares: Any, count: Any, ahead: Any) -> None:  # fmt: skip
+    """`count` vectors lie `length` apart. If it is negative, there is no y either. `ahead` fetches the next block.
 
     The first mixes are `twins`: two at a time have the same pattern of entries, and share their loads.
     """
@@ -81,6 +81,11 @@ def act_on_rows(e: Emitter, code: Any, block_at: Any, mixes_at: Any, mixes: Any,
         def addresses(array: Any) -> list[Any]:
             return [e.at(array, (first_row, stride), (chunk, LANES), (stride, row)) for row in range(rows)]
 
+        with e.when(ahead, "!=", 0):
+            # A block is read column by column, which the processor does not foresee.
+            following = [e.at(array, (first_row, stride)) for array in (x, y, out)] + [e.at(data, diagonal)]
+            for start, row in product(following, range(rows)):
+                e.prefetch(e.at(start, (stride, rows), (chunk, rows * LANES), row * LANES))
         totals, kind = e.accumulators(rows), e.sum((diagonal_kind, e.word(gates)))
         _diagonal(e, totals, kind, e.at(data, diagonal), chunk, addresses(x), mask)
 

@@ -144,6 +144,11 @@ class Emitter:
         else:
             self._call(f"llvm.masked.store.v{LANES}f64.p0", ir.VoidType(), value, address, _INT32(8), mask)
 
+    def prefetch(self, pointer: Any) -> None:
+        """Into the second-level cache. The address need not be valid."""
+        address = self.builder.bitcast(pointer, _DOUBLE.as_pointer())
+        self._call("llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(2), _INT32(1))
+
     def shuffle(self, value: Any, lane_from: Callable[[int], int]) -> Any:
         order = ir.Constant(ir.VectorType(_INT32, LANES), [lane_from(lane) for lane in range(LANES)])
         return self.builder.shuffle_vector(value, value, order)
