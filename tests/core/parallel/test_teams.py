@@ -4,59 +4,26 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 from support import registry, run, summary
-from two_electrons import spheres
+from team_cases import CASES, stored
 
 from trecx.core import Report
 from trecx.core.parallel.threads import ThreadTeam
 from trecx.core.task import Prepared
 
-PULSE = "Laser: shape,I(W/cm2),FWHM,ePhoton\n cos2,1e16,1 OptCyc,2\n\nParallel: leastShare=1\n"
-HELIUM = (
-    spheres(orders=3, waves=2)
-    + PULSE
-    + """
-BasisConstraint: kind
- M=0
-
-Operator: hamiltonian=1/2<<Laplacian>>-2<<Coulomb>>+[[eeInt6DHelium]], interaction=iLaserAz[t]<<D/DZ>>
-TimePropagation: fixStep=0.02, cutEnergy=40, checkpoint=0
-Spectrum: radialPoints=30, maxEnergy=2, symmetry12=true
-"""
-)
-HYDROGEN = (
-    spheres(numbers=[""], orders=5, waves=5)
-    + PULSE.replace("ePhoton", "ePhoton,polarAngle").replace(",2\n", ",2,40\n")
-    + """
-Operator: hamiltonian=1/2<<Laplacian>>-<1><1><trunc[3,6]/Q>
-Operator: interaction=iLaserAz[t]<<D/DZ>>+iLaserAx[t]<<D/DX>>
-TimePropagation: cutEnergy=40, store=0, fixStep=0.005
-Spectrum: radialPoints=600, iSurff=true, maxEnergy=3
-"""
-)
+HELIUM = CASES["helium"]
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent)
 needs_mpi = pytest.mark.skipif(MPIEXEC is None, reason="the mpich wheel is not installed")
 
 
-def is_spectrum(name, entry):
-    return name.startswith("spectrum") and isinstance(entry, h5py.Dataset)
-
-
-def stored(directory):
-    with h5py.File(directory / "result.h5") as file:
-        names = ["wave_function/final", "observables/values"]
-        file.visititems(lambda name, one: names.append(name) if is_spectrum(name, one) else None)
-        return np.concatenate([file[name][:].ravel() for name in names])
-
-
 @pytest.fixture(scope="module")
 def serial(tmp_path_factory):
-    return {text: stored(run(text, tmp_path_factory.mktemp("serial"))) for text in (HELIUM, HYDROGEN)}
+    return cache(lambda name: stored(run(CASES[name], tmp_path_factory.mktemp("serial"))))
 
 
 def launch(ranks, folder, *words, program=("-m", "trecx"), **environment):
@@ -72,13 +39,25 @@ def on_ranks(ranks, text, folder, **options):
     return process.returncode, out, err
 
 
-@pytest.mark.parametrize("text", [HELIUM, HYDROGEN], ids=["helium", "hydrogen"])
-@pytest.mark.parametrize("threads", [2, 5])
-def test_threads_agree_with_one(serial, text, threads, tmp_path):
-    (tmp_path / "case.inp").write_text(text)
+@pytest.mark.parametrize(
+    ("name", "threads", "words"),
+    [
+        ("helium", 2, ["2 slabs"]),
+        ("helium", 5, ["5 slabs"]),
+        ("helium, exponential", 3, ["3 slabs", "exponential RK4"]),
+        ("helium on lines", 3, ["3 slabs"]),
+        ("hydrogen", 2, ["2 ranges of channels"]),
+        ("hydrogen", 5, ["5 slabs"]),
+        ("hydrogen, implicit", 3, ["3 ranges of channels"]),
+        ("source, implicit", 6, ["6 ranges of channels"]),
+        ("deep core", 2, ["2 ranges of channels", "in length gauge"]),
+    ],
+)
+def test_threads_agree_with_one(serial, name, threads, words, tmp_path):
+    (tmp_path / "case.inp").write_text(CASES[name])
     directory = Prepared(tmp_path / "case.inp", {}, registry(), Report(), ThreadTeam(threads)).run().path
-    assert f"divided into {threads} slabs" in (directory / "outf").read_text()
-    assert np.abs(stored(directory) - serial[text]).max() < 1e-10
+    assert all(word in (directory / "outf").read_text() for word in words)
+    assert np.abs(stored(directory) - serial(name)).max() < 1e-10
 
 
 def test_a_small_problem_stays_on_one_core_and_threads_never_exceed_cores(tmp_path):
@@ -104,13 +83,26 @@ def test_a_failing_thread_ends_the_job_and_the_team_lives_on():
     assert call(np.array([-1])) == 6
 
 
+def test_a_sender_need_not_wait_for_its_receiver():
+    def job(member, argument):
+        own, other = np.array([member.rank + 1.0]), np.zeros(1)
+        member.exchange({1 - member.rank: own}, {})()
+        own[:] = 0
+        member.exchange({}, {1 - member.rank: other})()
+        return other[0]
+
+    assert ThreadTeam(2).job(job)(None) == 2
+
+
 @needs_mpi
-@pytest.mark.parametrize(("ranks", "text"), [(2, HYDROGEN), (4, HELIUM)], ids=["2", "4"])
-def test_ranks_agree_with_one(serial, ranks, text, tmp_path):
-    code, out, err = on_ranks(ranks, text, tmp_path)
+@pytest.mark.parametrize(
+    ("ranks", "name"), [(2, "hydrogen"), (2, "helium, exponential"), (3, "hydrogen, implicit"), (4, "helium")]
+)
+def test_ranks_agree_with_one(serial, ranks, name, tmp_path):
+    code, out, err = on_ranks(ranks, CASES[name], tmp_path)
     assert (code, err) == (0, "")
-    assert out.count(f"divided into {ranks} slabs") == 1
-    assert np.abs(stored(tmp_path / "case" / "0000") - serial[text]).max() < 1e-10
+    assert out.count(f"divided into {ranks} ") == 1
+    assert np.abs(stored(tmp_path / "case" / "0000") - serial(name)).max() < 1e-10
 
 
 # Makes the step named by FAULT misbehave: "rank kind".
@@ -142,7 +134,7 @@ def test_one_rank_ends_all_and_the_run_resumes_on_three(serial, fault, message, 
     out, _ = launch(3, tmp_path, "case/0000").communicate(timeout=300)
     assert "Taken up from" in out
     assert summary(tmp_path / "case" / "0000")["status"] == "completed"
-    assert np.abs(stored(tmp_path / "case" / "0000") - serial[HELIUM]).max() < 1e-10
+    assert np.abs(stored(tmp_path / "case" / "0000") - serial("helium")).max() < 1e-10
 
 
 @needs_mpi

@@ -24,6 +24,7 @@ class Equation:
 
     Taking out the `energy` E of the initial state keeps a stepper from damping it. `operator` is H − E S.
     The `projector` P acts in place. Φ is the sum over `sources`, each a function of time times a vector.
+    A thread or rank has a part of the equation, with only these `rows` of the first floor axis or only some channels.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Equation:
         self.energy, self.origin, self.projector, self.sources = energy, origin, projector, tuple(sources)
         self.operator = hamiltonian + (-energy) * problem.discretization.overlap_operator()
         self._overlap = problem.discretization.overlap
+        self.rows = range(self.sector.shape[0])
         self._foreseen: dict[float, ComplexArray] = {}
 
     def with_projector(self, projector: Callable[[ComplexArray], None] | None) -> Equation:
@@ -67,6 +69,14 @@ class Equation:
         """Zeros in `count` aligned rows, each a little longer than a vector."""
         length = self.size // 4 * 4 + 4
         return aligned(count * length, complex).reshape(count, length)
+
+    def summed(self, *numbers: float) -> Sequence[float]:
+        """Each number summed over all parts of the equation."""
+        return numbers
+
+    def gathered(self, part: ComplexArray) -> ComplexArray:
+        """From an array whose first dimension runs over `rows`, the one for all rows."""
+        return part
 
     def phase(self, time: float) -> complex:
         """Ψ = phase · y."""

@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from trecx.core.arrays import ComplexArray, RealArray, Sparse
+from trecx.core.arrays import ComplexArray, IntArray, RealArray, Sparse
+from trecx.core.evolution.channels import on_channels
 from trecx.core.evolution.equation import Equation
 from trecx.core.operators.kernels import sparse_product
 
@@ -22,8 +23,9 @@ class ODEstep(ABC):
     `nodes` are the fractions c of a step at whose times `time + c * size` it evaluates the equation.
     It is stable while size · |eigenvalue| stays below `stability_radius` in the half plane of damping.
     If `leave` changes only the first coefficients, `transformed` may say how many, which spares some calls.
-    A method that only forms linear combinations of derivatives is `divisible` among threads or ranks.
-    One that also works on some of the channels alone, given by `on`, is `reducible`.
+    The remaining flags say for which parts of the equation `on` works. A method is `reducible` if it works on some of
+    the channels alone. It is `divisible` among threads or ranks by rows, or `divisible_by_channels`, if it needs other
+    rows or channels only through the equation's methods; linear combinations of derivatives need none.
     """
 
     order: int
@@ -31,6 +33,7 @@ class ODEstep(ABC):
     stability_radius: float = math.inf
     transformed: int | None = None
     divisible: bool = False
+    divisible_by_channels: bool = False
     reducible: bool = False
 
     def __init__(self, equation: Equation) -> None:
@@ -69,6 +72,9 @@ class ODEstep(ABC):
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         """The same method for a part of the equation."""
         return type(self)(part_of(self.equation))
+
+    def _reduced(self, kept: IntArray) -> ODEstep:
+        return self.on(lambda equation: on_channels(equation, kept))
 
     def foresee(self, times: RealArray) -> None:
         """Told of the times at which the coming steps will evaluate the equation."""

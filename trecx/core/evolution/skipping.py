@@ -16,11 +16,10 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
 from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
+from trecx.core.evolution.channels import has_separate_channels
 from trecx.core.evolution.equation import Equation
 from trecx.core.evolution.ode_step import ODEstep, Recorder, WrappedStepper
-from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
 from trecx.core.operators.packing import CHANNELS_PER_VECTOR
-from trecx.core.operators.projector import Projector
 
 Outcome = TypeVar("Outcome")
 
@@ -28,22 +27,6 @@ LEAST_SIZE = 1_500
 _SMALL = 20_000  # up to this size, the operators for all numbers of channels are kept
 SPARE_SHELLS = 2
 GROWTH = 1.4  # between the numbers of channels in use, since each needs an operator of its own
-
-
-def _on_channels(equation: Equation, kept: IntArray) -> Equation:
-    whole, part = equation.sector, equation.with_projector(None)
-    part.sector = whole.resized(-1, len(kept))
-    slots = np.arange(whole.size).reshape(whole.shape)[..., kept].ravel()
-
-    def restricted(floor: OperatorFloor) -> OperatorFloor:
-        if isinstance(floor, ProductFloor):
-            return ProductFloor(part.sector, floor.channel[kept][:, kept], floor.factors, floor.diagonal)
-        return SparseFloor(floor.matrix()[slots][:, slots])
-
-    part.size, part.operator = len(slots), equation.operator.mapped(len(slots), restricted)
-    if isinstance(equation.projector, Projector):
-        part.projector = equation.projector.on_channels(kept)
-    return part
 
 
 def _shells(equation: Equation, state: ComplexArray, threshold: float) -> RealArray:
@@ -113,20 +96,14 @@ class SkippingStepper(WrappedStepper):
     def _make_part(self, level: int) -> tuple[ODEstep, IntArray, IntArray, ComplexArray]:
         kept = np.flatnonzero(self._shells <= self._depths[level])
         is_whole = len(kept) == len(self._shells)
-        stepper = self.inner if is_whole else self.inner.on(lambda equation: _on_channels(equation, kept))
+        stepper = self.inner if is_whole else self.inner._reduced(kept)
         return stepper, kept, np.flatnonzero(self._shells[kept] == self._depths[level]), stepper.equation.vector()
 
 
 def skipping_empty_channels(stepper: ODEstep, state: ComplexArray, threshold: float) -> ODEstep:
     """The stepper restricted to channels with amplitudes above `threshold`, where that is possible and pays."""
     equation = stepper.equation
-    sector, projector, space = equation.sector, equation.projector, equation.problem.discretization
-    is_plain = all(type(floor) in (ProductFloor, SparseFloor) for _, _, floor in equation.operator.terms())
-    if not (
-        stepper.reducible and is_plain and len(sector.floor_axes) == 1 and sector.size == equation.size >= LEAST_SIZE
-    ):
-        return stepper
-    if space.overlap or equation.sources or (projector and not getattr(projector, "is_within_channels", False)):
+    if not (stepper.reducible and equation.size >= LEAST_SIZE and has_separate_channels(equation)) or equation.sources:
         return stepper
     if not np.abs(state).max() > threshold:
         return stepper

@@ -38,7 +38,7 @@ class ChannelSolver:
             within += [(factor, weight, inside)] if inside else []
             rest += [(factor, weight, across)] if across else []
         self.within = OperatorTree.from_terms(operator.size, within)
-        self.rest = OperatorTree.from_terms(operator.size, rest)
+        self.rest = OperatorTree.from_terms(operator.size, rest, operator.factors)
         self._channels, matrix = sector.shape[-1], self.within.matrix()
         if matrix.nnz and not is_symmetric(matrix):
             raise InputError("implicit steps need a static Hamiltonian that is symmetric within each channel")

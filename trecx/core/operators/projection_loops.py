@@ -61,7 +61,9 @@ def _join(e: Emitter, real: Any, imag: Any) -> None:
         e.store(value, e.at(address, LANES))
 
 
-def _in_group(e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, x: Any, stride: Any, ahead: Any) -> None:
+def _in_group(
+    e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, x: Any, stride: Any, ahead: Any
+) -> None:
     start, width, pairs, complex_pairs, blocks, first = e.words(e.at(code, at), 6)
     mask = e.first(width)
 

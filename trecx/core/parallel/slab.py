@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core.arrays import Array, ComplexArray, Sparse
+from trecx.core.arrays import ComplexArray, Sparse
 from trecx.core.evolution.equation import Equation
+from trecx.core.operators.flat import SHORTEST_AXIS
 from trecx.core.operators.floors import OperatorFloor, ProductFloor
 from trecx.core.operators.merge import Pass, merged
 from trecx.core.operators.operator_tree import OperatorTree
-from trecx.core.parallel.team import Member
+from trecx.core.parallel.part import Inflow, PartEquation
 
 
 def is_divisible(equation: Equation) -> bool:
@@ -30,7 +30,7 @@ def _rows_of(matrix: Sparse, rows: slice, columns: slice) -> Sparse:
 
 @dataclass(frozen=True)
 class Link:
-    """What the rows `source` add to the rows `target` of another slab: Σ_passes `spread` · (pass of `gather` · x).
+    """What the rows `source` add to the rows `target` of another slab: Σ_pass `spread`[pass] · pass(`gather` · x).
 
     Across an element boundary the coupling has a rank of one or two, and only that many rows travel.
     """
@@ -52,7 +52,8 @@ def link(passes: Sequence[Pass], target: range, source: range) -> Link | None:
         np.vstack([block / (np.abs(block).max() or 1) for block in dense]), full_matrices=False
     )
     gather = basis[weights > 1e-15 * weights[0]]
-    return Link(within[1], within[0], gather, np.hstack([block @ gather.conj().T for block in dense]))
+    gather = gather if len(gather) < gather.shape[1] else np.eye(len(gather), dtype=complex)
+    return Link(within[1], within[0], gather, np.array(dense) @ gather.conj().T)
 
 
 def crossing_passes(operator: OperatorTree) -> list[Pass]:
@@ -71,32 +72,32 @@ def crosses_with_a_diagonal(operator: OperatorTree) -> bool:
     return any(one.diagonal is not None and one.diagonal.shape[0] > 1 for one in crossing_passes(operator))
 
 
-class SlabEquation(Equation):
-    """`cuts` are the first rows of all members, and the end. A stepper treats it like any other equation.
+class SlabEquation(PartEquation):
+    """A projector with a method `on_rows(rows, member)` is divided too; any other acts on a gathered copy."""
 
-    A projector with a method `on_rows(rows, member)` is divided too; any other acts on a gathered copy.
-    """
+    dimension = 0
 
-    def __init__(self, whole: Equation, cuts: Sequence[int], member: Member) -> None:
-        self.__dict__.update(whole.__dict__)
-        sector, slabs = whole.problem.sector, [range(*ends) for ends in pairwise(cuts)]
-        own, self._member = slabs[member.rank], member
-        self.sector, self._width = sector.resized(0, len(own)), sector.size // sector.shape[0]
-        self.size, self.span = self.sector.size, slice(own.start * self._width, own.stop * self._width)
-        rows = slice(own.start, own.stop)
+    def _restrict(self, whole: Equation) -> dict[int, Inflow]:
+        own, passes = self._own, crossing_passes(whole.operator)
+        self.rows, rows = own, slice(own.start, own.stop)
         self.operator = whole.operator.mapped(self.size, lambda floor: self._restricted(floor, rows))
-        self.sources = tuple((factor, vector[self.span]) for factor, vector in whole.sources)
-        passes, others = crossing_passes(whole.operator), [rank for rank in range(member.size) if rank != member.rank]
-        self._outgoing = {rank: found for rank in others if (found := link(passes, slabs[rank], own))}
-        self._incoming = {rank: found for rank in others if (found := link(passes, own, slabs[rank]))}
-        self._received = {
-            rank: np.zeros((len(one.gather), self._width), complex) for rank, one in self._incoming.items()
+        self.projector = whole.projector and self._divided(whole.projector)
+        self._on_states = whole._on_states and self._divided(whole._on_states)
+        self._outgoing = {
+            rank: (found, np.zeros((len(found.gather), self.size // len(own)), complex))
+            for rank in self._others
+            if (found := link(passes, self._ranges[rank], own))
         }
-        self._rest = {rank: [self._rest_of(one, len(rows)) for one in passes] for rank, rows in self._received.items()}
-        self.projector = whole.projector and self._divided(whole.projector, own, whole.size)
-        self._on_states = whole._on_states and self._divided(whole._on_states, own, whole.size)
-        self._apply = self._with_links
-        self.operator(self.vector())  # flattening and loading the loops must not count as busy
+        incoming = {rank: link(passes, own, self._ranges[rank]) for rank in self._others}
+        return {rank: self._inflow(passes, found) for rank, found in incoming.items() if found}
+
+    def gathered(self, part: ComplexArray) -> ComplexArray:
+        whole = np.empty((self._ranges[-1].stop, *part.shape[1:]), part.dtype)
+        pieces = {rank: whole[rows.start : rows.stop] for rank, rows in enumerate(self._ranges)}
+        own = pieces.pop(self._member.rank)
+        own[:] = part
+        self._member.exchange(dict.fromkeys(pieces, own), pieces)()
+        return whole
 
     def _restricted(self, floor: OperatorFloor, rows: slice) -> ProductFloor:
         assert isinstance(floor, ProductFloor)
@@ -106,39 +107,36 @@ class SlabEquation(Equation):
         factors = (None if first is None else _rows_of(first, rows, rows), *floor.factors[1:])
         return ProductFloor(self.sector, floor.channel, factors, diagonal)
 
-    def _rest_of(self, one: Pass, count: int) -> OperatorTree:
-        """A pass without its matrix on the first axis."""
-        sector = self.sector.resized(0, count)
-        factors = [one.matrices.get(level) if level else None for level in range(len(sector.floor_axes))]
-        terms = [
-            (self.operator.factors[part], 1.0 + 0j, ProductFloor(sector, channel, factors, one.diagonal))
-            for part, channel in one.channels.items()
-        ]
-        return OperatorTree.from_terms(sector.size, terms, self.operator.factors)
+    def _inflow(self, passes: Sequence[Pass], incoming: Link) -> Inflow:
+        targets, sources = incoming.spread.shape[1:]
+        sector, terms = self.sector.resized(0, max(targets, sources, SHORTEST_AXIS)), []
+        for one, spread in zip(passes, incoming.spread, strict=True):
+            first = sp.csr_array(spread)
+            first.resize((sector.shape[0],) * 2)
+            factors = [first, *(one.matrices.get(level) for level in range(1, len(sector.floor_axes)))]
+            terms += [
+                (self.operator.factors[part], 1.0 + 0j, ProductFloor(sector, channel, factors, one.diagonal))
+                for part, channel in one.channels.items()
+            ]
+        operator = OperatorTree.from_terms(sector.size, terms, self.operator.factors)
+        return Inflow(operator, sector.shape, slice(sources), slice(targets), incoming.target)
 
-    def _divided(
-        self, projector: Callable[[ComplexArray], None], own: range, size: int
-    ) -> Callable[[ComplexArray], None]:
-        if hasattr(projector, "on_rows") and (part := projector.on_rows(own, self._member)):
+    def _outflows(self, array: ComplexArray) -> dict[int, ComplexArray]:
+        sent = {}
+        for rank, (one, buffer) in self._outgoing.items():
+            rows = array[one.source]
+            if len(rows) > len(buffer):
+                rows = np.matmul(one.gather, rows.reshape(len(rows), -1), out=buffer).reshape(-1, *rows.shape[1:])
+            sent[rank] = rows
+        return sent
+
+    def _divided(self, projector: Callable[[ComplexArray], None]) -> Callable[[ComplexArray], None]:
+        if hasattr(projector, "on_rows") and (part := projector.on_rows(self._own, self._member)):
             return part
 
         def on_a_copy(x: ComplexArray) -> None:
-            whole = np.zeros(size, complex)
-            whole[self.span] = x
-            self._member.sum(whole)
-            projector(whole)
-            x[:] = whole[self.span]
+            whole = self.gathered(x.reshape(self.sector.shape))
+            projector(whole.ravel())
+            x[:] = whole[self._own.start : self._own.stop].ravel()
 
         return on_a_copy
-
-    def _with_links(self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, *start: Array) -> None:
-        rows, result = x.reshape(-1, self._width), out.reshape(-1, self._width)
-        sent = {rank: one.gather @ rows[one.source] for rank, one in self._outgoing.items()}
-        arrived = self._member.exchange(sent, self._received)
-        self.operator.flat.update(rates, x, out, scale, *start)
-        arrived()
-        for rank, one in self._incoming.items():
-            acted = np.empty((len(self._rest[rank]), self._received[rank].size), complex)
-            for rest, target in zip(self._rest[rank], acted, strict=True):
-                rest.flat.apply(scale * rates, self._received[rank].ravel(), target)
-            result[one.target] += one.spread @ acted.reshape(-1, self._width)

@@ -42,8 +42,11 @@ class Member(ABC):
 
         def finish() -> None:
             arrived()
-            first, *others = (parts.get(rank, array) for rank in range(self.size))
-            for other in others:  # the same order for everyone
+            # Everyone adds in the same order, except that the first two may change places.
+            first, *others = (
+                parts.get(rank ^ 1 if self.rank == 1 >= rank else rank, array) for rank in range(self.size)
+            )
+            for other in others:
                 first += other
             if first is not array:
                 array[...] = first

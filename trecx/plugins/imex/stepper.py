@@ -22,7 +22,7 @@ class ImplicitExplicit(ODEstep):
 
     order = 4
     nodes = NODES[:-1]
-    reducible = True
+    reducible = divisible_by_channels = True
 
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
@@ -52,33 +52,38 @@ class ImplicitExplicit(ODEstep):
         self._explicit.foresee(times)
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
-        return ImplicitExplicit(part_of(self._working))
+        part = ImplicitExplicit(part_of(self._working))
+        part._only_drives = self._only_drives
+        return part
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         solve, derivative = self.solver.solver_into(1j * GAMMA * size), self._explicit.derivative
         self._vectors[1][:] = y
         self.solver.within.flat.apply(self._minus_i, y, self._vectors[0])
-        floats, right_side = y.view(float), self._right_side.view(float)
-        norm = float(floats @ floats)
-        is_weak, shift = norm > BARELY_DEPLETED, 0.0
+        floats, right_side, summed = y.view(float), self._right_side.view(float), self._working.summed
+        derivative(time, self._vectors[1], self._vectors[2])
+        norm, interaction = summed(float(floats @ floats), -float(np.vdot(y, self._vectors[2]).imag))
+        is_weak, shift, growth = norm > BARELY_DEPLETED, self._energy_shift(size, norm, interaction), 0.0
         if is_weak:
-            np.subtract(y, GAMMA * size * self._vectors[0], out=self._right_side)
+            np.multiply(self._vectors[0], -GAMMA * size, out=self._right_side)
+            right_side += floats
         for node, weight, value, slope, combination, target in self._stages:
-            derivative(time + node * size, value, slope)
-            if node == 0:
-                shift = self._energy_shift(size, norm, y, slope)
-            norm += 2 * weight * next_right_side(combination, size, shift, is_weak, self._store, right_side)
+            if node:
+                derivative(time + node * size, value, slope)
+            growth += 2 * weight * next_right_side(combination, size, shift, is_weak, self._store, right_side)
             solve(self._right_side, y if target is None else target)
         factor = cmath.exp(-1j * shift * size)
         # The method damps the field-dressed state a little, which would pass for ionisation where there is hardly
         # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
-        if is_weak and abs(excess := norm / (floats @ floats) - 1) < LARGEST_REPAIR:
-            factor *= math.sqrt(1 + excess)
+        if is_weak:
+            growth, reached = summed(growth, float(floats @ floats))
+            if abs(excess := (norm + growth) / reached - 1) < LARGEST_REPAIR:
+                factor *= math.sqrt(1 + excess)
         y *= factor
 
-    def _energy_shift(self, size: float, norm: float, y: ComplexArray, slope: ComplexArray) -> float:
+    def _energy_shift(self, size: float, norm: float, interaction: float) -> float:
         """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
-        shift = -0.5 * float(np.vdot(y, slope).imag) / norm if norm > 0 and self._only_drives else 0.0
+        shift = 0.5 * interaction / norm if norm > 0 and self._only_drives else 0.0
         return max(-LARGEST_TURN / size, min(shift, LARGEST_TURN / size))
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from trecx.core import Array, ComplexArray, OperatorTree, Sparse
+from trecx.core import Array, ComplexArray, Equation, OperatorTree, Sparse
 from trecx.plugins.two_particle.pair import Pair
 
 OPERATIONS_PER_PRODUCT = 400  # per coefficient, what a matrix product gets done in the time of one H·ψ
@@ -62,18 +62,30 @@ def exact_levels(pair: Pair, operators: Sequence[OperatorTree]) -> list[Levels] 
 
 
 class ProductBasis:
-    """Amplitudes and `energies` of the products have the shape (channels, first's states, second's states)."""
+    """Amplitudes and `energies` of the products have the shape (channels, first's states, second's states).
 
-    def __init__(self, pair: Pair, levels: Sequence[Levels]) -> None:
-        self._sector = pair.sector
-        self.first, self.second = (own.take(one.channel) for own, one in zip(levels, pair.particles, strict=True))
+    For a `part` of an equation, it has as many of the first's states as that has rows.
+    """
+
+    def __init__(self, pair: Pair, levels: Sequence[Levels], part: Equation | None = None) -> None:
+        own = slice(part.rows.start, part.rows.stop) if part else slice(None)
+        self._sector, self._part = part.sector if part else pair.sector, part
+        first = Levels(levels[0].energies[:, own], levels[0].right[:, own], levels[0].left[:, own])
+        self.first, self.second = first.take(pair.particles[0].channel), levels[1].take(pair.particles[1].channel)
         self.energies = self.first.energies[:, :, None] + self.second.energies[:, None]
 
     def amplitudes(self, x: ComplexArray) -> ComplexArray:
         blocks = np.ascontiguousarray(self._sector.view(x).transpose(2, 0, 1))
-        return self.first.left @ blocks @ self.second.left.transpose(0, 2, 1)
+        return self._transformed(self.first.left, blocks, self.second.left)
 
     def expand(self, amplitudes: ComplexArray, out: ComplexArray) -> ComplexArray:
-        blocks = self.first.right @ amplitudes @ self.second.right.transpose(0, 2, 1)
-        self._sector.view(out)[:] = blocks.transpose(1, 2, 0)
+        self._sector.view(out)[:] = self._transformed(self.first.right, amplitudes, self.second.right).transpose(
+            1, 2, 0
+        )
         return out
+
+    def _transformed(self, first: ComplexArray, blocks: ComplexArray, second: ComplexArray) -> ComplexArray:
+        channels, rows, columns = blocks.shape
+        by_rows = np.empty((rows, channels, columns), complex)
+        np.matmul(blocks, second.transpose(0, 2, 1), out=by_rows.transpose(1, 0, 2))
+        return first @ (self._part.gathered(by_rows) if self._part else by_rows).transpose(1, 0, 2)

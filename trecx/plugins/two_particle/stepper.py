@@ -14,20 +14,28 @@ from trecx.plugins.two_particle.pair import Pair, find_pair
 
 
 class PairExponential(ODEstep):
-    """`rest` is what the `levels` leave out: the repulsion and the field, with the equation's time factors."""
+    """`rest` is what the `levels` leave out: the equation with only the repulsion and the field."""
 
     order = 4
     nodes = (0.0, 0.5, 1.0)
+    divisible = True
 
     def __init__(
-        self, equation: Equation, pair: Pair, levels: list[Levels], rest: OperatorTree, accuracy: float, stable: float
+        self, equation: Equation, pair: Pair, levels: list[Levels], rest: Equation, accuracy: float, stable: float
     ) -> None:
         super().__init__(equation)
-        self._pair, self._basis, self._rest = pair, ProductBasis(pair, levels), rest
+        self._pair, self._levels, self._basis, self._rest = pair, levels, ProductBasis(pair, levels, rest), rest
         # A step and its half are always needed; their neighbours are kept while memory is no concern.
         self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(ExponentialRule, self._basis.energies))
-        self._negligible, self._stable = 1e-2 * accuracy, stable
+        self._accuracy, self._stable = accuracy, stable
         self._point, self._image = equation.vector(), equation.vector()
+
+    def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
+        rest = part_of(self._rest)
+        return PairExponential(rest, self._pair, self._levels, rest, self._accuracy, self._stable)
+
+    def foresee(self, times: RealArray) -> None:
+        self._rest.foresee(times)
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         def slope(halves: int, u: ComplexArray) -> ComplexArray:
@@ -40,14 +48,14 @@ class PairExponential(ODEstep):
         turns = size * np.abs(self._basis.energies)
         self._basis.expand(self._basis.amplitudes(error) / (1 + turns**2), error)
         # Once the flux has left, the faint rest would otherwise be followed with ever smaller steps.
-        error[np.abs(error) < self._negligible] = 0
+        error[np.abs(error) < 1e-2 * self._accuracy] = 0
 
     def largest_step(self, times: RealArray) -> float:
         is_driven = self.equation.operator.weights(times)[:, 1:].any()
         return min(self._pair.longest_step, self._stable if is_driven else np.inf)
 
     def _slope(self, time: float, y: ComplexArray) -> ComplexArray:
-        self._rest.flat.apply(self.equation.rates(time), y, self._image)
+        self._rest.derivative(time, y, self._image)
         return self._basis.amplitudes(self._image)
 
 
@@ -59,7 +67,7 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     if (levels := exact_levels(pair, parts.own)) is None:
         return None
     driven = [term for term in operator.terms() if term[0] != STATIC]
-    rest = OperatorTree.from_terms(operator.size, parts.coupling + driven)
+    rest = equation.with_operator(OperatorTree.from_terms(operator.size, parts.coupling + driven))
     times = np.linspace(schedule.begin, schedule.end, 4001)
     strength = np.linalg.norm(operator.weights(times)[:, 1:], axis=1)
     stable = stable_turn(times, np.sqrt(2) * strength) / sum(np.abs(own.energies).max() for own in levels)

@@ -1,0 +1,65 @@
+"""An equation on some of its channels."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from trecx.core.arrays import IntArray, Sparse
+from trecx.core.evolution.equation import Equation
+from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, kronecker
+from trecx.core.operators.operator_tree import OperatorTree
+from trecx.core.operators.projector import Projector
+from trecx.core.space.index import Sector
+
+
+def has_separate_channels(equation: Equation) -> bool:
+    """Whether it can be restricted to some channels."""
+    sector, projector = equation.sector, equation.projector
+    return (
+        all(type(floor) in (ProductFloor, SparseFloor) for _, _, floor in equation.operator.terms())
+        and len(sector.floor_axes) == 1
+        and sector.size == equation.size
+        and not equation.problem.discretization.overlap
+        and (not projector or (isinstance(projector, Projector) and projector.is_within_channels))
+    )
+
+
+def on_channels(equation: Equation, kept: IntArray) -> Equation:
+    """Without its sources."""
+    part = equation.with_operator(between_channels(equation, kept, kept))
+    part.sector, part.size, part.sources = equation.sector.resized(-1, len(kept)), part.operator.size, ()
+    part.projector = equation.projector.on_channels(kept) if isinstance(equation.projector, Projector) else None
+    return part
+
+
+def between_channels(equation: Equation, targets: IntArray, sources: IntArray) -> OperatorTree:
+    """The block of the operator, with empty channels after the fewer of the two."""
+    count, whole = max(len(targets), len(sources)), equation.sector
+    sector = whole.resized(-1, count)
+    left, right = (
+        sp.csr_array((np.ones(len(own)), (np.arange(len(own)), own)), (count, whole.shape[-1]))
+        for own in (targets, sources)
+    )
+
+    def restricted(floor: OperatorFloor) -> OperatorFloor:
+        if isinstance(floor, ProductFloor):
+            return ProductFloor(sector, _sorted(left @ floor.channel @ right.T), floor.factors, floor.diagonal)
+        rows, columns = (kronecker([sp.eye_array(sector.size // count), side]) for side in (left, right))
+        return SparseFloor(_sorted(rows @ floor.matrix() @ columns.T))
+
+    return equation.operator.mapped(sector.size, restricted)
+
+
+def coupled_channels(operator: OperatorTree, sector: Sector) -> Sparse:
+    """An entry for each target and source that some term connects."""
+    count = sector.shape[-1]
+    graph = sp.csr_array((count, count))
+    for _, _, floor in operator.terms():
+        rows, columns = (floor.channel if isinstance(floor, ProductFloor) else floor.matrix()).nonzero()
+        graph += sp.csr_array((np.ones(len(rows)), (rows % count, columns % count)), graph.shape)
+    return graph
+
+
+def _sorted(matrix: Sparse) -> Sparse:
+    return sp.csr_array(matrix).sorted_indices()

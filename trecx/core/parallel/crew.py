@@ -1,0 +1,154 @@
+"""What each member of a team does for a divided stepper: take its piece of the state, advance it, and hand it back."""
+
+from __future__ import annotations
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy.sparse as sp
+
+from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
+from trecx.core.evolution.channels import on_channels
+from trecx.core.evolution.equation import Equation
+from trecx.core.evolution.ode_step import ODEstep, Recorder
+from trecx.core.parallel.part import PartEquation
+from trecx.core.parallel.team import Member, TimedMember
+
+_BALANCE_AFTER_STEPS = 24
+_TOLERATED_IMBALANCE = 1.04
+_PARTS_KEPT = 2
+
+
+@dataclass(frozen=True)
+class Orders:
+    """Steps of y, which has the `kept` channels or all. The `matrix` is recorded after the `stops`."""
+
+    times: Sequence[float]
+    size: float
+    y: ComplexArray
+    kept: IntArray | None = None
+    matrix: Sparse | None = None
+    stops: Sequence[int] = ()
+
+
+@dataclass
+class _Part:
+    kept: tuple[int, ...]
+    cuts: list[int]
+    member: TimedMember
+    stepper: ODEstep
+    y: ComplexArray
+    is_balanced: bool
+    is_warm: bool = False
+    steps: int = 0
+    seconds: float = 0.0
+    recorders: dict[int, Recorder] = field(default_factory=dict)
+
+
+@dataclass
+class _Memory:
+    """Of one member: its latest parts by their channels, and the matrices in the order in which it learnt of them."""
+
+    parts: dict[tuple[int, ...], _Part] = field(default_factory=dict)
+    matrices: list[Sparse] = field(default_factory=list)
+
+
+class Crew:
+    def __init__(self, serial: ODEstep, kind: type[PartEquation]) -> None:
+        self._serial, self._kind = serial, kind
+        self._memories: dict[tuple[int, int], _Memory] = defaultdict(_Memory)
+
+    def advance(self, member: Member, orders: Orders | None) -> ComplexArray:
+        """Each member records its own share of the matrix's product, so the pieces stay where they are meanwhile."""
+        memory = self._memories[member.rank, member.size]
+        size, number, times, stops, kept = _told(member, orders, memory.matrices)
+        part = memory.parts.pop(kept, None) or self._part(kept, None, member)
+        views = self._kind.pieces(orders.y, self._shape(kept), part.cuts) if orders else []
+        others = {rank: np.ascontiguousarray(view).ravel() for rank, view in enumerate(views) if rank}
+        y, root = part.y, {} if orders else {0: part.y}
+        if orders:
+            y.reshape(views[0].shape)[...] = views[0]
+        member.exchange(others, root)()
+        part.stepper.foresee(np.array(times)[:, None] + np.array(self._serial.nodes) * size)
+        start, waited = time.perf_counter(), part.member.waited
+        if number < 0:
+            records = np.zeros(0, complex)
+            part.stepper.advance(times, size, y)
+        else:
+            records = self._recorder(part, number, memory.matrices[number])(times, size, y, stops)
+            part.member.sum(records)
+        seconds = time.perf_counter() - start - (part.member.waited - waited)
+        member.exchange(root, others)()
+        for view, piece in zip(views, [y, *others.values()], strict=False):
+            view[...] = piece.reshape(view.shape)
+        if len(memory.parts) >= _PARTS_KEPT:
+            del memory.parts[next(iter(memory.parts))]
+        memory.parts[kept] = part if part.is_balanced else self._measured(part, len(times), seconds, member)
+        return records
+
+    def _shape(self, kept: tuple[int, ...]) -> tuple[int, ...]:
+        shape = self._serial.equation.sector.shape
+        return (*shape[:-1], len(kept) or shape[-1])
+
+    def _recorder(self, part: _Part, number: int, matrix: Sparse) -> Recorder:
+        if number not in part.recorders:
+            slots = self._kind.pieces(np.arange(matrix.shape[1]), self._shape(part.kept), part.cuts)[part.member.rank]
+            part.recorders[number] = part.stepper._recorder(sp.csr_array(matrix[:, slots.ravel()]))
+        return part.recorders[number]
+
+    def _part(self, kept: tuple[int, ...], cuts: list[int] | None, member: Member) -> _Part:
+        """Without `cuts`, all get the same share."""
+        timed, length = TimedMember(member), self._shape(kept)[self._kind.dimension]
+        chosen = cuts or self._rounded(np.linspace(0, length, member.size + 1))
+
+        def part_of(whole: Equation) -> Equation:
+            return self._kind(on_channels(whole, np.array(kept)) if kept else whole, chosen, timed)
+
+        stepper = self._serial.on(part_of)
+        return _Part(kept, chosen, timed, stepper, stepper.equation.vector(), cuts is not None)
+
+    def _rounded(self, cuts: Array) -> list[int]:
+        grain = self._kind.grain if np.diff(cuts).min() >= 2 * self._kind.grain else 1
+        return [*(grain * int(cut / grain + 0.5) for cut in cuts[:-1]), round(cuts[-1])]
+
+    def _measured(self, part: _Part, steps: int, own_seconds: float, member: Member) -> _Part:
+        """After enough steps, the part with cuts that give each member the same time. The first call compiles."""
+        if part.is_warm:
+            part.steps, part.seconds = part.steps + steps, part.seconds + own_seconds
+        part.is_warm = True
+        if part.steps < _BALANCE_AFTER_STEPS:
+            return part
+        seconds, part.is_balanced = np.zeros(member.size), True
+        seconds[member.rank] = max(part.seconds, 1e-9)
+        member.sum(seconds)
+        spent = np.append(0, np.cumsum(seconds))
+        cuts = self._rounded(np.interp(np.linspace(0, spent[-1], member.size + 1), spent, part.cuts))
+        is_better = seconds.max() > _TOLERATED_IMBALANCE * seconds.mean() and cuts != part.cuts
+        return self._part(part.kept, cuts, member) if is_better and np.diff(cuts).min() > 0 else part
+
+
+def _told(
+    member: Member, orders: Orders | None, matrices: list[Sparse]
+) -> tuple[float, int, list[float], list[int], tuple[int, ...]]:
+    """The root's orders: the size, the number of the matrix or −1, the times, the stops and the kept channels."""
+    message = None
+    if orders:
+        known = (number for number, matrix in enumerate(matrices) if matrix is orders.matrix)
+        number = -1 if orders.matrix is None else next(known, len(matrices))
+        lists = [*orders.times, *orders.stops, *(() if orders.kept is None else orders.kept)]
+        message = np.array([orders.size, number, len(orders.times), len(orders.stops), *lists], float)
+    size, number, steps, count, *lists = member.broadcast(message).tolist()
+    if number == len(matrices):
+        matrices.append(_broadcast_matrix(member, orders and orders.matrix))
+    integers = list(map(int, lists[int(steps) :]))
+    return size, int(number), lists[: int(steps)], integers[: int(count)], tuple(integers[int(count) :])
+
+
+def _broadcast_matrix(member: Member, matrix: Sparse | None) -> Sparse:
+    arrays = [None] * 4 if matrix is None else [matrix.data, matrix.indices, matrix.indptr, np.array(matrix.shape)]
+    entries, *integers = map(member.broadcast, arrays)
+    columns, starts, shape = (array.astype(int) for array in integers)
+    return sp.csr_array((entries, columns, starts), tuple(shape)) if matrix is None else matrix
