@@ -31,7 +31,7 @@ CASES = {
     + _HYDROGEN
     + "TimePropagation: cutEnergy=40, store=0, fixStep=0.005\nSpectrum: radialPoints=600, iSurff=true, maxEnergy=3\n",
     # Large enough for channels to be skipped, half of them by symmetry. Its radial functions depend on l.
-    "hydrogen, implicit": spheres(numbers=[""], orders=15, waves=8, azimuthal="cosSin").replace("poly", "RpowL*poly")
+    "hydrogen, implicit": spheres(numbers=[""], orders=17, waves=9, azimuthal="cosSin").replace("poly", "RpowL*poly")
     + TILTED
     + _HYDROGEN
     + "TimePropagation: method=IMEX, fixStep=0.02\nSurface: points=6\n",

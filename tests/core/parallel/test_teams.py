@@ -4,8 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,8 +15,10 @@ from support import registry, run, summary
 from team_cases import CASES, stored
 
 from trecx.core import Report
+from trecx.core.parallel import crew
 from trecx.core.parallel.threads import ThreadTeam
 from trecx.core.task import Prepared
+from trecx.plugins.rk4.stepper import RungeKutta4
 
 HELIUM = CASES["helium"]
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent)
@@ -58,6 +62,24 @@ def test_threads_agree_with_one(serial, name, threads, words, tmp_path):
     directory = Prepared(tmp_path / "case.inp", {}, registry(), Report(), ThreadTeam(threads)).run().path
     assert all(word in (directory / "outf").read_text() for word in words)
     assert np.abs(stored(directory) - serial(name)).max() < 1e-10
+
+
+def test_a_slow_member_is_left_fewer_rows(serial, monkeypatch, tmp_path):
+    clock, step, rows = threading.local(), RungeKutta4.step, []
+
+    def timed_step(self, time, size, y):
+        own = self.equation.rows
+        clock.now = getattr(clock, "now", 0) + 1e3 * len(own) * (1 if own.start else 3)
+        if not own.start:
+            rows.append(len(own))
+        step(self, time, size, y)
+
+    monkeypatch.setattr(RungeKutta4, "step", timed_step)
+    monkeypatch.setattr(crew, "time", SimpleNamespace(perf_counter=lambda: getattr(clock, "now", 0)))
+    (tmp_path / "case.inp").write_text(HELIUM)
+    directory = Prepared(tmp_path / "case.inp", {}, registry(), Report(), ThreadTeam(2)).run().path
+    assert rows[-1] == pytest.approx(rows[0] / 2, abs=1)
+    assert np.abs(stored(directory) - serial("helium")).max() < 1e-10
 
 
 def test_a_small_problem_stays_on_one_core_and_threads_never_exceed_cores(tmp_path):

@@ -74,9 +74,8 @@ class Equation:
         """Each number summed over all parts of the equation."""
         return numbers
 
-    def gathered(self, part: ComplexArray) -> ComplexArray:
-        """From an array whose first dimension runs over `rows`, the one for all rows."""
-        return part
+    def gather(self, array: ComplexArray) -> None:
+        """Complete a contiguous array over all rows, of which each part of the equation has filled in its `rows`."""
 
     def phase(self, time: float) -> complex:
         """Ψ = phase · y."""

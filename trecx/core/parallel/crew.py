@@ -10,15 +10,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
+from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
 from trecx.core.evolution.channels import on_channels
 from trecx.core.evolution.equation import Equation
 from trecx.core.evolution.ode_step import ODEstep, Recorder
 from trecx.core.parallel.part import PartEquation
 from trecx.core.parallel.team import Member, TimedMember
 
-_BALANCE_AFTER_STEPS = 24
-_TOLERATED_IMBALANCE = 1.04
+_TOLERATED_WASTE = 0.02
 _PARTS_KEPT = 2
 
 
@@ -41,10 +40,8 @@ class _Part:
     member: TimedMember
     stepper: ODEstep
     y: ComplexArray
-    is_balanced: bool
-    is_warm: bool = False
-    steps: int = 0
-    seconds: float = 0.0
+    price: float  # seconds that it took to make
+    seconds: RealArray  # of work, by member
     recorders: dict[int, Recorder] = field(default_factory=dict)
 
 
@@ -65,7 +62,7 @@ class Crew:
         """Each member records its own share of the matrix's product, so the pieces stay where they are meanwhile."""
         memory = self._memories[member.rank, member.size]
         size, number, times, stops, kept = _told(member, orders, memory.matrices)
-        part = memory.parts.pop(kept, None) or self._part(kept, None, member)
+        part = memory.parts.pop(kept, None) or self._part(kept, None, member, (times[0], size))
         views = self._kind.pieces(orders.y, self._shape(kept), part.cuts) if orders else []
         others = {rank: np.ascontiguousarray(view).ravel() for rank, view in enumerate(views) if rank}
         y, root = part.y, {} if orders else {0: part.y}
@@ -86,7 +83,7 @@ class Crew:
             view[...] = piece.reshape(view.shape)
         if len(memory.parts) >= _PARTS_KEPT:
             del memory.parts[next(iter(memory.parts))]
-        memory.parts[kept] = part if part.is_balanced else self._measured(part, len(times), seconds, member)
+        memory.parts[kept] = self._balanced(part, seconds, member, (times[-1], size))
         return records
 
     def _shape(self, kept: tuple[int, ...]) -> tuple[int, ...]:
@@ -99,35 +96,36 @@ class Crew:
             part.recorders[number] = part.stepper._recorder(sp.csr_array(matrix[:, slots.ravel()]))
         return part.recorders[number]
 
-    def _part(self, kept: tuple[int, ...], cuts: list[int] | None, member: Member) -> _Part:
-        """Without `cuts`, all get the same share."""
+    def _part(self, kept: tuple[int, ...], cuts: list[int] | None, member: Member, step: tuple[float, float]) -> _Part:
+        """Without `cuts`, all get the same share. `step` is a time and a size to try it with."""
         timed, length = TimedMember(member), self._shape(kept)[self._kind.dimension]
         chosen = cuts or self._rounded(np.linspace(0, length, member.size + 1))
 
         def part_of(whole: Equation) -> Equation:
             return self._kind(on_channels(whole, np.array(kept)) if kept else whole, chosen, timed)
 
-        stepper = self._serial.on(part_of)
-        return _Part(kept, chosen, timed, stepper, stepper.equation.vector(), cuts is not None)
+        start, stepper = time.perf_counter(), self._serial.on(part_of)
+        y, price = stepper.equation.vector(), np.zeros(1)
+        stepper.step(*step, y)  # compiles and factorises, which must not count as work
+        price[0] = (time.perf_counter() - start) / member.size
+        member.sum(price)
+        return _Part(kept, chosen, timed, stepper, y, price[0], np.zeros(member.size))
 
     def _rounded(self, cuts: Array) -> list[int]:
         grain = self._kind.grain if np.diff(cuts).min() >= 2 * self._kind.grain else 1
         return [*(grain * int(cut / grain + 0.5) for cut in cuts[:-1]), round(cuts[-1])]
 
-    def _measured(self, part: _Part, steps: int, own_seconds: float, member: Member) -> _Part:
-        """After enough steps, the part with cuts that give each member the same time. The first call compiles."""
-        if part.is_warm:
-            part.steps, part.seconds = part.steps + steps, part.seconds + own_seconds
-        part.is_warm = True
-        if part.steps < _BALANCE_AFTER_STEPS:
+    def _balanced(self, part: _Part, own_seconds: float, member: Member, step: tuple[float, float]) -> _Part:
+        """The part with cuts that give all the same time, once the old ones have wasted more than new ones cost."""
+        latest = np.zeros(member.size)
+        latest[member.rank] = max(own_seconds, 1e-9)
+        member.sum(latest)
+        part.seconds += latest
+        wasted, spent = part.seconds.max() - part.seconds.mean(), np.append(0, np.cumsum(part.seconds))
+        if wasted < max(part.price, _TOLERATED_WASTE * part.seconds.mean()):
             return part
-        seconds, part.is_balanced = np.zeros(member.size), True
-        seconds[member.rank] = max(part.seconds, 1e-9)
-        member.sum(seconds)
-        spent = np.append(0, np.cumsum(seconds))
         cuts = self._rounded(np.interp(np.linspace(0, spent[-1], member.size + 1), spent, part.cuts))
-        is_better = seconds.max() > _TOLERATED_IMBALANCE * seconds.mean() and cuts != part.cuts
-        return self._part(part.kept, cuts, member) if is_better and np.diff(cuts).min() > 0 else part
+        return self._part(part.kept, cuts, member, step) if cuts != part.cuts and np.diff(cuts).min() > 0 else part
 
 
 def _told(

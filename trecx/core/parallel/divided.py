@@ -30,7 +30,8 @@ class DividedStepper(WrappedStepper):
         """Each member evaluates the time factors itself."""
 
     def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
-        self._job(Orders(times, size, y, self._kept))
+        if len(times):
+            self._job(Orders(times, size, y, self._kept))
 
     def _recorder(self, matrix: Sparse) -> Recorder:
         return lambda times, size, y, stops: self._job(Orders(times, size, y, self._kept, matrix, stops))

@@ -91,13 +91,10 @@ class SlabEquation(PartEquation):
         incoming = {rank: link(passes, own, self._ranges[rank]) for rank in self._others}
         return {rank: self._inflow(passes, found) for rank, found in incoming.items() if found}
 
-    def gathered(self, part: ComplexArray) -> ComplexArray:
-        whole = np.empty((self._ranges[-1].stop, *part.shape[1:]), part.dtype)
-        pieces = {rank: whole[rows.start : rows.stop] for rank, rows in enumerate(self._ranges)}
+    def gather(self, array: ComplexArray) -> None:
+        pieces = {rank: array[rows.start : rows.stop] for rank, rows in enumerate(self._ranges)}
         own = pieces.pop(self._member.rank)
-        own[:] = part
         self._member.exchange(dict.fromkeys(pieces, own), pieces)()
-        return whole
 
     def _restricted(self, floor: OperatorFloor, rows: slice) -> ProductFloor:
         assert isinstance(floor, ProductFloor)
@@ -134,9 +131,13 @@ class SlabEquation(PartEquation):
         if hasattr(projector, "on_rows") and (part := projector.on_rows(self._own, self._member)):
             return part
 
+        whole = np.empty((self._ranges[-1].stop, self.size // len(self._own)), complex)
+        own = whole[self._own.start : self._own.stop].ravel()
+
         def on_a_copy(x: ComplexArray) -> None:
-            whole = self.gathered(x.reshape(self.sector.shape))
+            own[:] = x
+            self.gather(whole)
             projector(whole.ravel())
-            x[:] = whole[self._own.start : self._own.stop].ravel()
+            x[:] = own
 
         return on_a_copy

@@ -22,6 +22,7 @@ class Member(ABC):
 
     rank: int
     size: int
+    _memory: Array = np.empty(0, np.uint8)
 
     @abstractmethod
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
@@ -37,21 +38,28 @@ class Member(ABC):
 
     def start_sum(self, array: Array) -> Callable[[], None]:
         """Begin a `sum`. Call the result to finish it, and until then neither touch the array nor communicate."""
-        parts = {rank: np.empty_like(array) for rank in range(self.size) if rank != self.rank}
+        parts = self._scratch(array)
         arrived = self.exchange(dict.fromkeys(parts, array), parts)
 
         def finish() -> None:
             arrived()
             # Everyone adds in the same order, except that the first two may change places.
-            first, *others = (
-                parts.get(rank ^ 1 if self.rank == 1 >= rank else rank, array) for rank in range(self.size)
-            )
+            order = [1, 0, *range(2, self.size)] if self.rank == 1 else range(self.size)
+            first, *others = (parts.get(rank, array) for rank in order)
             for other in others:
                 first += other
             if first is not array:
                 array[...] = first
 
         return finish
+
+    def _scratch(self, array: Array) -> dict[int, Array]:
+        """An array like this for each other member. Fresh memory would take longer than the sum."""
+        size, others = array.nbytes, [rank for rank in range(self.size) if rank != self.rank]
+        if len(self._memory) < size * len(others):
+            self._memory = np.empty(size * len(others), np.uint8)
+        rows = self._memory[: size * len(others)].view(array.dtype).reshape(len(others), *array.shape)
+        return {rank: rows[number, ...] for number, rank in enumerate(others)}
 
     def broadcast(self, array: Array | None) -> Array:
         """The root's real or complex array. What the others pass is ignored."""

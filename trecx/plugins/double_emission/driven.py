@@ -5,9 +5,11 @@ The diagonal is integrated exactly, so the step depends on the physics alone.
 
 from __future__ import annotations
 
+import numpy as np
+
 from trecx.core import ComplexArray, RealArray
 from trecx.plugins.double_emission.ion import Ladder
-from trecx.plugins.two_particle.exponential import ExponentialRule
+from trecx.plugins.two_particle.exponential import WORK, ExponentialRule
 
 
 class DrivenIon:
@@ -21,14 +23,18 @@ class DrivenIon:
         """Sources and the field's time factors are given at the beginning, the middle and the end."""
         if not factors.any():
             return self._rule.combined(u, sources[0], 2 * sources[1], sources[2])
-        before = self._slope(u, sources[0], factors[0])
-        return self._rule.step(u, before, lambda at, stage: self._slope(stage, sources[at], factors[at]))
+        before, *work = np.empty((1 + WORK, *u.shape), complex)
 
-    def _slope(self, u: ComplexArray, source: ComplexArray, factors: ComplexArray) -> ComplexArray:
-        slope = source.copy()
+        def slope(at: int, stage: ComplexArray, out: ComplexArray) -> None:
+            self._slope(stage, sources[at], factors[at], out)
+
+        slope(0, u, before)
+        return self._rule.step(u, before, slope, work).copy()
+
+    def _slope(self, u: ComplexArray, source: ComplexArray, factors: ComplexArray, slope: ComplexArray) -> None:
+        slope[:] = source
         flat, out = u.reshape(len(u), -1), slope.reshape(len(u), -1)
         for rows, columns, matrices in self._couplings:
             out[rows] += (-1j * factors @ matrices.reshape(len(factors), -1)).reshape(matrices.shape[1:]) @ flat[
                 columns
             ]
-        return slope

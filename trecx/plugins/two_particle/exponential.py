@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from trecx.core import ComplexArray, RealArray
+
+Slope = Callable[[int, ComplexArray, ComplexArray], object]
+WORK = 5
 
 
 def stable_turn(times: RealArray, potential: RealArray) -> float:
@@ -39,24 +42,36 @@ class ExponentialRule:
     def __init__(self, energies: ComplexArray, size: float) -> None:
         z = -1j * size * energies
         first, second, third = (size * phi for phi in _phi(z))
-        self._whole, self._half = np.exp(z), np.exp(z / 2)
+        self._half = np.exp(z / 2)
         self._half_gain = size / 2 * _phi(z / 2)[0]
         self._gains = first - 3 * second + 4 * third, 2 * second - 4 * third, 4 * third - second
 
-    def step(
-        self, u: ComplexArray, before: ComplexArray, slope: Callable[[int, ComplexArray], ComplexArray]
-    ) -> ComplexArray:
-        """`before` is N at the beginning. `slope(n, u)` gives N after n half steps."""
-        turned = self._half * u
-        first = turned + self._half_gain * before
-        middle = slope(1, first)
-        again = slope(1, turned + self._half_gain * middle)
-        after = slope(2, self._half * first + self._half_gain * (2 * again - before))
-        return self.combined(u, before, middle + again, after)
+    def step(self, u: ComplexArray, before: ComplexArray, slope: Slope, work: Sequence[ComplexArray]) -> ComplexArray:
+        """`before` is N at the beginning. `slope(n, u, out)` gives N after n half steps.
+
+        `work` holds WORK arrays like u, and the result is one of them.
+        """
+        turned, first, stage, middle, again = work
+        np.multiply(self._half, u, out=turned)
+        slope(1, _product_plus(self._half_gain, before, turned, first), middle)
+        slope(1, _product_plus(self._half_gain, middle, turned, stage), again)
+        middle += again
+        again += again
+        again -= before
+        first *= self._half
+        slope(2, _product_plus(self._half_gain, again, first, stage), again)
+        turned *= self._half
+        for gain, value in zip(self._gains, (before, middle, again), strict=True):
+            turned += np.multiply(gain, value, out=stage)
+        return turned
 
     def combined(self, u: ComplexArray, *slopes: ComplexArray) -> ComplexArray:
         """The end of the step from N at the beginning, twice N in the middle, and N at the end."""
-        result = self._whole * u
+        result = self._half * self._half * u
         for gain, slope in zip(self._gains, slopes, strict=True):
             result += gain * slope
         return result
+
+
+def _product_plus(a: ComplexArray, b: ComplexArray, c: ComplexArray, out: ComplexArray) -> ComplexArray:
+    return np.add(np.multiply(a, b, out=out), c, out=out)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -68,24 +69,33 @@ class ProductBasis:
     """
 
     def __init__(self, pair: Pair, levels: Sequence[Levels], part: Equation | None = None) -> None:
-        own = slice(part.rows.start, part.rows.stop) if part else slice(None)
+        self._own = own = slice(part.rows.start, part.rows.stop) if part else slice(None)
         self._sector, self._part = part.sector if part else pair.sector, part
         first = Levels(levels[0].energies[:, own], levels[0].right[:, own], levels[0].left[:, own])
         self.first, self.second = first.take(pair.particles[0].channel), levels[1].take(pair.particles[1].channel)
         self.energies = self.first.energies[:, :, None] + self.second.energies[:, None]
 
-    def amplitudes(self, x: ComplexArray) -> ComplexArray:
-        blocks = np.ascontiguousarray(self._sector.view(x).transpose(2, 0, 1))
-        return self._transformed(self.first.left, blocks, self.second.left)
+    def amplitudes(self, x: ComplexArray, out: ComplexArray | None = None) -> ComplexArray:
+        blocks = self._buffers[0]
+        blocks[:] = self._sector.view(x).transpose(2, 0, 1)
+        return self._transformed(self.first.left, blocks, self.second.left, out)
 
     def expand(self, amplitudes: ComplexArray, out: ComplexArray) -> ComplexArray:
-        self._sector.view(out)[:] = self._transformed(self.first.right, amplitudes, self.second.right).transpose(
-            1, 2, 0
-        )
+        blocks = self._transformed(self.first.right, amplitudes, self.second.right, self._buffers[0])
+        self._sector.view(out)[:] = blocks.transpose(1, 2, 0)
         return out
 
-    def _transformed(self, first: ComplexArray, blocks: ComplexArray, second: ComplexArray) -> ComplexArray:
-        channels, rows, columns = blocks.shape
-        by_rows = np.empty((rows, channels, columns), complex)
-        np.matmul(blocks, second.transpose(0, 2, 1), out=by_rows.transpose(1, 0, 2))
-        return first @ (self._part.gathered(by_rows) if self._part else by_rows).transpose(1, 0, 2)
+    @cached_property
+    def _buffers(self) -> tuple[ComplexArray, ComplexArray]:
+        """One like the amplitudes, and one of the shape (all rows, channels, columns)."""
+        channels, _, columns = self.energies.shape
+        return np.empty_like(self.energies), np.empty((self.first.left.shape[2], channels, columns), complex)
+
+    def _transformed(
+        self, first: ComplexArray, blocks: ComplexArray, second: ComplexArray, out: ComplexArray | None
+    ) -> ComplexArray:
+        by_rows = self._buffers[1]
+        np.matmul(blocks, second.transpose(0, 2, 1), out=by_rows[self._own].transpose(1, 0, 2))
+        if self._part:
+            self._part.gather(by_rows)
+        return np.asarray(np.matmul(first, by_rows.transpose(1, 0, 2), out=out))

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from trecx.core import STATIC, ComplexArray, Equation, ODEstep, OperatorTree, RealArray, Schedule
-from trecx.plugins.two_particle.exponential import ExponentialRule, stable_turn
+from trecx.plugins.two_particle.exponential import WORK, ExponentialRule, stable_turn
 from trecx.plugins.two_particle.levels import OPERATIONS_PER_PRODUCT, Levels, ProductBasis, exact_levels
 from trecx.plugins.two_particle.pair import Pair, find_pair
 
@@ -29,6 +29,7 @@ class PairExponential(ODEstep):
         self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(ExponentialRule, self._basis.energies))
         self._accuracy, self._stable = accuracy, stable
         self._point, self._image = equation.vector(), equation.vector()
+        self._work = np.empty((2 + WORK, *self._basis.energies.shape), complex)
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         rest = part_of(self._rest)
@@ -38,10 +39,12 @@ class PairExponential(ODEstep):
         self._rest.foresee(times)
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
-        def slope(halves: int, u: ComplexArray) -> ComplexArray:
-            return self._slope(time + self.nodes[halves] * size, self._basis.expand(u, self._point))
+        def slope(halves: int, u: ComplexArray, out: ComplexArray) -> None:
+            self._slope(time + self.nodes[halves] * size, self._basis.expand(u, self._point), out)
 
-        self._basis.expand(self._rule(size).step(self._basis.amplitudes(y), self._slope(time, y), slope), y)
+        u, before, *work = self._work
+        self._slope(time, y, before)
+        self._basis.expand(self._rule(size).step(self._basis.amplitudes(y, u), before, slope, work), y)
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:
         """The errors of states that turn by many radians per step cancel instead of adding up."""
@@ -54,9 +57,9 @@ class PairExponential(ODEstep):
         is_driven = self.equation.operator.weights(times)[:, 1:].any()
         return min(self._pair.longest_step, self._stable if is_driven else np.inf)
 
-    def _slope(self, time: float, y: ComplexArray) -> ComplexArray:
+    def _slope(self, time: float, y: ComplexArray, out: ComplexArray) -> None:
         self._rest.derivative(time, y, self._image)
-        return self._basis.amplitudes(self._image)
+        self._basis.amplitudes(self._image, out)
 
 
 def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
