@@ -160,9 +160,18 @@ def test_one_rank_ends_all_and_the_run_resumes_on_three(serial, fault, message, 
 
 
 @needs_mpi
-def test_a_wrong_input_is_told_once(tmp_path):
-    code, _, err = on_ranks(2, HELIUM.replace("fixStep", "fixStp"), tmp_path)
-    assert (code, err.count("did you mean 'fixStep'")) == (2, 1)
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HELIUM.replace("fixStep", "fixStp"), "did you mean 'fixStep'"),
+        (HELIUM + "Initial: state=99999\n", "must lie between"),
+        (HELIUM.replace("cutEnergy=40", "cutEnergy=1"), "raise cutEnergy"),
+    ],
+    ids=["before the initial state", "on the root alone", "after it"],
+)
+def test_a_wrong_input_is_told_once(text, message, tmp_path):
+    code, _, err = on_ranks(2, text, tmp_path)
+    assert (code, err.count(message)) == (2, 1)
     assert not (tmp_path / "case").exists()
 
 

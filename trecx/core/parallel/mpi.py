@@ -48,10 +48,11 @@ class MpiTeam(Team):
         self._member, self._world = _Rank(library), library.COMM_WORLD
         self.rank, self.size = self._member.rank, self._member.size
         self._jobs: list[Callable[[Member, Any], Any]] = []
-        self._is_serving = self._is_in_job = False
+        self._in_place = library.IN_PLACE
+        self._is_serving = self._is_in_job = self._is_alone = False
 
     def job(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
-        if self._is_serving:
+        if self._is_serving or self._is_alone:
             return super().job(function)  # the other ranks cannot know of it
         self._jobs.append(function)
         return partial(self._run, len(self._jobs) - 1)
@@ -67,26 +68,39 @@ class MpiTeam(Team):
 
     def _announce(self, number: int) -> int:
         message = np.array([number])
-        request, start = self._world.Ibcast(message), time.monotonic()
-        while not request.Test():
-            if time.monotonic() - start > 0.01:
-                time.sleep(0.001)  # MPI's own waiting spins, and would take cores from a root that works alone
+        _wait_politely(self._world.Ibcast(message))
         return int(message[0])
+
+    def from_root(self, compute: Callable[[], Array]) -> Array:
+        if self._is_serving or self._is_alone:
+            return compute()
+        self._is_alone = True
+        try:
+            array = None if self.rank else compute()
+        finally:
+            self._is_alone = False
+        self._agree(None)
+        return self._member.broadcast(array)
 
     @contextmanager
     def setting_up(self) -> Iterator[None]:
         """If any rank fails in here, the lowest such rank raises its error and all others `OtherRankError`."""
-        failure: BaseException | None = None
         try:
             yield
+        except OtherRankError:
+            raise
         except BaseException as error:
-            failure = error
+            self._agree(error)
+        self._agree(None)
+        self._is_serving = True
+
+    def _agree(self, failure: BaseException | None) -> None:
+        """A rank that has failed meets the others at whichever of these calls is their next."""
         failed = np.zeros(self.size)
         failed[self.rank] = failure is not None
-        self._member.sum(failed)
+        _wait_politely(self._world.Iallreduce(self._in_place, failed))
         if failed.any():
             raise failure if failure and failed.argmax() == self.rank else OtherRankError
-        self._is_serving = True
 
     def serve(self) -> None:
         self._is_in_job = True
@@ -105,6 +119,14 @@ class MpiTeam(Team):
             self._world.Abort(code)
         elif self._is_serving and self.rank == 0:
             self._announce(_STOP)
+
+
+def _wait_politely(request: Any) -> None:
+    """MPI's own waiting spins, and would take cores from a root that works alone."""
+    start = time.monotonic()
+    while not request.Test():
+        if time.monotonic() - start > 0.01:
+            time.sleep(0.001)
 
 
 def launched_size() -> int:

@@ -99,6 +99,10 @@ class Team:
         """
         return lambda argument: function(_Alone(), argument)
 
+    def from_root(self, compute: Callable[[], Array]) -> Array:
+        """While the task is being constructed, only the root calls `compute`, and the other MPI ranks get a copy."""
+        return compute()
+
 
 class TimedMember(Member):
     """Another member's place, with a count of the seconds that it has `waited` for the others."""

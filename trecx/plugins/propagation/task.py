@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import (
+    ComplexArray,
     Equation,
     Evolution,
     Problem,
@@ -18,7 +19,7 @@ from trecx.core import (
 )
 from trecx.plugins.propagation import Checkpoints, Initial, TimePropagation
 from trecx.plugins.propagation.expectations import ExpectationTable, expectation
-from trecx.plugins.propagation.initial import dominant_channel, initial_state
+from trecx.plugins.propagation.initial import InitialState, dominant_channel, initial_state
 from trecx.plugins.propagation.norm_guard import NormGuard
 from trecx.plugins.propagation.numerics import choose_stepper, read_schedule
 
@@ -34,9 +35,15 @@ class Propagation(Task):
         schedule, report = read_schedule(problem), problem.report
         self._checkpoint_seconds = problem.settings.get(Checkpoints).checkpoint
         hamiltonian = problem.hamiltonian() + problem.interaction()
-        with report.stage("initial state"):
+        self._initial = InitialState(np.zeros(0, complex))
+
+        def solve() -> ComplexArray:
             self._initial = initial_state(problem, schedule.begin)
-        state = self._initial.vector.copy()
+            return self._initial.vector
+
+        with report.stage("initial state"):
+            given = problem.team.from_root(solve)  # an eigensolver takes more memory than all that follows
+        state = given.copy()
         self._energy = expectation(problem.hamiltonian(unscaled=True), schedule.begin, state)
         report.section("INITIAL STATE")
         report.say(f"Initial <H0>: {self._energy:.12g}")
@@ -48,7 +55,7 @@ class Propagation(Task):
         stepper = choose_stepper(Equation(problem, hamiltonian, self._energy, schedule.begin, None, sources), schedule)
         if stepper.equation.projector and state.any():
             stepper.equation.projector(state)
-            if (lost := np.linalg.norm(state - self._initial.vector) ** 2) > 1e-3:
+            if (lost := np.linalg.norm(state - given) ** 2) > 1e-3:
                 message = f"the projection removes {lost:.2g} of the initial state; raise cutEnergy"
                 raise problem.settings.get(Initial).error("state", message)
             # What the projection removes must not count as absorbed.
