@@ -19,8 +19,19 @@ Laser: shape,I(W/cm2),FWHM,lambda(nm)
 """
 
 
-def test_a_tiny_yield_agrees_with_rk4_at_tiny_steps(tmp_path):
-    automatic, explicit = run(ATOM, tmp_path), run(ATOM, tmp_path, {"TimePropagation:cutEnergy": "300"})
+@pytest.fixture(scope="module")
+def by_rk4(tmp_path_factory):
+    return summary(run(ATOM, tmp_path_factory.mktemp("rk4"), {"TimePropagation:cutEnergy": "300"}))["ionised"]
+
+
+def test_a_tiny_yield_agrees_with_rk4_at_tiny_steps(by_rk4, tmp_path):
+    automatic = run(ATOM, tmp_path)
     assert "method=IMEX" in (automatic / "outf").read_text()
-    assert summary(explicit)["ionised"] < 1e-7
-    assert summary(automatic)["ionised"] == pytest.approx(summary(explicit)["ionised"], rel=0.01, abs=0)
+    assert by_rk4 < 1e-7
+    assert summary(automatic)["ionised"] == pytest.approx(by_rk4, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("accuracy", ["5e-7", "1e-5", "1e-3"])
+def test_a_loose_accuracy_does_not_make_up_a_yield(by_rk4, accuracy, tmp_path):
+    loose = run(ATOM, tmp_path, {"TimePropagation:accuracy": accuracy})
+    assert summary(loose)["ionised"] == pytest.approx(by_rk4, rel=0.05, abs=0)

@@ -13,7 +13,9 @@ from trecx.core import ChannelSolver, ComplexArray, Equation, InputError, ODEste
 from trecx.plugins.imex.loops import next_right_side
 from trecx.plugins.imex.tableau import EXPLICIT, GAMMA, NODES, STAGES, combinations
 
-BARELY_DEPLETED, LARGEST_REPAIR = 0.95, 1e-6
+BARELY_DEPLETED = 0.95
+LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
+CONTINUUM_TURN = 0.6
 LARGEST_TURN = 0.4
 
 
@@ -77,7 +79,7 @@ class ImplicitExplicit(ODEstep):
         # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
         if is_weak:
             growth, reached = summed(growth, float(floats @ floats))
-            if abs(excess := (norm + growth) / reached - 1) < LARGEST_REPAIR:
+            if -LARGEST_GAIN < (excess := (norm + growth) / reached - 1) < LARGEST_LOSS:
                 factor *= math.sqrt(1 + excess)
         y *= factor
 
@@ -85,6 +87,13 @@ class ImplicitExplicit(ODEstep):
         """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
         shift = 0.5 * interaction / norm if norm > 0 and self._only_drives else 0.0
         return max(-LARGEST_TURN / size, min(shift, LARGEST_TURN / size))
+
+    def largest_step(self, times: RealArray) -> float:
+        """Freed electrons turn with the binding and the quiver energy, and must be resolved however few they are."""
+        equation = self.equation
+        can_escape = equation.energy < 0 and any(axis.contour for axis in equation.sector.axes)
+        drive = np.abs(equation.operator.weights(times)[:, 1:]).max(initial=0) if can_escape else 0
+        return float(CONTINUUM_TURN / (drive**2 / 2 - equation.energy)) if drive else math.inf
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:
         """Most of the error sits at the nucleus, in modes that turn by many radians per step and are damped at once."""
