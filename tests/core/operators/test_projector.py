@@ -1,10 +1,11 @@
 """The projector against dense linear algebra, and its use on the stages of a step."""
 
+import copy
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import problem
+from support import problem, run, summary
 
 from trecx.core import Equation, Projector, Propagator, Schedule
 from trecx.plugins.rk4.stepper import RungeKutta4
@@ -31,19 +32,21 @@ def atom():
     return made, blocks, Projector(made.sector, [pairs.take(pairs.values.real > 25) for pairs in blocks])
 
 
-def test_many_short_vectors_remove_exactly_the_chosen_states(atom):
+@pytest.mark.parametrize("noise", [False, True])
+def test_many_short_vectors_remove_exactly_the_chosen_states(atom, noise):
     made, blocks, projector = atom
     x = np.random.default_rng(0).standard_normal(2 * made.size).view(complex)
     expected, rough = np.zeros_like(x), x.copy()
     for kept in (pairs.take(pairs.values.real <= 25) for pairs in blocks):
         expected[kept.slots] = kept.right @ (kept.left @ x[kept.slots])
     projector(x)
-    projector.tolerating(1e-8).on_states(rough)
+    projector.tolerating(1e-8, noise).on_states(rough)
     assert np.abs(x - expected).max() < 1e-8
     assert 1e-8 < np.abs(rough - expected).max() < 3e-6
 
 
-def test_projecting_stages_equals_projecting_slopes(atom):
+@pytest.mark.parametrize("noise", [False, True])
+def test_projecting_stages_equals_projecting_slopes(atom, noise):
     made, blocks, projector = atom
     ground = blocks[0].vector(blocks[0].values.real.argmin(), made.size)
     equation = Equation(made, made.hamiltonian() + made.interaction(), -0.5)
@@ -55,9 +58,29 @@ def test_projecting_stages_equals_projecting_slopes(atom):
     by_slopes = final(projector.__call__)
     assert abs(np.vdot(ground, by_slopes)) < 0.9
     assert np.abs(final(projector) - by_slopes).max() < 1e-9
-    assert np.abs(final(projector.tolerating(1e-8)) - by_slopes).max() < 1e-6
+    assert np.abs(final(projector.tolerating(1e-8, noise)) - by_slopes).max() < 1e-6
     # Without a field, the rounding of the vectors must not add up over the steps.
-    assert abs(ground @ final(projector.tolerating(1e-8), 100.0)) == pytest.approx(1, abs=1e-11)
+    assert abs(ground @ final(projector.tolerating(1e-8, noise), 100.0)) == pytest.approx(1, abs=1e-11)
+
+
+def test_a_threshold_does_not_disturb_step_control(tmp_path):
+    text = ATOM + "\nTimePropagation: cutEnergy=25, accuracy=1e-9\n"
+    exact, rough = (summary(run(text, tmp_path, {"TimePropagation:operatorThreshold": t})) for t in ("0", "1e-6"))
+    assert rough["steps"] == pytest.approx(exact["steps"], rel=0.05)
+    assert rough["survival"] == pytest.approx(exact["survival"], abs=1e-6)
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_along_one_axis_of_a_larger_array(atom, level):
+    made, blocks, projector = atom
+    channels, sector = np.array([3, 0, 0, 6, 2]), copy.copy(made.sector)
+    sector.shape = (*np.insert([2, 3], level, made.sector.shape[0]), len(channels))
+    x = np.random.default_rng(0).standard_normal((*sector.shape, 2)).view(complex)[..., 0]
+    lines = np.moveaxis(x, level, -2)
+    kept = [blocks[channel].take(blocks[channel].values.real <= 25) for channel in channels]
+    expected = np.stack([lines[..., n] @ (pairs.right @ pairs.left).T for n, pairs in enumerate(kept)], -1)
+    projector.along(sector, level, channels)(x.ravel())
+    assert np.abs(lines - expected).max() < 1e-8
 
 
 def test_threads_can_share_a_projector(atom):

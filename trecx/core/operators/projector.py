@@ -45,6 +45,7 @@ class Projector:
         energies = np.abs(np.concatenate([[], *(pairs.values for pairs in removed)]))
         self._can_be_rough = bool(energies.max(initial=0) < _WIDEST_RANGE * energies.min(initial=np.inf))
         self._tolerance = NEGLIGIBLE
+        self._dtype: type = float
         self._shortened: Callable[[int, float], ComplexArray] = cache(self._shorten)
 
     @property
@@ -55,22 +56,21 @@ class Projector:
         """For the array of these channels alone."""
         part = Projector(self._sector.resized(-1, len(kept)), [])
         part._vectors, part._offset = [self._vectors[channel] for channel in kept], 0
-        part._tolerance, part._shortened = (
-            self._tolerance,
-            lambda channel, tolerance: self._shortened(kept[channel], tolerance),
-        )
+        part._tolerance, part._dtype = self._tolerance, self._dtype
+        part._shortened = lambda channel, tolerance: self._shortened(kept[channel], tolerance)
         return part
 
-    def tolerating(self, threshold: float) -> Projector:
+    def tolerating(self, threshold: float, noise: bool = False) -> Projector:
         """The same projector. If amplitudes below `threshold` do not matter, it is faster `on_states`.
 
-        It then finds what to subtract in single precision and with shorter vectors, and so removes a space that is
-        turned by 1e-7. What it keeps is still kept exactly, so energies change in second order only. What it fails to
-        remove must not outgrow the next projection, which limits the range of the energies.
+        It then uses shorter vectors, and so removes a space that is turned by 1e-7. What it keeps is still kept
+        exactly, so energies change in second order only. What it fails to remove must not outgrow the next projection,
+        which limits the range of the energies. With `noise` it also computes in single precision, which leaves random
+        errors of that size in the removed space. Step control would take these for its own.
         """
         other = copy.copy(self)
         if threshold >= _LEAST_THRESHOLD and self._can_be_rough:
-            other._tolerance = _SINGLE_PRECISION
+            other._tolerance, other._dtype = _SINGLE_PRECISION, np.float32 if noise else float
             other.__dict__.pop("on_states", None)
         return other
 
@@ -84,7 +84,7 @@ class Projector:
         """What `Equation.update` applies to the stages of a step; None if it must project their slopes instead."""
         if self._general or type(self) is not Projector:
             return None
-        return self._exactly if self._tolerance == NEGLIGIBLE else self._compile(self._tolerance, np.float32)
+        return self._exactly if self._tolerance == NEGLIGIBLE else self._compile(self._tolerance, self._dtype)
 
     def on_rows(self, rows: range, member: Member) -> Callable[[ComplexArray], None] | None:
         """For one member's slab along the first floor axis; None if it needs the whole vector."""

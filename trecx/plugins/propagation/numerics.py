@@ -45,8 +45,9 @@ def _is_automatic(problem: Problem) -> bool:
 
 def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], None] | None:
     found = [one for make in problem.registry.all("projector").values() if (one := make(problem, automatic))]
-    threshold = problem.settings.get(TimePropagation).threshold
-    found = [one.tolerating(threshold) if isinstance(one, Projector) else one for one in found]
+    row = problem.settings.get(TimePropagation)
+    is_fixed = bool(row.fix_step) and not automatic
+    found = [one.tolerating(row.threshold, is_fixed) if isinstance(one, Projector) else one for one in found]
 
     def in_turn(x: ComplexArray) -> None:
         for one in found:
