@@ -44,3 +44,8 @@ def main() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     app(prog_name="trecx")
+
+
+# CPython maps and unmaps memory whenever a call crosses the end of a 16 kB piece of its stack, which a library's loop
+# can do 15,000 times. A large first frame gets a piece with room for all that follow.
+main.__code__ = main.__code__.replace(co_stacksize=33_000)
