@@ -41,3 +41,19 @@ def test_error_is_bounded_by_the_threshold(azimuthal, radial, numerics):
     # A field in the xy plane keeps l + m even.
     assert used[0] == 12 * 13 // 2
     assert used[2] < used[0]
+
+
+def test_what_is_dropped_in_the_absorber_does_not_come_back():
+    """The field carries electrons further than the box reaches."""
+    linear = ATOM.replace("Phi,23", "Phi,1").replace("Eta,12", "Eta,60").replace("Rn,20,0,10", "Rn,30,0,10")
+    text = linear.replace("1e15,1 OptCyc,0.6,90,0.7,90", "5e13,1.5 OptCyc,0.057,0,0,0").replace("Rn,8,", "Rn,20,")
+    text = text.replace("iLaserAx[t]<<D/DX>>+iLaserAy[t]<<D/DY>>", "iLaserAz[t]<<D/DZ>>").replace("Exp[1]", "Exp[0.3]")
+    task = prepare(problem(text.format(azimuthal="expIm", radial="polynomial", numerics="fixStep=0.2, method=IMEX")))
+    plain, schedule, state = task.propagator.stepper.inner, task.evolution.schedule, task.evolution.initial
+    exact, final = (
+        Propagator(one, schedule).run(state) for one in (plain, skipping_empty_channels(plain, state, 1e-9))
+    )
+    error, sector = np.abs(plain.equation.sector.view(final - exact)), plain.equation.sector
+    assert not sector.view(final)[:, -1].any()
+    assert error[sector.bases("Rn")[0][0].nodes <= 10].max() < 1e-9
+    assert error.max() < 1e-6

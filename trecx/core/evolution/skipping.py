@@ -2,7 +2,8 @@
 
 Channels are sorted into shells by the number of couplings that separate them from the initial state. A step uses the
 shells up to two beyond the last that exceeds the threshold, and is repeated with more if the outermost one does.
-Channels that a symmetry keeps empty are in no shell at all.
+Channels that a symmetry keeps empty are in no shell at all. Amplitudes in a scaled region count less: they fade
+slowly, and little of them comes back.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ Outcome = TypeVar("Outcome")
 LEAST_SIZE = 1_500
 _SMALL = 20_000  # up to this size, the operators for all numbers of channels are kept
 SPARE_SHELLS = 2
+LAXER_IF_SCALED = 1e3
 GROWTH = 1.4  # between the numbers of channels in use, since each needs an operator of its own
 
 
@@ -40,12 +42,19 @@ def _shells(equation: Equation, state: ComplexArray, threshold: float) -> RealAr
     return dijkstra(graph, directed=False, indices=occupied, unweighted=True, min_only=True)
 
 
+def _is_unscaled(equation: Equation) -> Array:
+    """For each row."""
+    weights = equation.problem.discretization.overlap_operator(unscaled=True).matrix().diagonal()
+    return np.asarray(weights.reshape(equation.sector.shape).any(1))
+
+
 class SkippingStepper(WrappedStepper):
     """Which channels a step uses depends on the state alone, so a resumed run makes the same choices."""
 
     def __init__(self, inner: ODEstep, shells: RealArray, depths: list[int], threshold: float) -> None:
         super().__init__(inner)
-        self._shells, self._depths, self._threshold = shells, depths, threshold
+        self._shells, self._depths = shells, depths
+        self._thresholds = threshold * np.where(_is_unscaled(inner.equation), 1, LAXER_IF_SCALED)
         self._probes = [np.flatnonzero((shells > depth - SPARE_SHELLS) & (shells <= depths[-1])) for depth in depths]
         self._part = lru_cache(None if inner.equation.size < _SMALL else 2)(self._make_part)
         self._times = np.zeros(0)
@@ -91,7 +100,7 @@ class SkippingStepper(WrappedStepper):
 
     def _is_empty(self, array: Array, channels: IntArray) -> bool:
         # The first channel nearly always decides.
-        return all(np.abs(array[:, some]).max() <= self._threshold for some in (channels[0], channels))
+        return all((np.abs(array[:, some].T) <= self._thresholds).all() for some in (channels[0], channels))
 
     def _make_part(self, level: int) -> tuple[ODEstep, IntArray, IntArray, ComplexArray]:
         kept = np.flatnonzero(self._shells <= self._depths[level])
