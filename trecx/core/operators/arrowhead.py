@@ -16,6 +16,7 @@ from trecx.core.arrays import ComplexArray, IntArray
 _LEAST_REAL_ROWS = 70
 _MOST_ITERATIONS = 150
 _WEAKEST_LINK = 1e-60
+_AT_ONCE = 10_000  # pairs of a root and a pole, so that they stay in the cache
 _EPSILON = np.finfo(float).eps
 
 
@@ -53,21 +54,28 @@ def _roots(poles: ComplexArray, weights: ComplexArray, corner: complex) -> tuple
     guesses, nearest = weights / (poles - corner - (1 / gaps) @ weights), np.abs(gaps).min(1)
     offsets = np.where(np.abs(guesses) < nearest / 4, guesses, nearest * (0.3 - 0.4j))
     anchors, offsets = np.append(np.arange(len(poles)), 0), np.append(offsets, corner - poles[0] - offsets.sum())
+
+    def improve(some: IntArray) -> IntArray:
+        """Returns those that have not converged."""
+        count, distances = np.arange(len(some)), poles[anchors[some], None] - poles
+        distances += offsets[some, None]
+        inverses = np.reciprocal(distances)
+        sizes = np.abs(inverses)
+        anchors[some] = sizes.argmax(1)
+        own, offsets[some] = poles[anchors[some]], distances[count, anchors[some]]
+        value, total = own - corner + offsets[some] - inverses @ weights, inverses.sum(1)
+        noise = _EPSILON * (np.abs(own - corner) + np.abs(offsets[some]) + sizes @ np.abs(weights))
+        others = np.subtract(own[:, None], poles[anchors])
+        others += offsets[some, None] - offsets
+        others[count, some] = np.inf
+        repulsion = total - np.reciprocal(others, out=others).sum(1)
+        offsets[some] -= value / (1 + np.square(inverses, out=inverses) @ weights + value * repulsion)
+        return some[~(np.abs(value) < 1e3 * noise)]  # the last correction then reaches the noise
+
     active = np.arange(len(offsets))
     for _ in range(_MOST_ITERATIONS):
-        own, count = poles[anchors[active], None], np.arange(len(active))
-        distances = own - poles + offsets[active, None]
-        inverses = 1 / distances
-        sizes = np.abs(inverses)
-        anchors[active] = sizes.argmax(1)
-        own, offsets[active] = poles[anchors[active]], distances[count, anchors[active]]
-        value = own - corner + offsets[active] - inverses @ weights
-        noise = _EPSILON * (np.abs(own - corner) + np.abs(offsets[active]) + sizes @ np.abs(weights))
-        others = own[:, None] - poles[anchors] + (offsets[active, None] - offsets)
-        others[count, active] = np.inf
-        repulsion = inverses.sum(1) - (1 / others).sum(1)
-        offsets[active] -= value / (1 + inverses**2 @ weights + value * repulsion)
-        active = active[~(np.abs(value) < 1e3 * noise)]  # the last correction then reaches the noise
+        pieces = -(-len(active) * len(poles) // _AT_ONCE)
+        active = np.concatenate([improve(active[first::pieces]) for first in range(min(pieces, len(active)))])
         if not len(active):
             return anchors, offsets
     return None
