@@ -42,6 +42,7 @@ packaging: $(INSTALLED)
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/parallel.py
+	$(BIN)/python benchmarks/projection.py
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/generate.py

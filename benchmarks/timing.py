@@ -8,6 +8,7 @@ import numpy as np
 from trecx.core import Problem, Registry, Settings
 
 INPUTS = Path(__file__).parent / "inputs"
+LARGE_HELIUM = {"WAVES": "4", "ELEMENTS": "7", "ORDER": "12"}
 
 
 def problem(name, overrides=None):

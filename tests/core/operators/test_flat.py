@@ -71,6 +71,10 @@ def random_case(seed):
     axes, floor = [f" Vec,{random.choice([1, 2, 3, 5, 8, 9, 18])}"], ["X", "Y"][: random.integers(1, 3)]
     absorption = []
     for name in floor:
+        if name != floor[-1] and seed % 4 == 0:  # as thin as a slab may be
+            order = random.integers(3, 6)
+            axes.append(f" {name},{order},-1,0,{order},polynomial")
+            continue
         edges = np.cumsum(random.choice([1.0, 1.0, 2.5], random.integers(2, 4))) - 2
         if has_tails := random.random() < 0.4:
             axes.append(f" {name},{random.integers(3, 9)},-Infty,{edges[0]},,polExp[1]")
@@ -94,7 +98,7 @@ def random_case(seed):
     ])  # fmt: skip
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_any_operator_equals_its_matrix_for_any_weights(seed):
     operator, random = problem(random_case(seed)).hamiltonian(), np.random.default_rng(seed)
     x, out = random.standard_normal(2 * operator.size).view(complex), np.full(operator.size, np.nan, complex)

@@ -48,6 +48,7 @@ def on_ranks(ranks, text, folder, **options):
     [
         ("helium", 2, ["2 slabs"]),
         ("helium", 5, ["5 slabs"]),
+        ("helium", 9, ["7 slabs", "too small to gain from all 9"]),
         ("helium, exponential", 3, ["3 slabs", "exponential RK4"]),
         ("helium on lines", 3, ["3 slabs"]),
         ("hydrogen", 2, ["2 ranges of channels"]),
@@ -103,6 +104,13 @@ def test_a_failing_thread_ends_the_job_and_the_team_lives_on():
         with pytest.raises(ValueError, match="this one"):
             call(np.array([rank]))
     assert call(np.array([-1])) == 6
+
+
+@needs_mpi
+def test_ranks_beyond_the_useful_ones_stay_idle(serial, tmp_path):
+    code, out, err = on_ranks(3, HELIUM.replace("leastShare=1", "leastShare=1300"), tmp_path)
+    assert (code, err, out.count("divided into 2 slabs")) == (0, "", 1)
+    assert np.abs(stored(tmp_path / "case" / "0000") - serial("helium")).max() < 1e-10
 
 
 def test_a_sender_need_not_wait_for_its_receiver():

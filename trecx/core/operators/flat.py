@@ -21,7 +21,7 @@ from trecx.core.space.index import Sector
 if TYPE_CHECKING:
     from trecx.core.operators.operator_tree import OperatorTree
 
-SHORTEST_AXIS = 4
+_SHORTEST_AXIS = 4  # of the last floor axis, for which the loops pay
 NO_START, NO_VECTORS, NO_SHARES = np.zeros(0, complex), np.zeros((0, 1), complex), np.zeros(0)
 
 
@@ -35,7 +35,7 @@ class FlatOperator:
         explicit: dict[int, list[Sparse]] = {}
         for part, branch in enumerate(tree.children):
             for _, weight, floor in branch.terms():
-                if type(floor) is ProductFloor and min(floor.sector.shape[:-1], default=SHORTEST_AXIS) >= SHORTEST_AXIS:
+                if type(floor) is ProductFloor and all(size >= _SHORTEST_AXIS for size in floor.sector.shape[-2:-1]):
                     products.setdefault(floor.sector, []).append((part, weight, floor))
                 elif type(floor) in (ProductFloor, SparseFloor):
                     explicit.setdefault(part, []).append(weight * floor.matrix())

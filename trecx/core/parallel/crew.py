@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
 from trecx.core.evolution.channels import on_channels
 from trecx.core.evolution.equation import Equation
 from trecx.core.evolution.ode_step import ODEstep, Recorder
+from trecx.core.language.builtin import Parallel
 from trecx.core.parallel.part import PartEquation
 from trecx.core.parallel.team import Member, TimedMember
 
@@ -58,12 +60,14 @@ class Crew:
         self._serial, self._kind = serial, kind
         self._memories: dict[tuple[int, int], _Memory] = defaultdict(_Memory)
 
-    def advance(self, member: Member, orders: Orders | None) -> ComplexArray:
+    def advance(self, everyone: Member, orders: Orders | None) -> ComplexArray:
         """Each member records its own share of the matrix's product, so the pieces stay where they are meanwhile."""
-        memory = self._memories[member.rank, member.size]
-        size, number, times, stops, kept = _told(member, orders, memory.matrices)
+        memory = self._memories[everyone.rank, everyone.size]
+        size, number, times, stops, kept = _told(everyone, orders, memory.matrices)
+        if (member := everyone._among_first(min(everyone.size, self.useful_members(len(kept))))) is None:
+            return np.zeros(0, complex)
         part = memory.parts.pop(kept, None) or self._part(kept, None, member, (times[0], size))
-        views = self._kind.pieces(orders.y, self._shape(kept), part.cuts) if orders else []
+        views = self._kind.pieces(orders.y, self._shape(len(kept)), part.cuts) if orders else []
         others = {rank: np.ascontiguousarray(view).ravel() for rank, view in enumerate(views) if rank}
         y, root = part.y, {} if orders else {0: part.y}
         if orders:
@@ -86,19 +90,24 @@ class Crew:
         memory.parts[kept] = self._balanced(part, seconds, member, (times[-1], size))
         return records
 
-    def _shape(self, kept: tuple[int, ...]) -> tuple[int, ...]:
+    def useful_members(self, channels: int = 0) -> int:
+        """How many the equation keeps busy, on all or on so many of its channels."""
+        shape, least = self._shape(channels), self._serial.equation.problem.settings.get(Parallel).least_share
+        return min(math.prod(shape) // least, shape[self._kind.dimension] // self._kind.thinnest)
+
+    def _shape(self, channels: int) -> tuple[int, ...]:
         shape = self._serial.equation.sector.shape
-        return (*shape[:-1], len(kept) or shape[-1])
+        return (*shape[:-1], channels or shape[-1])
 
     def _recorder(self, part: _Part, number: int, matrix: Sparse) -> Recorder:
         if number not in part.recorders:
-            slots = self._kind.pieces(np.arange(matrix.shape[1]), self._shape(part.kept), part.cuts)[part.member.rank]
-            part.recorders[number] = part.stepper._recorder(sp.csr_array(matrix[:, slots.ravel()]))
+            slots = self._kind.pieces(np.arange(matrix.shape[1]), self._shape(len(part.kept)), part.cuts)
+            part.recorders[number] = part.stepper._recorder(sp.csr_array(matrix[:, slots[part.member.rank].ravel()]))
         return part.recorders[number]
 
     def _part(self, kept: tuple[int, ...], cuts: list[int] | None, member: Member, step: tuple[float, float]) -> _Part:
         """Without `cuts`, all get the same share. `step` is a time and a size to try it with."""
-        timed, length = TimedMember(member), self._shape(kept)[self._kind.dimension]
+        timed, length = TimedMember(member), self._shape(len(kept))[self._kind.dimension]
         chosen = cuts or self._rounded(np.linspace(0, length, member.size + 1))
 
         def part_of(whole: Equation) -> Equation:

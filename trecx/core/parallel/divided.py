@@ -20,11 +20,11 @@ _ENOUGH_CHANNELS = 8  # for each member, from where on they are better divided t
 class DividedStepper(WrappedStepper):
     """The root holds the whole state only to measure and store it."""
 
-    def __init__(self, serial: ODEstep, kind: type[PartEquation]) -> None:
+    def __init__(self, serial: ODEstep, crew: Crew) -> None:
         super().__init__(serial)
-        self.reducible, self._kind = serial.reducible, kind
+        self.reducible, self._crew = serial.reducible, crew
         self._kept: IntArray | None = None
-        self._job = serial.equation.problem.team.job(Crew(serial, kind).advance)
+        self._job = serial.equation.problem.team.job(crew.advance)
 
     def foresee(self, times: RealArray) -> None:
         """Each member evaluates the time factors itself."""
@@ -37,15 +37,11 @@ class DividedStepper(WrappedStepper):
         return lambda times, size, y, stops: self._job(Orders(times, size, y, self._kept, matrix, stops))
 
     def _reduced(self, kept: IntArray) -> ODEstep:
+        if self._crew.useful_members(len(kept)) < 2:
+            return self.inner._reduced(kept)
         other = copy.copy(self)
         other.equation, other._kept = on_channels(self.equation, kept), kept
-        return other if _is_large(other, self._kind) else self.inner._reduced(kept)
-
-
-def _is_large(stepper: ODEstep, kind: type[PartEquation]) -> bool:
-    equation, size = stepper.equation, stepper.equation.problem.team.size
-    least = equation.problem.settings.get(Parallel).least_share
-    return equation.size >= size * least and equation.sector.shape[kind.dimension] >= size
+        return other
 
 
 def divided(stepper: ODEstep) -> ODEstep:
@@ -60,14 +56,14 @@ def divided(stepper: ODEstep) -> ODEstep:
     if (stepper.divisible_by_channels or (stepper.divisible and stepper.reducible)) and has_separate_channels(equation):
         ranges: dict[type[PartEquation], str] = {ChannelEquation: "ranges of channels"}
         kinds = ranges | kinds if problem.sector.shape[-1] >= _ENOUGH_CHANNELS * size else kinds | ranges
-    for kind, description in kinds.items():
-        if _is_large(stepper, kind):
-            problem.report.say(f"The propagation is divided into {size} {description}.")
-            return DividedStepper(stepper, kind)
-    if equation.size < size * problem.settings.get(Parallel).least_share:
+    crews = {description: Crew(stepper, kind) for kind, description in kinds.items()}
+    used = {description: min(size, crew.useful_members()) for description, crew in crews.items()}
+    if used and used[best := max(used, key=lambda description: used[description])] > 1:
+        idle = f" This basis is too small to gain from all {size} cores." if used[best] < size else ""
+        problem.report.say(f"The propagation is divided into {used[best]} {best}.{idle}")
+        return DividedStepper(stepper, crews[best])
+    if kinds or equation.size < 2 * problem.settings.get(Parallel).least_share:
         obstacle = "the basis is too small to gain from more"
-    elif kinds:
-        obstacle = "there are fewer rows or channels than cores"
     elif stepper.divisible or stepper.divisible_by_channels:
         obstacle = "this basis or operator cannot be divided"
     else:

@@ -24,9 +24,16 @@ class OtherRankError(Exception):
 
 
 class _Rank(Member):
-    def __init__(self, library: Any) -> None:
-        self._library, self._world = library, library.COMM_WORLD
+    def __init__(self, library: Any, world: Any) -> None:
+        self._library, self._world = library, world
         self.rank, self.size = self._world.rank, self._world.size
+        self._smaller: dict[int, Member | None] = {self.size: self}
+
+    def _among_first(self, count: int) -> Member | None:
+        if count not in self._smaller:
+            world = self._world.Split(int(self.rank >= count), self.rank)
+            self._smaller[count] = _Rank(self._library, world) if self.rank < count else None
+        return self._smaller[count]
 
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
         requests = [self._world.Irecv(array, rank) for rank, array in receive.items()]
@@ -45,7 +52,7 @@ class _Rank(Member):
 
 class MpiTeam(Team):
     def __init__(self, library: Any) -> None:
-        self._member, self._world = _Rank(library), library.COMM_WORLD
+        self._member, self._world = _Rank(library, library.COMM_WORLD), library.COMM_WORLD
         self.rank, self.size = self._member.rank, self._member.size
         self._jobs: list[Callable[[Member, Any], Any]] = []
         self._in_place = library.IN_PLACE

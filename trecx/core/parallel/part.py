@@ -39,6 +39,7 @@ class PartEquation(Equation, ABC):
     """
 
     dimension: ClassVar[int]
+    thinnest: ClassVar[int] = 1  # below which more members no longer help
     grain: ClassVar[int] = 1  # of which the cuts had best be multiples
 
     def __init__(self, whole: Equation, cuts: Sequence[int], member: Member) -> None:

@@ -10,7 +10,6 @@ import scipy.sparse as sp
 
 from trecx.core.arrays import ComplexArray, Sparse
 from trecx.core.evolution.equation import Equation
-from trecx.core.operators.flat import SHORTEST_AXIS
 from trecx.core.operators.floors import OperatorFloor, ProductFloor
 from trecx.core.operators.merge import Pass, merged
 from trecx.core.operators.operator_tree import OperatorTree
@@ -76,6 +75,7 @@ class SlabEquation(PartEquation):
     """A projector with a method `on_rows(rows, member)` is divided too; any other acts on a gathered copy."""
 
     dimension = 0
+    thinnest = 3
 
     def _restrict(self, whole: Equation) -> dict[int, Inflow]:
         own, passes = self._own, crossing_passes(whole.operator)
@@ -106,7 +106,7 @@ class SlabEquation(PartEquation):
 
     def _inflow(self, passes: Sequence[Pass], incoming: Link) -> Inflow:
         targets, sources = incoming.spread.shape[1:]
-        sector, terms = self.sector.resized(0, max(targets, sources, SHORTEST_AXIS)), []
+        sector, terms = self.sector.resized(0, max(targets, sources)), []
         for one, spread in zip(passes, incoming.spread, strict=True):
             first = sp.csr_array(spread)
             first.resize((sector.shape[0],) * 2)

@@ -74,9 +74,21 @@ class Member(ABC):
         self._fill(array)
         return array
 
+    def _among_first(self, count: int) -> Member | None:
+        """This member's place in a team of only the first ones; None if it has none. All members call this."""
+        return None if self.rank >= count else self if count == self.size else _Within(self, count)
+
     def _fill(self, array: Array) -> None:
         others = dict.fromkeys(range(1, self.size), array)
         (self.exchange({}, {0: array}) if self.rank else self.exchange(others, {}))()
+
+
+class _Within(Member):
+    def __init__(self, member: Member, size: int) -> None:
+        self._member, self.rank, self.size = member, member.rank, size
+
+    def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
+        return self._member.exchange(send, receive)
 
 
 class _Alone(Member):
