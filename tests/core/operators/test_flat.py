@@ -131,8 +131,12 @@ def test_linear_polarisation_has_a_loop_of_its_own_which_agrees(waves, static):
     slope = -1j * (made.hamiltonian().matrix(13.0) @ x)
     equation.derivative(13.0, x, out)
     assert np.abs(out - slope).max() < 1e-12 * np.abs(slope).max()
-    equation.update(13.0, x, out, 0.3, y)
-    assert np.abs(out - y - 0.3 * slope).max() < 1e-12 * np.abs(slope).max()
+    vectors = equation.vectors(4)
+    vectors[:] = np.random.default_rng(2).standard_normal((4, 2 * vectors.shape[1])).view(complex)
+    for shares in (np.arange(1.0, count + 1) for count in range(5)):
+        equation.update(13.0, x, out, 0.3, y, vectors, shares)
+        expected = y + shares @ (vectors[: len(shares), : made.size] - y) + 0.3 * slope
+        assert np.abs(out - expected).max() < 1e-12 * np.abs(slope).max()
 
 
 def test_vectors_of_another_length_are_refused():

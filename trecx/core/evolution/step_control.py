@@ -57,8 +57,6 @@ class StepControl:
             count *= 4 if self._schedule.end - self._schedule.begin > MANY_STEPS * size else 1
         if not self._schedule.fixed_step:
             size, count = self._resolving_drives(time, min(size, (self._schedule.end - self._schedule.begin) / 16))
-            # The step grows once per segment, so the first ones are short.
-            count = min(count, max(SHORTEST_SEGMENT, int((time - self._schedule.begin) / size)))
             size = min(size, self._stepper.largest_step(np.linspace(time, time + min(count * size, remaining), 9)))
             # Steps are rungs of a ladder, so that an implicit method meets the same few sizes again.
             size = 2 ** (math.floor(RUNGS_PER_OCTAVE * math.log2(size) + 1e-9) / RUNGS_PER_OCTAVE)
