@@ -1,49 +1,67 @@
-"""What an IMEX stage does between the explicit slope and the solve, in one pass."""
+"""What an IMEX stage does between the explicit slope and the solve. places.py explains the vectors."""
 
 from __future__ import annotations
 
 from numba import njit
 
-from trecx.core import RealArray
+from trecx.core import IntArray, RealArray
 from trecx.plugins.imex.tableau import GAMMA
 
-_BLOCK = 256  # numbers that stay in the first cache while all vectors are added to them
+BLOCK = 256  # numbers that stay in the first cache while all vectors are added to them
+_compiled = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, _nrt=False)
 
 
-@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, _nrt=False)
+@_compiled
 def next_right_side(
-    weights: RealArray, size: float, shift: float, needs_growth: bool, vectors: RealArray, out: RealArray
+    weights: RealArray, lead: int, size: float, shift: float, needs_growth: bool, vectors: RealArray, out: RealArray
 ) -> float:
-    """out = Σ weights · vectors, with the even ones times `size`. The last two are a stage's value Y and its slope.
+    """out = Σ weights · vectors, with the slopes times `size`. The last two are a stage's value Y and its slope.
 
     First the energy `shift` is taken out of that slope. The result is h Re⟨Y|dY/dt⟩, if needed, where the implicit
     slope is (Y − the right-hand side that `out` held)/γh.
     """
     last, growth = len(weights) - 1, 0.0
-    for start in range(0, len(out), _BLOCK):
-        piece = out[start : start + _BLOCK]
-        first, value, slope = vectors[0, start:], vectors[last - 1, start:], vectors[last, start:]
+    for start in range(0, len(out), BLOCK):
+        piece = out[start : start + BLOCK]
+        first, value, slope = vectors[lead, start:], vectors[last - 1, start:], vectors[last, start:]
         if needs_growth:
             for n in range(len(piece)):
                 growth += value[n] * ((value[n] - piece[n]) * (1 / GAMMA) + size * slope[n])
         for n in range(len(piece) // 2):
             slope[2 * n] -= shift * value[2 * n + 1]
             slope[2 * n + 1] += shift * value[2 * n]
-        a, b, c = size * weights[0], weights[last - 1], size * weights[last]
+        a, b, c = weights[0], weights[last - 1], size * weights[last]
         for n in range(len(piece)):
             piece[n] = a * first[n] + b * value[n] + c * slope[n]
-        for i in range(1, last - 3, 4):
-            a, b, c, d = weights[i], size * weights[i + 1], weights[i + 2], size * weights[i + 3]
-            u, v, w, x = vectors[i, start:], vectors[i + 1, start:], vectors[i + 2, start:], vectors[i + 3, start:]
-            for n in range(len(piece)):
-                piece[n] += a * u[n] + b * v[n] + c * w[n] + d * x[n]
-        if last % 4 == 0:
-            a, b, u, v = (
-                weights[last - 3],
-                size * weights[last - 2],
-                vectors[last - 3, start:],
-                vectors[last - 2, start:],
-            )
+        for i in range(1, last - 1, 2):
+            a, b, u, v = weights[i], size * weights[i + 1], vectors[i, start:], vectors[i + 1, start:]
             for n in range(len(piece)):
                 piece[n] += a * u[n] + b * v[n]
     return growth
+
+
+@_compiled
+def fold(weights: RealArray, sums: IntArray, last: int, size: float, vectors: RealArray, scratch: RealArray) -> None:
+    """vectors[sums] = weights @ vectors, two rows at a time, with the slopes up to the `last` times `size`."""
+    late = size if last == 6 else 1.0
+    for start in range(0, vectors.shape[1], BLOCK):
+        count = min(BLOCK, vectors.shape[1] - start)
+        p, q, r, s = vectors[0, start:], vectors[1, start:], vectors[2, start:], vectors[3, start:]
+        t, u, v = vectors[4, start:], vectors[5, start:], vectors[6, start:]
+        for row in range(0, len(sums), 2):
+            w, out = weights[row], scratch[row * BLOCK :]
+            a = w[0], w[1], size * w[2], w[3], size * w[4], w[5], late * w[6]
+            w = weights[row + 1]
+            b = w[0], w[1], size * w[2], w[3], size * w[4], w[5], late * w[6]
+            for n in range(count):
+                x = p[n], q[n], r[n], s[n], t[n], u[n], v[n]
+                out[n], out[BLOCK + n] = _dot(a, x), _dot(b, x)
+        for row in range(len(sums)):
+            source, target = scratch[row * BLOCK :], vectors[sums[row], start:]
+            for n in range(count):
+                target[n] = source[n]
+
+
+@njit(inline="always")
+def _dot(a: tuple[float, ...], x: tuple[float, ...]) -> float:
+    return a[0] * x[0] + a[1] * x[1] + a[2] * x[2] + a[3] * x[3] + a[4] * x[4] + a[5] * x[5] + a[6] * x[6]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from trecx.core import ChannelSolver, ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
-from trecx.plugins.imex.loops import next_right_side
-from trecx.plugins.imex.tableau import EXPLICIT, GAMMA, NODES, STAGES, combinations
+from trecx.plugins.imex.loops import BLOCK, fold, next_right_side
+from trecx.plugins.imex.places import PLACES, stages
+from trecx.plugins.imex.tableau import GAMMA, NODES, STAGES
 
 BARELY_DEPLETED = 0.95
 LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
@@ -33,22 +33,11 @@ class ImplicitExplicit(ODEstep):
             raise InputError("IMEX needs an orthonormal basis and no projection; remove cutEnergy, or use method=RK4")
         self.solver = ChannelSolver(equation.sector, working.operator)
         self._working, self._explicit = working, working.with_operator(self.solver.rest)
-        store = equation.vectors(2 * STAGES - 1)
+        store = equation.vectors(PLACES)
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])
-        targets = [*self._vectors[3::2], None]
-        self._stages: list[tuple[Any, ...]] = [
-            (
-                NODES[n],
-                float(EXPLICIT[-1, n]),
-                *self._vectors[2 * n + 1 : 2 * n + 3],
-                row[: 2 * n + 3].copy(),
-                targets[n],
-            )
-            for n, row in enumerate(combinations())
-        ]
+        self._stages, self._scratch = stages(), np.zeros(PLACES * BLOCK)
         self._right_side = equation.vector()
         self._only_drives = not (self.solver.rest.children[0].terms() or working.sources)
-        self._minus_i = np.array([-1j])
 
     def foresee(self, times: RealArray) -> None:
         self._explicit.foresee(times)
@@ -61,19 +50,22 @@ class ImplicitExplicit(ODEstep):
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         solve, derivative = self.solver.solver_into(1j * GAMMA * size), self._explicit.derivative
         self._vectors[1][:] = y
-        self.solver.within.flat.apply(self._minus_i, y, self._vectors[0])
+        self.solver.within.flat.apply(np.array([-1j * size]), y, self._vectors[0])
         floats, right_side, summed = y.view(float), self._right_side.view(float), self._working.summed
         derivative(time, self._vectors[1], self._vectors[2])
         norm, interaction = summed(float(floats @ floats), -float(np.vdot(y, self._vectors[2]).imag))
         is_weak, shift, growth = norm > BARELY_DEPLETED, self._energy_shift(size, norm, interaction), 0.0
         if is_weak:
-            np.multiply(self._vectors[0], -GAMMA * size, out=self._right_side)
+            np.multiply(self._vectors[0], -GAMMA, out=self._right_side)
             right_side += floats
-        for node, weight, value, slope, combination, target in self._stages:
+        for node, weight, value, lead, combination, sums, folding in self._stages:
             if node:
-                derivative(time + node * size, value, slope)
-            growth += 2 * weight * next_right_side(combination, size, shift, is_weak, self._store, right_side)
-            solve(self._right_side, y if target is None else target)
+                solve(self._right_side, self._vectors[value])
+                derivative(time + node * size, self._vectors[value], self._vectors[value + 1])
+            growth += 2 * weight * next_right_side(combination, lead, size, shift, is_weak, self._store, right_side)
+            if len(sums):
+                fold(folding, sums, value + 1, size, self._store, self._scratch)
+        solve(self._right_side, y)
         factor = cmath.exp(-1j * shift * size)
         # The method damps the field-dressed state a little, which would pass for ionisation where there is hardly
         # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
