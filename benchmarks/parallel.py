@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from timing import INPUTS, LARGE_HELIUM
 
-ROUNDS = 3
+ROUNDS = 2
 
 
 def _helium(steps):
@@ -20,19 +20,19 @@ def _helium(steps):
 
 
 CASES = {
-    "helium, RK4 with a cut": ("helium", _helium(800)),
-    "helium, exponential": ("helium", [*_helium(250), "--auto"]),
-    "circular, IMEX": ("circular", ["WAVES=35", "ELEMENTS=8", "-TimePropagation:end=2 OptCyc", "--auto"]),
+    "helium, RK4 with a cut": ("helium", "20", _helium(800)),
+    "helium, exponential": ("helium", "20", [*_helium(100), "--auto"]),
+    "circular, IMEX": ("circular", "80", ["WAVES=35", "ELEMENTS=8", "-TimePropagation:end=2 OptCyc", "--auto"]),
 }
 
 
 def seconds_per_step(case, launcher=(), flags=()):
     """Of the propagation alone. The surface is recorded, but no spectrum computed."""
-    name, words = case
+    name, surface, words = case
     lines = (INPUTS / f"{name}.inp").read_text(encoding="utf-8").splitlines()
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "case.inp").write_text(
-            "\n".join("Surface: points=20" if line.startswith("Spectrum") else line for line in lines)
+            "\n".join("Surface: points=" + surface if line.startswith("Spectrum") else line for line in lines)
         )
         command = [*launcher, sys.executable, "-m", "trecx", "run", "case", *words, *flags]
         subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)

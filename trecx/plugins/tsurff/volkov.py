@@ -8,7 +8,19 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, ComplexArray, Evolution, InputError, Operators, OperatorTree, RealArray, Sparse
+from trecx.core import (
+    Array,
+    ComplexArray,
+    Evolution,
+    InputError,
+    OperatorFloor,
+    Operators,
+    OperatorTree,
+    ProductFloor,
+    RealArray,
+    Sparse,
+    SparseFloor,
+)
 
 NOTICEABLE_TAIL = 1e-4
 
@@ -44,7 +56,7 @@ class VelocityGauge(Frame):
     def __init__(self, evolution: Evolution, outside: Array, gradients: Sequence[str | None]) -> None:
         problem, self._operator = evolution.problem, evolution.equation.hamiltonian
         wanted = np.flatnonzero([text is not None for text in gradients])
-        shapes = [1j * restricted(problem.operator(text).matrix(), outside) for text in gradients if text]
+        shapes = [1j * matrix_on(problem.operator(text), outside) for text in gradients if text]
         amounts = expand_parts(self._operator, [*shapes, sp.eye_array(len(outside))], outside)
         if amounts is None:
             raise InputError(
@@ -70,6 +82,29 @@ def restricted(matrix: Sparse, slots: Array) -> Sparse:
     return matrix[slots][:, slots]
 
 
+def matrix_on(operator: OperatorTree, slots: Array) -> Sparse:
+    """The matrix on some slots. Products leave out the other rows first: all of them may need gigabytes."""
+    products = [floor for _, _, floor in operator.terms() if type(floor) is ProductFloor]
+    sector = products[0].sector if products else None
+    if sector is None or len(sector.shape) != 2 or sector.size != operator.size:
+        return restricted(operator.matrix(), slots)
+    row, channel = np.divmod(slots, sector.shape[-1])
+    rows, position = np.unique(row, return_inverse=True)
+    part, whole_rows = sector.resized(0, len(rows)), np.arange(sector.size).reshape(sector.shape)[rows].ravel()
+
+    def on_rows(floor: OperatorFloor) -> OperatorFloor:
+        if type(floor) is not ProductFloor:
+            matrix = sp.csr_array(floor.matrix(), copy=True)
+            matrix.resize((sector.size, sector.size))
+            return SparseFloor(restricted(matrix, whole_rows))
+        (factor,), diagonal = floor.factors, floor.diagonal
+        own = None if factor is None else restricted(sp.csr_array(factor), rows)
+        values = None if diagonal is None else np.broadcast_to(diagonal, sector.shape[:1])[rows]
+        return ProductFloor(part, floor.channel, [own], values)
+
+    return restricted(operator.mapped(part.size, on_rows).matrix(), position * sector.shape[-1] + channel)
+
+
 def expand_parts(operator: OperatorTree, shapes: Sequence[Sparse], slots: Array) -> ComplexArray | None:
     """How much of each shape each time-dependent part has on these slots; None if a part has more than those.
 
@@ -81,7 +116,7 @@ def expand_parts(operator: OperatorTree, shapes: Sequence[Sparse], slots: Array)
         frozen = operator.frozen(weights)
         if not frozen.linear:
             return None
-        rest = matrix = restricted(frozen.matrix(), slots)
+        rest = matrix = matrix_on(frozen, slots)
         if shapes:
             overlaps = np.array([shape.conj().multiply(matrix).sum() for shape in shapes])
             found = np.linalg.lstsq(gram, overlaps, rcond=1e-14)[0]
@@ -106,8 +141,8 @@ def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> No
     problem, operator = evolution.problem, evolution.equation.hamiltonian
     static = operator.frozen(np.eye(len(operator.factors))[0])
     linear = static.from_terms(static.size, [term for term in static.terms() if term[2].linear])
-    kinetic = restricted(problem.operator("0.5<<Laplacian>>").matrix(), outside)
-    rest = (restricted(linear.matrix(), outside) - kinetic).tocoo()
+    kinetic = matrix_on(problem.operator("0.5<<Laplacian>>"), outside)
+    rest = (matrix_on(linear, outside) - kinetic).tocoo()
     point = outside // problem.sector.shape[-1]
     if np.abs(rest.data[point[rest.row] != point[rest.col]]).max(initial=0) > 1e-2 * abs(kinetic).max():
         where = problem.settings.get(Operators).where("hamiltonian")
