@@ -22,7 +22,7 @@ def _helium(steps):
 CASES = {
     "helium, RK4 with a cut": ("helium", "20", _helium(800)),
     "helium, exponential": ("helium", "20", [*_helium(100), "--auto"]),
-    "circular, IMEX": ("circular", "80", ["WAVES=35", "ELEMENTS=8", "-TimePropagation:end=2 OptCyc", "--auto"]),
+    "circular, IMEX": ("circular", "80", ["WAVES=21", "ELEMENTS=8", "-TimePropagation:end=2 OptCyc", "--auto"]),
 }
 
 
