@@ -9,43 +9,61 @@ import numpy as np
 from trecx.core.arrays import ComplexArray, IntArray, RealArray
 from trecx.core.operators.simd import INT64, LANES, VECTORS, Emitter, allocating, compiled, vector_function
 
+MOST_ROWS = 2  # of a turn; three are no faster
+
+
+def _turn(e: Emitter, height: int, masks: list[Any], words: Any, factors: Any, given: Any, x: Any) -> None:
+    """Rows that share their sources. `words` are the count of these, the targets, and a list for each source:
+    its place and its factor for each row. Then each row has the factors for the earlier ones, and for its diagonal.
+
+    The forward sweep adds `given`, and the backward sweep the diagonal's product.
+    """
+    b, count = e.builder, e.word(words)
+    sums = [[e.accumulators(2) for _ in masks] for _ in range(height)]
+
+    def add(row: int, at: Any, vector: int, value: Any) -> None:
+        factor = e.load(e.at(factors, at, vector * LANES))
+        for slot, operand in zip(sums[row][vector], (value, e.swapped(value)), strict=True):
+            e.accumulate(slot, factor, operand)
+
+    with e.walk(count, (e.at(words, 1 + height), 1 + height)) as (entry,):
+        source, *ats = e.words(entry, 1 + height)
+        for vector, mask in enumerate(masks):
+            value = e.load(e.at(x, source, vector * LANES), mask)
+            for row, at in enumerate(ats):
+                add(row, at, vector, value)
+    triangle = e.at(words, 1 + height, (count, 1 + height))
+    for row in range(height):
+        target = e.word(words, 1 + row)
+        for vector, mask in enumerate(masks):
+            own = e.load(e.at(x if given is None else given, target, vector * LANES), mask)
+            if given is None:
+                add(row, e.word(triangle, row * (row + 3) // 2), vector, own)
+            value = e.products(*map(b.load, sums[row][vector]))
+            value = value if given is None else b.fadd(value, own)
+            e.store(value, e.at(x, target, vector * LANES), mask)
+            for later in range(row + 1, height):
+                add(later, e.word(triangle, later * (later + 1) // 2 + row), vector, value)
+
 
 @vector_function
-def _sweeps(
-    e: Emitter, rows: Any, size: Any, table: Any, factors: Any, given: Any, x: Any, lane: Any, width: Any
-) -> None:
-    """Row by row, x[target] = Σ_entries factor · x[source], plus `given` in the first `size` rows."""
-    b = e.builder
-    for vectors in e.cases(b.sdiv(e.sum(width, LANES - 1), INT64(LANES)), range(1, VECTORS + 1)):
+def _sweeps(e: Emitter, code: Any, factors: Any, given: Any, x: Any, lane: Any, width: Any) -> None:
+    """`code` begins with the count and the offset of the turns of each sweep. A turn is its height and offset."""
+    for vectors in e.cases(e.builder.sdiv(e.sum(width, LANES - 1), INT64(LANES)), range(1, VECTORS + 1)):
         masks = e.masks(vectors, width, True)
-        for is_forward in (True, False):
-            with e.loop(size) as row:
-                target, first, count = e.words(e.at(rows, (row, 3), (size, 0 if is_forward else 3)), 3)
-                straight, crossed = e.accumulators(vectors), e.accumulators(vectors)
-                with e.loop(count) as entry:
-                    source, at = e.words(e.at(table, (first, 2), (entry, 2)), 2)
-                    for v, mask in enumerate(masks):
-                        value, factor = (
-                            e.load(e.at(x, lane, source, v * LANES), mask),
-                            e.load(e.at(factors, at, v * LANES)),
-                        )
-                        e.accumulate(straight[v], factor, value)
-                        e.accumulate(crossed[v], factor, e.swapped(value))
-                for v, mask in enumerate(masks):
-                    value = e.products(b.load(straight[v]), b.load(crossed[v]))
-                    if is_forward:
-                        value = b.fadd(value, e.load(e.at(given, lane, target, v * LANES), mask))
-                    e.store(value, e.at(x, lane, target, v * LANES), mask)
+        for sweep, added in enumerate((e.at(given, lane), None)):
+            count, first = e.words(e.at(code, 2 * sweep), 2)
+            with e.walk(count, (e.at(code, first), 2)) as (turn,):
+                for height in e.cases(e.word(turn), range(1, MOST_ROWS + 1)):
+                    _turn(e, height, masks, e.at(code, e.word(turn, 1)), factors, added, e.at(x, lane))
 
 
 @compiled
-def substitute(
-    rows: IntArray, table: IntArray, factors: RealArray, stride: int, given: ComplexArray, x: ComplexArray
-) -> None:
-    """Triangular solves in all channels. `rows` lists (target, first entry, count), `table` the (source, factor)."""
+def substitute(code: IntArray, factors: RealArray, stride: int, given: ComplexArray, x: ComplexArray) -> None:
+    """Triangular solves in all channels."""
     for group in range(len(factors)):
         lane = group * VECTORS * LANES
-        _sweeps((rows, len(rows) // 2, table, factors[group], given, x, lane, min(stride - lane, VECTORS * LANES)))
+        _sweeps((code, factors[group], given, x, lane, min(stride - lane, VECTORS * LANES)))
 
 
 @allocating

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
 
 from trecx.core.arrays import Array, ComplexArray, IntArray, Sparse
 from trecx.core.errors import InputError
-from trecx.core.operators.banded_loops import factorise, substitute
+from trecx.core.operators.banded_loops import MOST_ROWS, factorise, substitute
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
 from trecx.core.operators.operator_tree import STATIC, OperatorTree
-from trecx.core.operators.packing import aligned
+from trecx.core.operators.packing import Store, aligned
 from trecx.core.operators.shift_invert import is_symmetric
 from trecx.core.operators.simd import LANES, VECTORS
 from trecx.core.space.index import Sector
@@ -67,7 +68,7 @@ class ChannelSolver:
             factors = aligned(self._banded.size, complex)
             factorise(self._first, self._starts, complex(scale), self._banded, factors.reshape(self._shape))
             solve = partial(
-                substitute, *self._sweeps, factors.view(float).reshape(self._shape[0], -1), 2 * self._channels
+                substitute, self._sweeps, factors.view(float).reshape(self._shape[0], -1), 2 * self._channels
             )
             if len(self._solvers) >= max(3, _CACHE_BYTES / factors.nbytes):
                 del self._solvers[next(iter(self._solvers))]
@@ -82,19 +83,39 @@ class ChannelSolver:
         return banded
 
     @cached_property
-    def _sweeps(self) -> tuple[IntArray, IntArray]:
-        """Forward with L, then backward with D and Lᵀ. In each row the entry computed just before comes last."""
-        size = len(self._first)
+    def _sweeps(self) -> IntArray:
+        """Forward with L, then backward with D and Lᵀ."""
+        size, code = len(self._first), Store(np.int64)
         row = np.repeat(np.arange(size), np.diff(self._starts))
-        entry = np.arange(self.entries)
-        column = entry - self._starts[row] + self._first[row]
-        below = np.flatnonzero(row != column)
-        turn = np.concatenate([row[below], 2 * size - 1 - column])
-        order = np.lexsort((np.concatenate([column[below], np.where(row == column, -size, -row)]), turn))
-        sources, factors = np.concatenate([column[below], row])[order], np.concatenate([below, entry])[order]
-        counts, targets = np.bincount(turn), np.concatenate([np.arange(size), np.arange(size)[::-1]])
-        rows = np.stack([2 * self._channels * targets, np.cumsum(counts) - counts, counts], 1)
-        return rows, np.stack([2 * self._channels * sources, 2 * _GROUP * factors], 1).ravel()
+        column = np.arange(self.entries) - self._starts[row] + self._first[row]
+        entries = 2 * self._channels * np.array([row, column]), 2 * _GROUP * np.arange(self.entries)
+        backward = np.lexsort((-row, -column))
+        code.add([0] * 4)
+        sweeps = _turns(*entries[0], entries[1], code), _turns(*entries[0][::-1, backward], entries[1][backward], code)
+        header = [word for turns in sweeps for word in (len(turns), code.add(np.array(turns)))]
+        words = code.buffer()
+        words[:4] = header
+        return words
+
+
+def _turns(targets: IntArray, sources: IntArray, factors: IntArray, code: Store) -> list[tuple[int, int]]:
+    """Describes the entries of a triangular matrix to the loops. They are in the order of use, diagonals last."""
+    turns: list[list[slice]] = []
+    for begin, end in pairwise([0, *(np.flatnonzero(targets == sources) + 1)]):
+        if turns and len(turns[-1]) < MOST_ROWS and np.array_equal(sources[turns[-1][-1]], sources[begin : end - 1]):
+            turns[-1].append(slice(begin, end))
+        else:
+            turns.append([slice(begin, end)])
+    described = []
+    for rows in turns:
+        shared = sources[rows[0]][:-1]
+        table = np.stack([shared, *(factors[row][: len(shared)] for row in rows)], 1).ravel()
+        head, triangle = (
+            [len(shared), *(targets[row.start] for row in rows)],
+            (factors[row][len(shared) :] for row in rows),
+        )
+        described.append((len(rows), code.add(np.concatenate([head, table, *triangle]))))
+    return described
 
 
 def _split(sector: Sector, floor: OperatorFloor) -> tuple[OperatorFloor | None, OperatorFloor | None]:

@@ -20,23 +20,22 @@ def next_right_side(
     First the energy `shift` is taken out of that slope. The result is h Re⟨Y|dY/dt⟩, if needed, where the implicit
     slope is (Y − the right-hand side that `out` held)/γh.
     """
-    last, growth = len(weights) - 1, 0.0
-    for start in range(0, len(out), BLOCK):
-        piece = out[start : start + BLOCK]
-        first, value, slope = vectors[lead, start:], vectors[last - 1, start:], vectors[last, start:]
-        if needs_growth:
-            for n in range(len(piece)):
-                growth += value[n] * ((value[n] - piece[n]) * (1 / GAMMA) + size * slope[n])
-        for n in range(len(piece) // 2):
-            slope[2 * n] -= shift * value[2 * n + 1]
-            slope[2 * n + 1] += shift * value[2 * n]
-        a, b, c = weights[0], weights[last - 1], size * weights[last]
-        for n in range(len(piece)):
-            piece[n] = a * first[n] + b * value[n] + c * slope[n]
-        for i in range(1, last - 1, 2):
-            a, b, u, v = weights[i], size * weights[i + 1], vectors[i, start:], vectors[i + 1, start:]
-            for n in range(len(piece)):
-                piece[n] += a * u[n] + b * v[n]
+    last, growth, length = len(weights) - 1, 0.0, vectors.shape[1]
+    first, value, slope = vectors[lead], vectors[last - 1], vectors[last]
+    if needs_growth:
+        for n in range(len(out)):
+            growth += value[n] * ((value[n] - out[n]) * (1 / GAMMA) + size * slope[n])
+    # Choosing between both neighbours is the one way to multiply by i that the compiler vectorises well.
+    before, after = vectors.reshape(-1)[(last - 1) * length - 1 :], value[1:]
+    a, b, c = weights[0], weights[last - 1], size * weights[last]
+    for n in range(len(out)):
+        real, imag = before[n], after[n]
+        slope[n] = shifted = slope[n] + (shift * real if n & 1 else -shift * imag)
+        out[n] = a * first[n] + b * value[n] + c * shifted
+    for i in range(1, last - 1, 2):
+        a, b, u, v = weights[i], size * weights[i + 1], vectors[i], vectors[i + 1]
+        for n in range(len(out)):
+            out[n] += a * u[n] + b * v[n]
     return growth
 
 
