@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray
 from trecx.core.operators.localise import extents
 from trecx.core.operators.packing import CHANNELS_PER_VECTOR, Store, aligned
-from trecx.core.operators.projection_loops import AT_ONCE, BLOCK_WORDS, MOST_PAIRS, OVERLAPS, SUBTRACT, project
+from trecx.core.operators.projection_loops import BLOCK_WORDS, LOCAL, MOST_PAIRS, OVERLAPS, SUBTRACT, project
 from trecx.core.operators.simd import LANES
 
 if TYPE_CHECKING:
@@ -34,40 +35,68 @@ class Layout:
 class AxisProjection:
     """`vectors` has for each channel the left and right ones, of shape (2, vectors, rows). It acts in place.
 
-    With a `member`, the array has only the `own` rows, and the overlaps are summed over the team.
+    With a `member`, the array has only the `own` rows, and the overlaps that reach further are summed over the team.
     """
 
     def __init__(self, vectors: Sequence[ComplexArray], dtype: type, layout: Layout, own: slice = slice(None),
                  member: Member | None = None) -> None:  # fmt: skip
         self._vectors, self._dtype, self._layout, self._member = vectors, dtype, layout, member
         channels, rows = len(vectors), len(range(vectors[0].shape[2])[own])
-        data, code, groups, counts = Store(dtype, LANES), Store(np.int64), [], []
-        for first in range(0, channels, CHANNELS_PER_VECTOR):
-            pairs, complex_pairs = _paired(vectors[first : first + CHANNELS_PER_VECTOR])
-            blocks = _described(pairs[:, :, own], data)
-            words = [2 * (layout.offset + first), 2 * (channels - first), pairs.shape[1], complex_pairs]
-            groups.append(code.add([*words, len(blocks), code.add(np.array(blocks, int))]))
-            counts.append(pairs.shape[1])
+        data, code, groups, counts, self._summed_rows = Store(dtype, LANES), Store(np.int64), [], [0], 0
+        shared = [_are_shared(some, own, member) for some in vectors]
+        for first, is_shared in product(range(0, channels, CHANNELS_PER_VECTOR), (True, False)):
+            lanes = range(channels)[first : first + CHANNELS_PER_VECTOR]
+            chosen = [vectors[channel][:, shared[channel] == is_shared] for channel in lanes]
+            if not any(some.size for some in chosen):
+                continue
+            pairs, complex_pairs = _paired(chosen)
+            if (blocks := _described(pairs[:, :, own], data)) or is_shared:
+                words = [
+                    2 * (layout.offset + first),
+                    2 * (channels - first),
+                    pairs.shape[1],
+                    complex_pairs,
+                    len(blocks),
+                ]
+                groups.append(code.add([*words, code.add(np.array(blocks, int)), 2 * first if is_shared else LOCAL]))
+                counts.append(pairs.shape[1])
+                self._summed_rows = max(self._summed_rows, is_shared * 2 * (pairs.shape[1] - complex_pairs))
         stride = 2 * channels * layout.inner
-        header = [len(groups), code.add(groups), max(counts), stride, layout.outer, rows * stride, layout.inner]
-        self._program = code.add([*header, 2 * channels]), code.buffer(), data.buffer()
-        self._sums = aligned(2 * LANES * sum(counts) * layout.inner if member else 0, dtype)
+        header = [len(groups), code.add(groups), max(counts), stride, rows * stride, layout.inner, 2 * channels]
+        self._project = partial(project, code.add(header), code.buffer(), data.buffer())
+        self._sums = aligned(self._summed_rows * stride // 2, complex)
 
-    def __call__(self, x: ComplexArray) -> None:
-        if self._member is None:
-            project(*self._program, AT_ONCE, self._sums, x)
+    def __call__(self, x: ComplexArray, later: AxisProjection | None = None) -> None:
+        """Also applies the projection along a `later` axis, for which there is time while the overlaps travel."""
+        self._project(self._layout.outer, OVERLAPS, self._sums, x)
+        if not (self._member and self._summed_rows):
+            if later:
+                later(x)
             return
-        project(*self._program, OVERLAPS, self._sums, x)
-        self._member.sum(self._sums)
-        project(*self._program, SUBTRACT, self._sums, x)
+        if later:
+            lines = later._layout.outer // later._layout.slab_rows * self._summed_rows
+            later._project(lines, OVERLAPS, later._sums, self._sums)
+        summed = self._member.start_sum(self._sums)
+        if later:
+            later(x)
+        summed()
+        self._project(1, SUBTRACT, self._sums, x)
 
     def on_rows(self, rows: range, member: Member) -> AxisProjection:
         layout = self._layout
         if layout.outer > 1:
             outer = layout.outer // layout.slab_rows * len(rows)
-            return AxisProjection(self._vectors, self._dtype, replace(layout, outer=outer))
+            return AxisProjection(self._vectors, self._dtype, replace(layout, slab_rows=len(rows), outer=outer))
         each = self._vectors[0].shape[2] // layout.slab_rows
         return AxisProjection(self._vectors, self._dtype, layout, slice(each * rows.start, each * rows.stop), member)
+
+
+def _are_shared(vectors: ComplexArray, own: slice, member: Member | None) -> Array:
+    """Whether the overlap of each vector is summed, on which all members agree."""
+    if member is None or member.size > 2:
+        return np.full(vectors.shape[1], member is not None)
+    present = vectors.any(0)
+    return np.asarray(present[:, own].any(1) & (present[:, own].sum(1) < present.sum(1)))
 
 
 def _described(pairs: RealArray, data: Store) -> list[list[int]]:

@@ -3,24 +3,26 @@
 All stored vectors are real, and come in pairs that take the places of a real and an imaginary part. A complex pair is
 two such pairs. For a pair (a, b) the overlaps are kept as the lane-wise sums of (a, b) · x and of (a, b) · swapped(x).
 
-The header is the integers (groups, offset of their offsets, most pairs in one, stride of the rows), and the count and
-stride of the lines, both for the axes before the rows and for those after them. A group of channels is (start in a
-line, lanes, pairs, complex pairs, blocks, offset of these). A block of rows is (first row, rows, pairs, offset of the
+The header is the integers (groups, offset of their offsets, most pairs in one, stride of the rows, stride of the lines
+before the rows, and count and stride of those after them). A group of channels is (start in a line, lanes, pairs,
+complex pairs, blocks, offset of these, start in the sums). A block of rows is (first row, rows, pairs, offset of the
 left vectors, of the right ones) and the numbers of its pairs.
+
+The OVERLAPS phase leaves the overlaps of a group in the sums, as rows like those of x, and SUBTRACT takes them from
+there. A group that is LOCAL is completed in the first phase.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-from numba.core import cgutils
-
 from trecx.core.arrays import Array, ComplexArray, IntArray
 from trecx.core.operators.simd import INT64, LANES, Emitter, compiled, vector_function
 
 MOST_PAIRS = 6 if LANES == 8 else 4
 BLOCK_WORDS = 5 + MOST_PAIRS
-OVERLAPS, SUBTRACT, AT_ONCE = range(3)
+OVERLAPS, SUBTRACT = range(2)
+LOCAL = -1
 
 
 def _overlaps(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stride: Any, ahead: Any, mask: Any) -> None:
@@ -50,60 +52,84 @@ def _subtract(e: Emitter, sums: list[Any], rows: Any, vectors: Any, x: Any, stri
         e.store(b.fsub(e.load(address, mask), removed), address, mask)
 
 
-def _join(e: Emitter, real: Any, imag: Any) -> None:
-    """The overlap with the real parts becomes the whole, and that with the imaginary parts i times it."""
+def _join(e: Emitter, real: Any) -> None:
+    """The overlap with the real parts becomes the whole."""
     b = e.builder
-    straight = b.fsub(e.load(real), e.conjugate(e.load(e.at(imag, LANES))))
-    crossed = b.fadd(e.load(e.at(real, LANES)), e.conjugate(e.load(imag)))
-    for value, address in ((straight, real), (b.fneg(e.conjugate(crossed)), imag)):
-        e.store(value, address)
-    for value, address in ((crossed, real), (e.conjugate(straight), imag)):
-        e.store(value, e.at(address, LANES))
+    straight, crossed, imag_straight, imag_crossed = (e.load(e.at(real, n * LANES)) for n in range(4))
+    e.store(b.fsub(straight, e.conjugate(imag_crossed)), real)
+    e.store(b.fadd(crossed, e.conjugate(imag_straight)), e.at(real, LANES))
+
+
+def _part(e: Emitter, real: Any) -> None:
+    """The imaginary parts get i times the whole overlap."""
+    e.store(e.builder.fneg(e.conjugate(e.load(e.at(real, LANES)))), e.at(real, 2 * LANES))
+    e.store(e.conjugate(e.load(real)), e.at(real, 3 * LANES))
+
+
+def _export(e: Emitter, pair: Any, rows: Any, stride: Any, mask: Any) -> None:
+    straight, crossed = e.load(pair), e.swapped(e.load(e.at(pair, LANES)))
+    e.store(e.widened(e.mingled(straight, crossed)), rows, mask)
+    e.store(e.widened(e.mingled(crossed, straight)), e.at(rows, stride), mask)
+
+
+def _import(e: Emitter, pair: Any, rows: Any, stride: Any, mask: Any) -> None:
+    first, second = (e.narrowed(e.load(address, mask)) for address in (rows, e.at(rows, stride)))
+    e.store(e.mingled(first, second), pair)
+    e.store(e.swapped(e.mingled(second, first)), e.at(pair, LANES))
 
 
 def _in_group(
-    e: Emitter, code: Any, at: Any, data: Any, phase: Any, work: Any, x: Any, stride: Any, ahead: Any
+    e: Emitter, group: Any, code: Any, data: Any, phase: Any, work: Any, sums: Any, x: Any, stride: Any, ahead: Any
 ) -> None:
-    start, width, pairs, complex_pairs, blocks, first = e.words(e.at(code, at), 6)
-    mask = e.first(width)
+    b = e.builder
+    start, width, pairs, complex_pairs, blocks, first, kept = e.words(group, 7)
+    mask, is_local, is_first = e.first(width), e.test(kept, "==", LOCAL), e.test(phase, "==", OVERLAPS)
 
     def through_blocks(action: Any, side: int) -> None:
         with e.loop(blocks) as number:
             block = e.at(code, first, (number, BLOCK_WORDS))
             row, rows, present, *offsets = e.words(block, 5)
             for count in e.cases(present, range(1, MOST_PAIRS + 1)):
-                sums = [e.at(work, (e.word(block, 5 + n // 2), 2 * LANES), n % 2 * LANES) for n in range(2 * count)]
-                action(e, sums, rows, e.at(data, offsets[side]), e.at(x, start, (row, stride)), stride, ahead, mask)
+                own = [e.at(work, (e.word(block, 5 + n // 2), 2 * LANES), n % 2 * LANES) for n in range(2 * count)]
+                action(e, own, rows, e.at(data, offsets[side]), e.at(x, start, (row, stride)), stride, ahead, mask)
 
-    with e.when(phase, "!=", SUBTRACT):
-        with e.loop(e.builder.mul(pairs, INT64(2))) as number:
+    def through_sums(action: Any) -> None:
+        with b.if_then(b.not_(is_local)), e.loop(b.sub(pairs, complex_pairs)) as number:
+            slot = b.add(number, b.select(e.test(number, "<", complex_pairs), number, complex_pairs))
+            action(e, e.at(work, (slot, 2 * LANES)), e.at(sums, kept, (number, 2, stride)), stride, mask)
+
+    with b.if_then(is_first):
+        with e.loop(b.mul(pairs, INT64(2))) as number:
             e.store(e.zero, e.at(work, (number, LANES)))
         through_blocks(_overlaps, 0)
-    with e.when(phase, "!=", OVERLAPS):
         with e.loop(complex_pairs) as pair:
-            _join(e, e.at(work, (pair, 4 * LANES)), e.at(work, (pair, 4 * LANES), 2 * LANES))
+            _join(e, e.at(work, (pair, 4 * LANES)))
+        through_sums(_export)
+    with e.when(is_first, "==", is_local):
+        through_sums(_import)
+        with e.loop(complex_pairs) as pair:
+            _part(e, e.at(work, (pair, 4 * LANES)))
         through_blocks(_subtract, 1)
 
 
 @vector_function
-def _project(e: Emitter, header: Any, code: Any, data: Any, phase: Any, sums: Any, x: Any) -> None:
+def _project(e: Emitter, header: Any, code: Any, data: Any, outer: Any, phase: Any, sums: Any, x: Any) -> None:
     e, b = Emitter(e.builder, data.type.pointee), e.builder
-    count, groups, most_pairs, stride, outer, outer_stride, inner, inner_stride = e.words(e.at(code, header), 8)
+    count, groups, most_pairs, stride, outer_stride, inner, inner_stride = e.words(e.at(code, header), 7)
     # The next line is fetched meanwhile. Single precision is only used for one line.
     ahead = b.select(e.test(inner, ">", 1), inner_stride, outer_stride) if data.type == x.type else None
-    own = e.on_the_stack(e.sum((most_pairs, 2)))  # so that threads can share a projector
-    following = cgutils.alloca_once_value(b, sums)
+    work = e.on_the_stack(e.sum((most_pairs, 2)))  # so that threads can share a projector
     with (
         e.walk(outer, (x, outer_stride)) as (plane,),
-        e.walk(inner, (plane, inner_stride)) as (line,),
+        e.walk(inner, (plane, inner_stride), (sums, inner_stride)) as (line, kept),
         e.loop(count) as number,
     ):
-        group, kept = e.word(code, groups, number), b.load(following)
-        b.store(e.at(kept, (e.word(code, group, 2), 2 * LANES)), following)
-        _in_group(e, code, group, data, phase, b.select(e.test(phase, "==", AT_ONCE), own, kept), line, stride, ahead)
+        _in_group(e, e.at(code, e.word(code, groups, number)), code, data, phase, work, kept, line, stride, ahead)
 
 
 @compiled
-def project(header: int, code: IntArray, data: Array, phase: int, sums: Array, x: ComplexArray) -> None:
-    """If `data` is in single precision, so is what is subtracted. `sums` keeps the overlaps between two phases."""
-    _project((header, code, data, phase, sums, x))
+def project(
+    header: int, code: IntArray, data: Array, outer: int, phase: int, sums: ComplexArray, x: ComplexArray
+) -> None:
+    """On the first `outer` lines. If `data` is in single precision, so is what is subtracted."""
+    _project((header, code, data, outer, phase, sums, x))

@@ -90,10 +90,11 @@ class Projector:
         """For one member's slab along the first floor axis; None if it needs the whole vector."""
         return None if self._general or type(self) is not Projector else self._exactly.on_rows(rows, member)
 
-    def along(self, sector: Sector, level: int, channels: IntArray) -> Callable[[ComplexArray], None]:
+    def along(self, sector: Sector, level: int, channels: IntArray) -> Callable[..., None]:
         """The projection on the floor axis `level` of a larger sector, whose channels take those of these `channels`.
 
-        The result may act on states, and has `on_rows`.
+        The result may act on states, and has `on_rows`. Given that for a later level as a second argument, it applies
+        both.
         """
         shape = sector.shape
         if self._general or (shape[level], shape[-1]) != (self._vectors[0].shape[2], len(channels)):

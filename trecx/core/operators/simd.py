@@ -144,10 +144,18 @@ class Emitter:
         else:
             self._call(f"llvm.masked.store.v{LANES}f64.p0", ir.VoidType(), value, address, _INT32(8), mask)
 
+    def stream(self, value: Any, pointer: Any) -> None:
+        """A store past the caches, to an aligned address."""
+        b = self.builder
+        stored = b.store(value, b.bitcast(pointer, value.type.as_pointer()), align=8 * LANES)
+        stored.set_metadata("nontemporal", b.module.add_metadata([_INT32(1)]))
+
+    def as_numbers(self, pointer: Any) -> Any:
+        return self.builder.bitcast(pointer, _DOUBLE.as_pointer())
+
     def prefetch(self, pointer: Any) -> None:
         """Into the second-level cache. The address need not be valid."""
-        address = self.builder.bitcast(pointer, _DOUBLE.as_pointer())
-        self._call("llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(2), _INT32(1))
+        self._call("llvm.prefetch.p0", ir.VoidType(), self.as_numbers(pointer), _INT32(0), _INT32(2), _INT32(1))
 
     def shuffle(self, value: Any, lane_from: Callable[[int], int]) -> Any:
         order = ir.Constant(ir.VectorType(_INT32, LANES), [lane_from(lane) for lane in range(LANES)])
@@ -204,7 +212,11 @@ class Emitter:
         """Σ a b for complex numbers, from the lane-wise Σ a b and Σ a swapped(b)."""
         real = self.builder.fsub(straight, self.swapped(straight))
         imag = self.builder.fadd(crossed, self.swapped(crossed))
-        return self.builder.select(ir.Constant(_MASK, [1, 0] * (LANES // 2)), real, imag)
+        return self.mingled(real, imag)
+
+    def mingled(self, first: Any, second: Any) -> Any:
+        """The real parts of the first with the imaginary parts of the second."""
+        return self.builder.select(ir.Constant(_MASK, [1, 0] * (LANES // 2)), first, second)
 
     def conjugate(self, value: Any) -> Any:
         return self.builder.fneg(self.builder.fmul(value, self._signs))

@@ -13,10 +13,12 @@ import numpy as np
 
 from trecx.core.arrays import Array
 from trecx.core.errors import InputError
+from trecx.core.parallel.mailbox import CAPACITY, NO_ROOM, Mailbox, suits
 from trecx.core.parallel.team import Member, Outcome, Team
 
 _LAUNCHERS = (("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"), ("PMI_SIZE", "PMI_RANK"))
 _STOP = -1
+_PLACE_TAG = 1
 
 
 class OtherRankError(Exception):
@@ -24,35 +26,70 @@ class OtherRankError(Exception):
 
 
 class _Rank(Member):
-    def __init__(self, library: Any, world: Any) -> None:
-        self._library, self._world = library, world
+    def __init__(self, library: Any, world: Any, mailboxes: dict[int, Mailbox]) -> None:
+        self._library, self._world, self._mailboxes = library, world, mailboxes
         self.rank, self.size = self._world.rank, self._world.size
         self._smaller: dict[int, Member | None] = {self.size: self}
 
     def _among_first(self, count: int) -> Member | None:
         if count not in self._smaller:
             world = self._world.Split(int(self.rank >= count), self.rank)
-            self._smaller[count] = _Rank(self._library, world) if self.rank < count else None
+            self._smaller[count] = _Rank(self._library, world, self._mailboxes) if self.rank < count else None
         return self._smaller[count]
 
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
-        requests = [self._world.Irecv(array, rank) for rank, array in receive.items()]
-        requests += [self._world.Isend(array, rank) for rank, array in send.items()]
-        return partial(self._library.Request.Waitall, requests)
+        world, mailboxes, requests, places = self._world, self._mailboxes, [], {}
+        for rank, array in receive.items():
+            if rank in mailboxes and suits(array):
+                place = np.empty(1, np.int64)
+                places[rank] = place, world.Irecv(place, rank, _PLACE_TAG)
+            else:
+                requests.append(world.Irecv(array, rank, 0))
+        for rank, array in send.items():
+            if rank in mailboxes and suits(array):
+                place = np.array([mailboxes[self.rank].put(array)], np.int64)
+                requests.append(world.Isend(place, rank, _PLACE_TAG))
+                if place[0] != NO_ROOM:
+                    continue
+            requests.append(world.Isend(array, rank, 0))
 
-    def sum(self, array: Array) -> None:
-        self._world.Allreduce(self._library.IN_PLACE, array)
+        def finish() -> None:
+            for rank, (place, request) in places.items():
+                request.Wait()
+                if place[0] != NO_ROOM:
+                    mailboxes[rank].take(int(place[0]), receive[rank])
+                else:
+                    requests.append(world.Irecv(receive[rank], rank, 0))
+            self._library.Request.Waitall(requests)
+
+        return finish
 
     def start_sum(self, array: Array) -> Callable[[], None]:
+        if self.size == 2:
+            return super().start_sum(array)
         return partial(self._library.Request.Wait, self._world.Iallreduce(self._library.IN_PLACE, array))
 
     def _fill(self, array: Array) -> None:
         self._world.Bcast(array)
 
 
+def _mailboxes(library: Any) -> dict[int, Mailbox]:
+    """Those of the ranks on this node. All ranks call this."""
+    node = library.COMM_WORLD.Split_type(library.COMM_TYPE_SHARED)
+    try:
+        window = library.Win.Allocate_shared(CAPACITY, comm=node)
+    except library.Exception:  # an MPI library may be built without shared windows
+        return {}
+    window.Lock_all(library.MODE_NOCHECK)
+    return {
+        rank: Mailbox(np.frombuffer(window.Shared_query(number)[0], np.uint8), window.Sync)
+        for number, rank in enumerate(node.allgather(library.COMM_WORLD.rank))
+    }
+
+
 class MpiTeam(Team):
     def __init__(self, library: Any) -> None:
-        self._member, self._world = _Rank(library, library.COMM_WORLD), library.COMM_WORLD
+        self._member, self._world = _Rank(library, library.COMM_WORLD, _mailboxes(library)), library.COMM_WORLD
         self.rank, self.size = self._member.rank, self._member.size
         self._jobs: list[Callable[[Member, Any], Any]] = []
         self._in_place = library.IN_PLACE

@@ -22,7 +22,8 @@ from trecx.core.parallel.team import Member
 class Inflow:
     """`operator` takes what another member sends, padded to `shape`, to what is added to the own array at `target`.
 
-    `sent` and `added` select from that shape; the first must leave it contiguous.
+    `sent` and `added` select from that shape; the first must leave it contiguous. Without `added`, the target is a
+    slice of the flat array that takes the whole result.
     """
 
     operator: OperatorTree
@@ -80,5 +81,9 @@ class PartEquation(Equation, ABC):
         self.operator.flat.update(rates, x, out, scale, *start)
         arrived()
         for inflow, given, acted in self._inflows.values():
+            if inflow.added is None:
+                target = out[inflow.target]
+                inflow.operator.flat.update(rates, given, target, scale, target, NO_VECTORS, NO_SHARES)
+                continue
             inflow.operator.flat.update(rates, given, acted, scale, NO_START, NO_VECTORS, NO_SHARES)
             out.reshape(self.sector.shape)[inflow.target] += acted.reshape(inflow.shape)[inflow.added]

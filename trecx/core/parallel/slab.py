@@ -106,16 +106,20 @@ class SlabEquation(PartEquation):
 
     def _inflow(self, passes: Sequence[Pass], incoming: Link) -> Inflow:
         targets, sources = incoming.spread.shape[1:]
-        sector, terms = self.sector.resized(0, max(targets, sources)), []
+        rows, length = max(targets, sources), self.size // len(self._own)
+        sector, terms, fits = self.sector.resized(0, rows), [], rows <= len(self._own)
+        begin = min(incoming.target.start, len(self._own) - rows) if fits else incoming.target.start
+        above = incoming.target.start - begin
         for one, spread in zip(passes, incoming.spread, strict=True):
-            first = sp.csr_array(spread)
-            first.resize((sector.shape[0],) * 2)
+            first = sp.csr_array(np.pad(spread, ((above, rows - above - targets), (0, rows - sources))))
             factors = [first, *(one.matrices.get(level) for level in range(1, len(sector.floor_axes)))]
             terms += [
                 (self.operator.factors[part], 1.0 + 0j, ProductFloor(sector, channel, factors, one.diagonal))
                 for part, channel in one.channels.items()
             ]
         operator = OperatorTree.from_terms(sector.size, terms, self.operator.factors)
+        if fits:
+            return Inflow(operator, sector.shape, slice(sources), None, slice(begin * length, (begin + rows) * length))
         return Inflow(operator, sector.shape, slice(sources), slice(targets), incoming.target)
 
     def _outflows(self, array: ComplexArray) -> dict[int, ComplexArray]:

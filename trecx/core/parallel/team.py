@@ -23,6 +23,7 @@ class Member(ABC):
     rank: int
     size: int
     _memory: Array = np.empty(0, np.uint8)
+    _latest: tuple[object, dict[int, Array]] = None, {}
 
     @abstractmethod
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
@@ -55,11 +56,13 @@ class Member(ABC):
 
     def _scratch(self, array: Array) -> dict[int, Array]:
         """An array like this for each other member. Fresh memory would take longer than the sum."""
-        size, others = array.nbytes, [rank for rank in range(self.size) if rank != self.rank]
-        if len(self._memory) < size * len(others):
-            self._memory = np.empty(size * len(others), np.uint8)
-        rows = self._memory[: size * len(others)].view(array.dtype).reshape(len(others), *array.shape)
-        return {rank: rows[number, ...] for number, rank in enumerate(others)}
+        if self._latest[0] != (kind := (array.shape, array.dtype)):
+            size, others = array.nbytes, [rank for rank in range(self.size) if rank != self.rank]
+            if len(self._memory) < size * len(others):
+                self._memory = np.empty(size * len(others), np.uint8)
+            rows = self._memory[: size * len(others)].view(array.dtype).reshape(len(others), *array.shape)
+            self._latest = kind, {rank: rows[number, ...] for number, rank in enumerate(others)}
+        return self._latest[1]
 
     def broadcast(self, array: Array | None) -> Array:
         """The root's real or complex array. What the others pass is ignored."""

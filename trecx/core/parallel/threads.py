@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
 from queue import SimpleQueue
-from threading import Lock
 from typing import Any
 
 import numpy as np
 
 from trecx.core.arrays import Array
+from trecx.core.parallel.mailbox import CAPACITY, NO_ROOM, Mailbox, suits
 from trecx.core.parallel.team import Member, Outcome, Team
 
 
@@ -27,65 +25,28 @@ class _AbandonedError(Exception):
     """Another member has failed."""
 
 
-@dataclass
-class _Post:
-    """`done` is told whether the message was delivered."""
-
-    is_sent: bool
-    array: Array
-    done: SimpleQueue[bool] = field(default_factory=SimpleQueue)
-
-
-class _Pipe:
-    """From one thread to another. Of a sender and its receiver, the later one copies and tells the earlier."""
-
-    def __init__(self) -> None:
-        self._lock, self._is_broken = Lock(), False
-        self._waiting: deque[_Post] = deque()
-
-    def post(self, own: _Post) -> _Post:
-        with self._lock:
-            if self._is_broken:
-                raise _AbandonedError
-            if not self._waiting or self._waiting[0].is_sent == own.is_sent:
-                self._waiting.append(own)
-                return own
-            other = self._waiting[0]
-            target, source = (other, own) if own.is_sent else (own, other)
-            target.array[...] = source.array
-            self._waiting.popleft()
-            other.done.put(True)
-            own.done.put(True)
-        return own
-
-    def release(self, sent: _Post) -> None:
-        """Gives the sender its array back, without waiting for the receiver."""
-        with self._lock:
-            if sent.done.empty():
-                sent.array = sent.array.copy()
-
-    def break_off(self) -> None:
-        with self._lock:
-            self._is_broken = True
-            for post in self._waiting:
-                post.done.put(False)
+# From one thread to another: a message or its place in the sender's mailbox. None ends the job.
+_Pipe = SimpleQueue[Array | int | None]
 
 
 class _Thread(Member):
-    def __init__(self, rank: int, pipes: list[list[_Pipe]]) -> None:
-        self.rank, self.size, self._pipes = rank, len(pipes), pipes
+    def __init__(self, rank: int, pipes: list[list[_Pipe]], mailboxes: list[Mailbox]) -> None:
+        self.rank, self.size, self._pipes, self._mailboxes = rank, len(pipes), pipes, mailboxes
 
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
-        awaited = [self._pipes[rank][self.rank].post(_Post(False, array)) for rank, array in receive.items()]
-        sent = {rank: self._pipes[self.rank][rank].post(_Post(True, array)) for rank, array in send.items()}
+        for rank, array in send.items():
+            place = self._mailboxes[self.rank].put(array) if suits(array) else NO_ROOM
+            self._pipes[self.rank][rank].put(array.copy() if place == NO_ROOM else place)
+        return partial(self._receive, receive)
 
-        def finish() -> None:
-            if not all(post.done.get() for post in awaited):
+    def _receive(self, arrays: Mapping[int, Array]) -> None:
+        for rank, array in arrays.items():
+            if (message := self._pipes[rank][self.rank].get()) is None:
                 raise _AbandonedError
-            for rank, post in sent.items():
-                self._pipes[self.rank][rank].release(post)
-
-        return finish
+            if isinstance(message, int):
+                self._mailboxes[rank].take(message, array)
+            else:
+                array[...] = message
 
     def work(self, function: Callable[[Member, Any], Outcome], argument: Any, errors: dict[str, Any]) -> Outcome:
         try:
@@ -93,7 +54,7 @@ class _Thread(Member):
                 return function(self, argument)
         except BaseException:
             for pipe in chain(*self._pipes):
-                pipe.break_off()
+                pipe.put(None)
             raise
 
 
@@ -101,14 +62,16 @@ class ThreadTeam(Team):
     def __init__(self, size: int) -> None:
         self.size, self._pool = size, ThreadPoolExecutor(size - 1)
         self._pipes: list[list[_Pipe]] = [[] for _ in range(size)]
-        self._members = [_Thread(rank, self._pipes) for rank in range(size)]
+        self._mailboxes = [Mailbox(np.zeros(CAPACITY, np.uint8)) for _ in range(size)]
+        self._members = [_Thread(rank, self._pipes, self._mailboxes) for rank in range(size)]
 
     def job(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
         return partial(self._run, function)
 
     def _run(self, function: Callable[[Member, Any], Outcome], argument: Any) -> Outcome:
-        for row in self._pipes:  # a failed job may have left messages
-            row[:] = (_Pipe() for _ in range(self.size))
+        for row, mailbox in zip(self._pipes, self._mailboxes, strict=True):  # a failed job may have left messages
+            mailbox.clear()
+            row[:] = (SimpleQueue() for _ in range(self.size))
         errors = dict(np.geterr())
         others = [self._pool.submit(member.work, function, None, errors) for member in self._members[1:]]
         try:

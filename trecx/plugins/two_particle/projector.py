@@ -39,8 +39,8 @@ class AxisByAxis:
         return part
 
     def __call__(self, x: ComplexArray) -> None:
-        for factor in reversed(self._factors):
-            factor(x)
+        first, second = self._factors
+        first(x, second)
 
 
 def _one_particle(particle: Particle, levels: Levels, cut: float) -> Projector:
