@@ -5,6 +5,7 @@ import pytest
 from support import problem
 
 from trecx.core import Propagator, skipping_empty_channels
+from trecx.core.evolution.channels import truly_coupled_channels
 from trecx.core.task import prepare
 
 ATOM = """
@@ -57,3 +58,13 @@ def test_what_is_dropped_in_the_absorber_does_not_come_back():
     assert not sector.view(final)[:, -1].any()
     assert error[sector.bases("Rn")[0][0].nodes <= 10].max() < 1e-9
     assert error.max() < 1e-6
+
+
+@pytest.mark.parametrize("radial", ["polynomial", "RpowL*polynomial"])
+@pytest.mark.parametrize("text", ["<<Laplacian>>", "<<D/DX>>", "<<D/DZ>>+1e-9<cos(Q)><1><chi[4,5]>"])
+def test_couplings_are_those_of_the_whole_matrix(radial, text):
+    made = problem(ATOM.format(azimuthal="cosSin", radial=radial, numerics="fixStep=0.1"))
+    operator, count = made.operator(text), made.sector.shape[-1]
+    expected = np.zeros((count, count), bool)
+    expected[tuple(np.array(operator.matrix().nonzero()) % count)] = True
+    assert np.array_equal(truly_coupled_channels(operator, made.sector).toarray() != 0, expected)

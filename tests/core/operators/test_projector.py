@@ -8,6 +8,7 @@ import pytest
 from support import problem, run, summary
 
 from trecx.core import Equation, Projector, Propagator, Schedule
+from trecx.core.parallel.threads import ThreadTeam
 from trecx.plugins.rk4.stepper import RungeKutta4
 
 ATOM = """
@@ -81,6 +82,25 @@ def test_along_one_axis_of_a_larger_array(atom, level):
     expected = np.stack([lines[..., n] @ (pairs.right @ pairs.left).T for n, pairs in enumerate(kept)], -1)
     projector.along(sector, level, channels)(x.ravel())
     assert np.abs(lines - expected).max() < 1e-8
+
+
+@pytest.mark.parametrize("cuts", [[3], [20], [39], [80], [20, 50]])
+def test_slabs_of_two_axes(atom, cuts):
+    made, blocks, projector = atom
+    channels, sector, rows = np.array([3, 0, 0, 6, 2]), copy.copy(made.sector), made.sector.shape[0]
+    sector.shape, ends = (rows, rows, len(channels)), [0, *cuts, rows]
+    x = np.random.default_rng(0).standard_normal((*sector.shape, 2)).view(complex)[..., 0]
+    kept = [pairs.right @ pairs.left for pairs in (blocks[n].take(blocks[n].values.real <= 25) for n in channels)]
+    expected = np.stack([own @ x[..., n] @ own.T for n, own in enumerate(kept)], -1)
+    factors = [projector.along(sector, level, channels) for level in (0, 1)]
+
+    def job(member, argument):
+        own = range(*ends[member.rank : member.rank + 2])
+        first, second = (factor.on_rows(own, member) for factor in factors)
+        first(x[own.start : own.stop].ravel(), second)
+
+    ThreadTeam(len(cuts) + 1).job(job)(None)
+    assert np.abs(x - expected).max() < 1e-8
 
 
 def test_threads_can_share_a_projector(atom):

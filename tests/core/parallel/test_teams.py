@@ -108,8 +108,8 @@ def test_a_failing_thread_ends_the_job_and_the_team_lives_on():
 
 @needs_mpi
 def test_ranks_beyond_the_useful_ones_stay_idle(serial, tmp_path):
-    code, out, err = on_ranks(3, HELIUM.replace("leastShare=1", "leastShare=1300"), tmp_path)
-    assert (code, err, out.count("divided into 2 slabs")) == (0, "", 1)
+    code, out, err = on_ranks(5, HELIUM.replace("leastShare=1", "leastShare=700"), tmp_path)
+    assert (code, err, out.count("divided into 4 slabs")) == (0, "", 1)
     assert np.abs(stored(tmp_path / "case" / "0000") - serial("helium")).max() < 1e-10
 
 

@@ -7,10 +7,12 @@ import scipy.sparse as sp
 
 from trecx.core.arrays import IntArray, Sparse
 from trecx.core.evolution.equation import Equation
-from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, kronecker
+from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, cancelling_sum, kronecker
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.operators.projector import Projector
 from trecx.core.space.index import Sector
+
+_STRETCHES = 16  # so that the large entries near a nucleus cannot hide small ones further out
 
 
 def has_separate_channels(equation: Equation) -> bool:
@@ -58,6 +60,29 @@ def coupled_channels(operator: OperatorTree, sector: Sector) -> Sparse:
     for _, _, floor in operator.terms():
         rows, columns = (floor.channel if isinstance(floor, ProductFloor) else floor.matrix()).nonzero()
         graph += sp.csr_array((np.ones(len(rows)), (rows % count, columns % count)), graph.shape)
+    return graph
+
+
+def truly_coupled_channels(operator: OperatorTree, sector: Sector) -> Sparse:
+    """The same without the entries in which terms cancel, as they do where a selection rule holds.
+
+    A term's matrix on the floor is represented by a few random sums of its entries, each over one stretch of rows.
+    """
+    count, rows = sector.shape[-1], sector.size // sector.shape[-1]
+    left, right = np.exp(2j * np.pi * np.random.default_rng(0).random((2, rows)))
+    stretches = sp.csr_array((left, (np.arange(rows) * _STRETCHES // rows, np.arange(rows))), (_STRETCHES, rows))
+
+    def probed(floor: OperatorFloor) -> Sparse:
+        if isinstance(floor, ProductFloor):
+            return kronecker([sp.csr_array(stretches @ floor._on_floor @ right[:, None]), floor.channel])
+        whole, same = cancelling_sum([floor.matrix()], sector.size), sp.eye_array(count)
+        return kronecker([stretches, same]) @ whole @ kronecker([sp.csr_array(right[:, None]), same])
+
+    graph = sp.csr_array((count, count))
+    for part in operator.children:
+        summed = cancelling_sum([weight * probed(floor) for _, weight, floor in part.terms()], _STRETCHES * count)
+        targets, sources = summed.nonzero()
+        graph += sp.csr_array((np.ones(len(targets)), (targets % count, sources)), graph.shape)
     return graph
 
 

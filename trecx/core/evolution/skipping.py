@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
 from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, Sparse
-from trecx.core.evolution.channels import has_separate_channels
+from trecx.core.evolution.channels import has_separate_channels, truly_coupled_channels
 from trecx.core.evolution.equation import Equation
 from trecx.core.evolution.ode_step import ODEstep, Recorder, WrappedStepper
 from trecx.core.operators.packing import CHANNELS_PER_VECTOR
@@ -34,10 +34,7 @@ GROWTH = 1.4  # between the numbers of channels in use, since each needs an oper
 def _shells(equation: Equation, state: ComplexArray, threshold: float) -> RealArray:
     """The shell of each channel, infinite if it cannot be reached."""
     count = equation.sector.shape[-1]
-    graph = sp.csr_array((count, count))
-    for weights in np.eye(len(equation.operator.factors)):
-        rows, columns = equation.operator.frozen(weights).matrix().nonzero()  # summed, so that selection rules show
-        graph += sp.csr_array((np.ones(len(rows)), (rows % count, columns % count)), graph.shape)
+    graph = truly_coupled_channels(equation.operator, equation.sector)
     occupied = np.flatnonzero(np.abs(state.reshape(-1, count)).max(0) > threshold)
     return dijkstra(graph, directed=False, indices=occupied, unweighted=True, min_only=True)
 

@@ -79,7 +79,9 @@ class Parallel(Category):
     analysis_only = True
 
     threads: int = item(1, "number of threads; at most as many as there are cores are used", flag="threads", ge=1)
-    least_share: int = item(15_000, "a propagation uses only so many cores that each gets this many coefficients", ge=1)
+    least_share: int = item(
+        15_000, "the fewest coefficients for each core; a propagation of under four times as many is not divided", ge=1
+    )
 
 
 BUILTIN_CATEGORIES: tuple[type[Category], ...] = (

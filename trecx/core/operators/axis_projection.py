@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -85,8 +86,9 @@ class AxisProjection:
     def on_rows(self, rows: range, member: Member) -> AxisProjection:
         layout = self._layout
         if layout.outer > 1:
-            outer = layout.outer // layout.slab_rows * len(rows)
-            return AxisProjection(self._vectors, self._dtype, replace(layout, slab_rows=len(rows), outer=outer))
+            part = copy.copy(self)
+            part._layout = replace(layout, slab_rows=len(rows), outer=layout.outer // layout.slab_rows * len(rows))
+            return part
         each = self._vectors[0].shape[2] // layout.slab_rows
         return AxisProjection(self._vectors, self._dtype, layout, slice(each * rows.start, each * rows.stop), member)
 
@@ -95,7 +97,7 @@ def _are_shared(vectors: ComplexArray, own: slice, member: Member | None) -> Arr
     """Whether the overlap of each vector is summed, on which all members agree."""
     if member is None or member.size > 2:
         return np.full(vectors.shape[1], member is not None)
-    present = vectors.any(0)
+    present = np.abs(vectors).max(0) > 0
     return np.asarray(present[:, own].any(1) & (present[:, own].sum(1) < present.sum(1)))
 
 

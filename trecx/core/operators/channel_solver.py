@@ -88,10 +88,10 @@ class ChannelSolver:
         size, code = len(self._first), Store(np.int64)
         row = np.repeat(np.arange(size), np.diff(self._starts))
         column = np.arange(self.entries) - self._starts[row] + self._first[row]
-        entries = 2 * self._channels * np.array([row, column]), 2 * _GROUP * np.arange(self.entries)
-        backward = np.lexsort((-row, -column))
+        rows, columns = 2 * self._channels * row, 2 * self._channels * column
+        factors, back = 2 * _GROUP * np.arange(self.entries), np.lexsort((-row, -column))
         code.add([0] * 4)
-        sweeps = _turns(*entries[0], entries[1], code), _turns(*entries[0][::-1, backward], entries[1][backward], code)
+        sweeps = _turns(rows, columns, factors, code), _turns(columns[back], rows[back], factors[back], code)
         header = [word for turns in sweeps for word in (len(turns), code.add(np.array(turns)))]
         words = code.buffer()
         words[:4] = header

@@ -157,6 +157,11 @@ class Emitter:
         """Into the second-level cache. The address need not be valid."""
         self._call("llvm.prefetch.p0", ir.VoidType(), self.as_numbers(pointer), _INT32(0), _INT32(2), _INT32(1))
 
+    def pause(self) -> None:
+        """Tells the processor that this loop only waits."""
+        if binding.get_process_triple().startswith("x86"):
+            self._call("llvm.x86.sse2.pause", ir.VoidType())
+
     def shuffle(self, value: Any, lane_from: Callable[[int], int]) -> Any:
         order = ir.Constant(ir.VectorType(_INT32, LANES), [lane_from(lane) for lane in range(LANES)])
         return self.builder.shuffle_vector(value, value, order)

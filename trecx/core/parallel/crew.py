@@ -21,6 +21,7 @@ from trecx.core.parallel.team import Member, TimedMember
 
 _TOLERATED_WASTE = 0.02
 _PARTS_KEPT = 2
+FEWEST_SHARES = 4  # the first division costs most, since it brings in the messages
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,8 @@ class Crew:
     def useful_members(self, channels: int = 0) -> int:
         """How many the equation keeps busy, on all or on so many of its channels."""
         shape, least = self._shape(channels), self._serial.equation.problem.settings.get(Parallel).least_share
-        return min(math.prod(shape) // least, shape[self._kind.dimension] // self._kind.thinnest)
+        shares = math.prod(shape) // least
+        return min(shares, shape[self._kind.dimension] // self._kind.thinnest) if shares >= FEWEST_SHARES else 1
 
     def _shape(self, channels: int) -> tuple[int, ...]:
         shape = self._serial.equation.sector.shape

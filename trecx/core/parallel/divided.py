@@ -10,7 +10,7 @@ from trecx.core.evolution.channels import has_separate_channels, on_channels
 from trecx.core.evolution.ode_step import ODEstep, Recorder, WrappedStepper
 from trecx.core.language.builtin import Parallel
 from trecx.core.parallel.channel_range import ChannelEquation
-from trecx.core.parallel.crew import Crew, Orders
+from trecx.core.parallel.crew import FEWEST_SHARES, Crew, Orders
 from trecx.core.parallel.part import PartEquation
 from trecx.core.parallel.slab import SlabEquation, crosses_with_a_diagonal, is_divisible
 
@@ -62,7 +62,7 @@ def divided(stepper: ODEstep) -> ODEstep:
         idle = f" This basis is too small to gain from all {size} cores." if used[best] < size else ""
         problem.report.say(f"The propagation is divided into {used[best]} {best}.{idle}")
         return DividedStepper(stepper, crews[best])
-    if kinds or equation.size < 2 * problem.settings.get(Parallel).least_share:
+    if kinds or equation.size < FEWEST_SHARES * problem.settings.get(Parallel).least_share:
         obstacle = "the basis is too small to gain from more"
     elif stepper.divisible or stepper.divisible_by_channels:
         obstacle = "this basis or operator cannot be divided"

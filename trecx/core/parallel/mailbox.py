@@ -11,25 +11,22 @@ import numpy as np
 
 from trecx.core.arrays import Array
 
-CAPACITY = 1 << 22  # bytes, of which only those in use take memory
 NO_ROOM = -1
 _SHORTEST = 1 << 12
 _LINE = 64  # before each message; its first byte tells whether the message is still waiting
 
 
-def suits(array: Array) -> bool:
-    """Both ends of a message get the same answer."""
-    return _SHORTEST <= array.nbytes <= CAPACITY // 2 and array.nbytes % 8 == 0
-
-
 class Mailbox:
-    """Of one sender, in CAPACITY bytes of `memory`. `sync` orders the accesses of several processes to it."""
+    """Of one sender, in `memory` of which only the part in use is touched. `sync` orders the accesses of processes."""
 
     def __init__(self, memory: Array, sync: Callable[[], None] = lambda: None) -> None:
-        from trecx.core.parallel.copy_loop import copy_past_caches  # loads the compiler
+        from trecx.core.parallel.message_loops import copy_past_caches  # loads numba
 
-        self._memory, self._sync, self._copy = memory[-memory.ctypes.data % _LINE : CAPACITY], sync, copy_past_caches
+        self._memory, self._sync, self._copy = memory[-memory.ctypes.data % _LINE :], sync, copy_past_caches
         self._waiting: list[tuple[int, int]] = []
+
+    def suits(self, array: Array) -> bool:
+        return _SHORTEST <= array.nbytes <= len(self._memory) // 2 and array.nbytes % 8 == 0
 
     def put(self, array: Array) -> int:
         """The place of the copy, of which the receiver must be told, or NO_ROOM."""

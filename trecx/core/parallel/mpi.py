@@ -13,12 +13,13 @@ import numpy as np
 
 from trecx.core.arrays import Array
 from trecx.core.errors import InputError
-from trecx.core.parallel.mailbox import CAPACITY, NO_ROOM, Mailbox, suits
+from trecx.core.parallel.mailbox import NO_ROOM, Mailbox
 from trecx.core.parallel.team import Member, Outcome, Team
 
 _LAUNCHERS = (("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"), ("PMI_SIZE", "PMI_RANK"))
 _STOP = -1
 _PLACE_TAG = 1
+_SHARED_MEGABYTES = 32  # on a node, but at least one for each rank; a container often has only 64
 
 
 class OtherRankError(Exception):
@@ -40,13 +41,13 @@ class _Rank(Member):
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
         world, mailboxes, requests, places = self._world, self._mailboxes, [], {}
         for rank, array in receive.items():
-            if rank in mailboxes and suits(array):
+            if rank in mailboxes and mailboxes[rank].suits(array):
                 place = np.empty(1, np.int64)
                 places[rank] = place, world.Irecv(place, rank, _PLACE_TAG)
             else:
                 requests.append(world.Irecv(array, rank, 0))
         for rank, array in send.items():
-            if rank in mailboxes and suits(array):
+            if rank in mailboxes and mailboxes[self.rank].suits(array):
                 place = np.array([mailboxes[self.rank].put(array)], np.int64)
                 requests.append(world.Isend(place, rank, _PLACE_TAG))
                 if place[0] != NO_ROOM:
@@ -77,7 +78,7 @@ def _mailboxes(library: Any) -> dict[int, Mailbox]:
     """Those of the ranks on this node. All ranks call this."""
     node = library.COMM_WORLD.Split_type(library.COMM_TYPE_SHARED)
     try:
-        window = library.Win.Allocate_shared(CAPACITY, comm=node)
+        window = library.Win.Allocate_shared(_SHARED_MEGABYTES // min(node.size, _SHARED_MEGABYTES) << 20, comm=node)
     except library.Exception:  # an MPI library may be built without shared windows
         return {}
     window.Lock_all(library.MODE_NOCHECK)

@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from trecx.core.arrays import Array
-from trecx.core.parallel.mailbox import CAPACITY, NO_ROOM, Mailbox, suits
+from trecx.core.arrays import Array, IntArray
+from trecx.core.parallel.mailbox import NO_ROOM, Mailbox
 from trecx.core.parallel.team import Member, Outcome, Team
+
+_MAILBOX_BYTES = 1 << 26
 
 
 def available_cores() -> int:
@@ -25,8 +27,22 @@ class _AbandonedError(Exception):
     """Another member has failed."""
 
 
-# From one thread to another: a message or its place in the sender's mailbox. None ends the job.
-_Pipe = SimpleQueue[Array | int | None]
+class _Pipe:
+    """From one thread to another: messages, or their places in the sender's mailbox. None ends the job."""
+
+    def __init__(self, watch: Callable[[IntArray, int], None] | None) -> None:
+        self._queue: SimpleQueue[Array | int | None] = SimpleQueue()
+        self._watch, self._sent = watch, np.zeros(1, np.int64)
+
+    def put(self, message: Array | int | None) -> None:
+        self._queue.put(message)
+        self._sent[0] += 1
+
+    def get(self) -> Array | int | None:
+        seen = int(self._sent[0])
+        if self._watch and self._queue.empty():
+            self._watch(self._sent, seen)
+        return self._queue.get()
 
 
 class _Thread(Member):
@@ -34,8 +50,9 @@ class _Thread(Member):
         self.rank, self.size, self._pipes, self._mailboxes = rank, len(pipes), pipes, mailboxes
 
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
+        own = self._mailboxes[self.rank]
         for rank, array in send.items():
-            place = self._mailboxes[self.rank].put(array) if suits(array) else NO_ROOM
+            place = own.put(array) if own.suits(array) else NO_ROOM
             self._pipes[self.rank][rank].put(array.copy() if place == NO_ROOM else place)
         return partial(self._receive, receive)
 
@@ -60,9 +77,12 @@ class _Thread(Member):
 
 class ThreadTeam(Team):
     def __init__(self, size: int) -> None:
+        from trecx.core.parallel.message_loops import watch  # loads numba
+
+        self._watch = watch if size <= available_cores() else None
         self.size, self._pool = size, ThreadPoolExecutor(size - 1)
         self._pipes: list[list[_Pipe]] = [[] for _ in range(size)]
-        self._mailboxes = [Mailbox(np.zeros(CAPACITY, np.uint8)) for _ in range(size)]
+        self._mailboxes = [Mailbox(np.zeros(_MAILBOX_BYTES, np.uint8)) for _ in range(size)]
         self._members = [_Thread(rank, self._pipes, self._mailboxes) for rank in range(size)]
 
     def job(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
@@ -71,7 +91,7 @@ class ThreadTeam(Team):
     def _run(self, function: Callable[[Member, Any], Outcome], argument: Any) -> Outcome:
         for row, mailbox in zip(self._pipes, self._mailboxes, strict=True):  # a failed job may have left messages
             mailbox.clear()
-            row[:] = (SimpleQueue() for _ in range(self.size))
+            row[:] = (_Pipe(self._watch) for _ in range(self.size))
         errors = dict(np.geterr())
         others = [self._pool.submit(member.work, function, None, errors) for member in self._members[1:]]
         try:
