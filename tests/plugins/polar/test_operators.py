@@ -40,3 +40,12 @@ def test_dipole_from_1s_to_2p_in_three_forms(hydrogen, direction):
     assert elements(f"D/D{direction}") == pytest.approx(-gap * length, abs=1e-8)
     # The force is singular, and the grid has no point at the nucleus.
     assert elements(f"DipAcc{direction}") == pytest.approx(gap**2 * length, abs=1e-6)
+
+
+def test_rounding_errors_couple_no_high_partial_waves():
+    made = problem("Axis: name,nCoefficients,lower end,upper end,order\n Phi,79\n Eta,40\n Rn,5,0,10,5\n")
+    matrix, channels = made.operator("<<AngularMomentumSquared>>").matrix(), made.sector.shape[-1]
+    assert matrix.nnz == np.count_nonzero(matrix.diagonal())
+    waves = np.arange(40)
+    assert np.sort(matrix.diagonal()[:channels].real) == pytest.approx(np.repeat(waves * (waves + 1), 2 * waves + 1))
+    assert made.eigensolver(made.operator("<<Laplacian>>")).largest_block == made.sector.shape[0]

@@ -14,6 +14,8 @@ from trecx.core.arrays import Array, ComplexArray, Sparse
 from trecx.core.errors import InputError
 from trecx.core.space.index import Sector
 
+_DOUBTFUL = 1e-3  # of its summands, below which an entry may be what is left of a cancellation
+
 
 class OperatorFloor(ABC):
     """A piece of an operator. One that depends on the state it acts on sets `linear` to False."""
@@ -94,9 +96,12 @@ def cancelling_sum(matrices: Sequence[Sparse], size: int) -> Sparse:
         scale = scale + abs(padded) if len(matrices) > 1 else scale
     if len(matrices) < 2:
         return total
-    if np.array_equal(total.indices, scale.indices) and (np.abs(total.data) > 1e-11 * scale.data).all():
+    if np.array_equal(total.indices, scale.indices) and (np.abs(total.data) > _DOUBTFUL * scale.data).all():
         return total
-    return sp.csr_array(total.multiply(abs(total) > 1e-11 * scale))
+    # A small integral carries the rounding errors of the large ones in its row.
+    in_row = np.repeat(scale.max(1).toarray().ravel(), np.diff(scale.indptr))
+    scale.data = np.clip(1e-12 * in_row, 1e-11 * scale.data, _DOUBTFUL * scale.data)
+    return sp.csr_array(total.multiply(abs(total) > scale))
 
 
 def kronecker(matrices: Sequence[Sparse]) -> Sparse:
