@@ -11,18 +11,13 @@ from pathlib import Path
 import numpy as np
 from timing import INPUTS, LARGE_HELIUM
 
-ROUNDS = 2
-
-
-def _helium(steps):
-    times = ["-TimePropagation:begin=-3", f"-TimePropagation:end={-3 + 0.02 * steps}", "-TimePropagation:print=9"]
-    return [*(f"{key}={value}" for key, value in LARGE_HELIUM.items()), *times, "-Initial:kind=Hinitial"]
-
-
+ROUNDS = 3
+_HELIUM = [f"{key}={value}" for key, value in LARGE_HELIUM.items()]
+_PEAK = ["-TimePropagation:begin=-3", "-TimePropagation:end=-1", "-TimePropagation:print=9", "-Initial:kind=Hinitial"]
 CASES = {
-    "helium, RK4 with a cut": ("helium", "20", _helium(800)),
-    "helium, exponential": ("helium", "20", [*_helium(100), "--auto"]),
-    "circular, IMEX": ("circular", "80", ["WAVES=21", "ELEMENTS=8", "-TimePropagation:end=2 OptCyc", "--auto"]),
+    "helium, RK4 with a cut": ("helium", "20", _HELIUM),
+    "helium, exponential": ("helium", "20", [*_HELIUM, *_PEAK, "--auto"]),
+    "circular, IMEX": ("circular", "80", ["WAVES=21", "ELEMENTS=24", "-TimePropagation:end=2 OptCyc", "--auto"]),
 }
 
 

@@ -17,7 +17,7 @@ SHORTEST_SEGMENT, LONGEST_SEGMENT = 11, 64
 SMALL_BASIS, MANY_STEPS = 20_000, 10_000  # for many quick fixed steps, longer segments spare much of the bookkeeping
 STEPS_PER_PERIOD = 32  # so that the third photon's electrons are resolved, however few they are
 RUNGS_PER_OCTAVE = 8
-TARGET = 0.5
+TARGET, DRIVEN_TARGET = 0.5, 0.6  # of the allowed error; under a drive only the worst phase comes near it
 RELATIVE_ACCURACY = 1e-5
 ROUNDING = 1e-12
 
@@ -80,16 +80,16 @@ class StepControl:
 
         The error swings with the drive, so a step that was just small enough is kept for half a period.
         """
-        factor = 0.25
+        frequencies = [one.frequency for one in self._activities if one.begin < time < one.end]
+        factor, target = 0.25, DRIVEN_TARGET if frequencies else TARGET
         if math.isfinite(excess):
-            factor = min(2.0, max(factor, (TARGET / max(excess, 1e-300)) ** (1 / (self._stepper.order + 1))))
+            factor = min(2.0, max(factor, (target / max(excess, 1e-300)) ** (1 / (self._stepper.order + 1))))
         if factor < 1 and factor * size < 1e-12 * (self._schedule.end - self._schedule.begin):
             raise RunError(
                 f"at t = {time:.6g} no step meets the accuracy {self._schedule.accuracy:g}. "
                 "Check that the operator is finite there, or ask for less accuracy."
             )
         if factor < 2 ** (1 / RUNGS_PER_OCTAVE):
-            frequencies = [one.frequency for one in self._activities if one.begin < time < one.end]
             return factor * size, time + math.pi / min(frequencies, default=math.inf)
         return (factor if time >= held_until else 1.0) * size, held_until
 
