@@ -7,7 +7,8 @@ from typing import Any
 from trecx.core.arrays import Array, IntArray
 from trecx.core.operators.simd import INT64, LANES, Emitter, compiled, vector_function
 
-_LOOKS, _LOOKS_AT_ONCE = 2_000, 20  # about a millisecond in all
+_PAUSES = 20
+_LOOKS, _LAST_LOOKS = 50_000, 80  # about 20 ms, and 30 µs
 
 
 @vector_function
@@ -31,14 +32,19 @@ def copy_past_caches(source: Array, target: Array, start: int) -> None:
 
 @vector_function
 def _look(e: Emitter, count: Any, seen: Any) -> None:
-    with e.loop(INT64(_LOOKS_AT_ONCE)), e.when(e.builder.load_atomic(count, "acquire", 8), "==", seen):
+    with e.loop(INT64(_PAUSES)), e.when(e.builder.load_atomic(count, "acquire", 8), "==", seen):
         e.pause()
 
 
 @compiled
 def watch(count: IntArray, seen: int) -> None:
-    """Stays awake for a while, or until another thread changes the count. Waking a thread takes 0.1 ms and more."""
+    """Stays awake for a while, or until another thread changes the count.
+
+    Waking a thread takes 0.05 ms, and on a busy virtual machine many times as long.
+    """
     for _ in range(_LOOKS):
         _look((count, seen))
         if count[0] != seen:
-            return
+            break
+    for _ in range(_LAST_LOOKS):  # the other still holds Python's lock, for which this one would fall asleep
+        _look((count, count[0]))
