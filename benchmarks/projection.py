@@ -37,16 +37,16 @@ def work(stepper):
     """The least of a few steps, since the machine's noise would pass for imbalance."""
     y = stepper.equation.vector()
     stepper.foresee(np.array([0.0, 0.01, 0.02]))
-    return min(timeit.repeat(lambda: stepper.step(0.0, 0.02, y), number=1, repeat=4 if len(y) > 5e5 else 20))
+    return min(timeit.repeat(lambda: stepper.step(0.0, 0.02, y), number=1, repeat=3 if len(y) > 5e5 else 20))
 
 
 def slab(serial, cuts, rank):
-    """Seconds of work and of messages, and bytes received, in one step."""
+    """Seconds of work and of messages, and bytes received, in one step; and the whole step's seconds just then."""
     member = Unconnected(rank, len(cuts) - 1)
     stepper = serial.on(lambda whole: SlabEquation(whole, cuts, member))
     stepper.step(0.0, 0.02, stepper.equation.vector())
     messages, received = member.seconds, member.received
-    return work(stepper), messages, received
+    return work(stepper), messages, received, work(serial)
 
 
 def project(overrides):
@@ -54,12 +54,13 @@ def project(overrides):
     projector = helium.registry.get("projector", "cutEnergy")(helium, False)
     serial = RungeKutta4(Equation(helium, helium.hamiltonian() + helium.interaction(), projector=projector))
     rows, useful = helium.sector.shape[0], Crew(serial, SlabEquation).useful_members()
-    alone, to_root = work(serial), 2 * 16 * helium.size / BANDWIDTH / STEPS_PER_CHECK
+    to_root = 2 * 16 * helium.size / BANDWIDTH / STEPS_PER_CHECK
     for ranks in (4, 16, 64, 256):
         used = min(ranks, useful)
         cuts = [rows * rank // used for rank in range(used + 1)]
         sample = np.unique(np.linspace(0, used - 1, SLABS_MEASURED).round().astype(int))
-        seconds, messages, received = np.array([slab(serial, cuts, rank) for rank in sample]).T
+        seconds, messages, received, wholes = np.array([slab(serial, cuts, rank) for rank in sample]).T
+        alone, seconds = wholes.min(), seconds * wholes.min() / wholes  # the machine's speed drifts
         step = (seconds + messages).max() + to_root
         cells = f"{seconds.max() / seconds.mean():.1f} | {received.max() / 1e6:.0f} | {alone / step:.1f}"
         print(f"| {helium.size} | {ranks} | {used} | {cells} |", flush=True)

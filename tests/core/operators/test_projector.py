@@ -84,7 +84,7 @@ def test_along_one_axis_of_a_larger_array(atom, level):
     assert np.abs(lines - expected).max() < 1e-8
 
 
-@pytest.mark.parametrize("cuts", [[3], [20], [39], [80], [20, 50]])
+@pytest.mark.parametrize("cuts", [[3], [20], [39], [60], [80], [20, 50]])
 def test_slabs_of_two_axes(atom, cuts):
     made, blocks, projector = atom
     channels, sector, rows = np.array([3, 0, 0, 6, 2]), copy.copy(made.sector), made.sector.shape[0]

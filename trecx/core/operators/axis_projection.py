@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from trecx.core.parallel.team import Member
 
 _SHORTEST_BLOCK = 5
+_ROWS_PER_SUMMED_ROW = 4  # from where on it pays to put off a later projection, which the sums then need too
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,11 @@ class AxisProjection:
 
     def __call__(self, x: ComplexArray, later: AxisProjection | None = None) -> None:
         """Also applies the projection along a `later` axis, for which there is time while the overlaps travel."""
+        if later and not 0 < _ROWS_PER_SUMMED_ROW * self._summed_rows <= later._layout.slab_rows:
+            later(x)
+            later = None
         self._project(self._layout.outer, OVERLAPS, self._sums, x)
         if not (self._member and self._summed_rows):
-            if later:
-                later(x)
             return
         if later:
             lines = later._layout.outer // later._layout.slab_rows * self._summed_rows
