@@ -1,9 +1,11 @@
-"""An import-linter contract: a plugin may import `trecx.core` itself and the plugins in its dependencies."""
+"""An import-linter contract: a plugin may import the public packages, and the api.py of the plugins it depends on."""
 
 import tomllib
 from pathlib import Path
 
 from importlinter import Contract, ContractCheck, output
+
+PUBLIC = {"trecx.core", "trecx.jit", "trecx.lazy", "trecx.runs"}
 
 
 class DeclaredPlugins(Contract):
@@ -11,16 +13,13 @@ class DeclaredPlugins(Contract):
         faults = []
         for file in Path("trecx/plugins").glob("*/pyproject.toml"):
             project = tomllib.loads(file.read_text(encoding="utf-8"))["project"]
-            allowed = {
-                name.removeprefix("trecx-").replace("-", "_") for name in [project["name"], *project["dependencies"]]
-            }
+            needed = [name.removeprefix("trecx-").replace("-", "_") for name in project["dependencies"]]
+            allowed = PUBLIC | {f"trecx.plugins.{name}.api" for name in needed}
             package = f"trecx.plugins.{file.parent.name}"
-            for module in {package, *graph.find_descendants(package)}:
-                for imported in graph.find_modules_directly_imported_by(module):
-                    parts = imported.split(".")
-                    is_private = imported != "trecx.core"
-                    if is_private and not (parts[1:2] == ["plugins"] and parts[2] in allowed):
-                        faults.append(f"{module} imports {imported}")
+            own = {package, *graph.find_descendants(package)}
+            for module in own:
+                for imported in graph.find_modules_directly_imported_by(module) - own - allowed:
+                    faults.append(f"{module} imports {imported}")
         return ContractCheck(kept=not faults, metadata={"faults": faults})
 
     def render_broken_contract(self, check):

@@ -2,6 +2,9 @@
 
 import ast
 import re
+import subprocess
+import sys
+from importlib.util import find_spec
 from pkgutil import resolve_name
 
 import pytest
@@ -12,6 +15,9 @@ import trecx.core
 REFERENCE = (ROOT / "docs" / "hooks.md").read_text(encoding="utf-8")
 ROWS = dict(re.findall(r"^\| `([^`]+)` \|(.*)", REFERENCE, re.MULTILINE))
 TYPES = {name: cells for name, cells in ROWS.items() if name.startswith("trecx.")}
+APIS = [f"trecx.plugins.{file.parent.name}.api" for file in sorted(ROOT.glob("trecx/plugins/*/api.py"))]
+PACKAGES = [name for name in ("trecx.core", "trecx.runs", "trecx.jit") if find_spec(name)]
+PUBLIC = [f"{module}.{name}" for module in [*PACKAGES, *APIS] for name in resolve_name(module).__all__]
 OUTSIDE = [*ROOT.glob("plugins-contrib/*/*/*.py"), *ROOT.glob("trecx/cli/templates/*/*.py.in")]
 
 
@@ -33,6 +39,18 @@ def test_the_signatures_name_public_types_only():
     assert set(re.findall(r"\b[A-Z]\w+", signatures)) <= public
 
 
+def test_an_api_gives_the_names_it_lists_and_no_others():
+    for name in PUBLIC:
+        resolve_name(name)
+    with pytest.raises(ImportError, match="read_pulse"):
+        from trecx.plugins.laser.api import read_pulse  # noqa: F401
+
+
+def test_importing_an_api_loads_nothing_heavy():
+    code = f"import sys, {', '.join(APIS)}; print(*{{'scipy', 'numba', 'matplotlib', 'h5py'}} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
 def imports(file):
     for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
@@ -43,7 +61,7 @@ def imports(file):
 
 @pytest.mark.parametrize("file", OUTSIDE, ids=lambda file: f"{file.parent.name}/{file.name}")
 def test_contributed_and_generated_code_uses_the_public_api_alone(file):
-    public = {*TYPES, *(f"trecx.core.{name}" for name in trecx.core.__all__)}
+    public = {*TYPES, *PUBLIC}
     ours = {name for name in imports(file) if name.startswith("trecx.") and not name.startswith("trecx.testing.check")}
     assert ours <= public
     assert not re.search(r"(?<!self)\._[a-z]", file.read_text(encoding="utf-8"))

@@ -7,7 +7,7 @@ import numpy as np
 from trecx.core import Curves, Image, RealArray, Result, coordinate_of
 from trecx.plugins.charts.grids import axis_label, gridded, wave_label
 from trecx.plugins.charts.scales import chosen, energy_scale, laser_of
-from trecx.plugins.tsurff.waves import Waves
+from trecx.plugins.tsurff.api import Waves
 
 _STRONGEST_WAVES = 5
 _DENSITY = "|b(k)|² (a.u.)"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, Operators, Problem, RealArray, Report, coordinate_of
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 
 BOX_PER_QUIVER = 1.5
 RIM_SHARE = 0.15

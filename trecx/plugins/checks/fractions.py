@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, Problem, RealArray, RunDirectory
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 
 LARGEST_BLOCK = 1_200
 # Rydberg states that the basis cannot hold have complex energies, and their projections are not probabilities.

@@ -9,8 +9,8 @@ from itertools import groupby
 
 from trecx.core import Refinement, Settings, coordinate_of
 from trecx.plugins.convergence.rows import Change, Piece, grown, listed, pieces, stable_step
-from trecx.plugins.ecs import Absorption
-from trecx.plugins.tsurff import Surface
+from trecx.plugins.ecs.api import Absorption
+from trecx.plugins.tsurff.api import Surface
 
 # A Coulomb tail leaves an error of 1/R. Growing R by half removes a third of it, and so leaves twice the change.
 BOX_FACTOR, BOX_REMAINDER = 1.5, 2.0

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from trecx.core import InputError, Problem, Quantity, Result
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 
 MOST_EIGENVALUES = 10
 

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 
 from trecx.core import AxisRow, Settings, coordinate_of
-from trecx.plugins.cut_energy import CutEnergy
-from trecx.plugins.propagation import TimePropagation
+from trecx.plugins.cut_energy.api import CutEnergy
+from trecx.plugins.propagation.api import TimePropagation
 
 Change = tuple[str, dict[str, str]] | None
 

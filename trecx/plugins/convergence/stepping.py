@@ -6,11 +6,9 @@ import math
 
 from trecx.core import Problem, Refinement, Settings
 from trecx.plugins.convergence.rows import Change, fixed_step
-from trecx.plugins.cut_energy import CutEnergy
-from trecx.plugins.propagation import TimePropagation
-from trecx.plugins.propagation.numerics import read_schedule
-from trecx.plugins.propagation.task import Propagation
-from trecx.plugins.tsurff import Spectrum
+from trecx.plugins.cut_energy.api import CutEnergy
+from trecx.plugins.propagation.api import Propagation, TimePropagation, read_schedule
+from trecx.plugins.tsurff.api import Spectrum
 
 RK4_LIMIT = 2.5  # of step times cutEnergy
 

@@ -15,7 +15,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from trecx.core import Array, OperatorTree, Problem, RealArray, Sparse, TimeFactor
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 
 _SINE = "sqrt((1-Q)*(1+Q))"
 _UNIT_VECTOR = ({"Phi": "cos(Q)", "Eta": _SINE}, {"Phi": "sin(Q)", "Eta": _SINE}, {"Eta": "Q"})

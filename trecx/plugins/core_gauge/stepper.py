@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
 from trecx.plugins.core_gauge.gauge import core_gauge, velocity_components
-from trecx.plugins.imex.stepper import ImplicitExplicit, cost
+from trecx.plugins.imex.api import ImplicitExplicit, cost
 
 DEEP_CORE = -8.0
 INNER_RADIUS, RISE = 1.5, 3.5

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from trecx.core import Coordinate, Problem
-from trecx.plugins.polar import coordinates as polar
+from trecx.plugins.polar.api import polar_shorthand
 
 RADIUS = Coordinate(0.0, math.inf, "polynomial", floor=True, vanishes=(False, True), measure=np.square, scalable=True)
 
@@ -17,5 +17,5 @@ def shorthand(
 ) -> list[tuple[tuple[str, ...], str]] | None:
     if sorted(axes) != ["Eta", "Phi", "R"]:
         return None
-    pieces = polar.shorthand(problem, name, argument, ("Phi", "Eta", "Rn"))
+    pieces = polar_shorthand(problem, name, argument, ("Phi", "Eta", "Rn"))
     return [(("Phi", "Eta", "R"), text) for _, text in pieces] if pieces else None

@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Equation, ODEstep, Problem, Projector, Schedule, located
 from trecx.plugins.cut_energy import CutEnergy, Projection
-from trecx.plugins.rk4.stepper import RungeKutta4
+from trecx.plugins.rk4.api import RungeKutta4
 
 _CHEAP_BLOCK = 1_500
 

@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from trecx.core import ComplexArray, IntArray, RealArray, RunDirectory
-from trecx.plugins.tsurff.amplitudes import Amplitudes
-from trecx.plugins.tsurff.waves import Waves
+from trecx.plugins.tsurff.api import Amplitudes, Waves
 
 
 @dataclass(frozen=True)

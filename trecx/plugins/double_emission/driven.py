@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, RealArray
 from trecx.plugins.double_emission.ion import Ladder
-from trecx.plugins.two_particle.exponential import WORK, ExponentialRule
+from trecx.plugins.two_particle.api import WORK, ExponentialRule
 
 
 class DrivenIon:

@@ -16,7 +16,7 @@ from trecx.core import ComplexArray, IntArray, Member, RealArray
 from trecx.plugins.double_emission.driven import DrivenIon
 from trecx.plugins.double_emission.exits import Exit, Fan, Outside
 from trecx.plugins.double_emission.ion import Ion, Ladder
-from trecx.plugins.tsurff.momenta import Window
+from trecx.plugins.tsurff.api import Window
 
 STEPS_AT_ONCE = 32
 _VALUES_IN_CACHE, _LEAST_COLUMNS = 30_000, 128

@@ -22,10 +22,8 @@ from trecx.core import (
     coordinate_of,
     floor_values,
 )
-from trecx.plugins.tsurff.surface import outside_slots, surface_points
-from trecx.plugins.tsurff.volkov import VelocityGauge, check_free_motion
-from trecx.plugins.tsurff.waves import Waves
-from trecx.plugins.two_particle.pair import Particle
+from trecx.plugins.tsurff.api import VelocityGauge, Waves, check_free_motion, outside_slots, surface_points
+from trecx.plugins.two_particle.api import Particle
 
 _SIGNS = np.array([1.0, -1.0])
 

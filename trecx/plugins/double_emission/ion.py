@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from trecx.core import ComplexArray, Eigenpairs, IntArray, OperatorTree, RealArray, Sparse
-from trecx.plugins.two_particle.pair import Particle
+from trecx.plugins.two_particle.api import Particle
 
 SAME_LEVEL = 0.05
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from trecx.core import Array, Problem, RunDirectory
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
-from trecx.plugins.tsurff.views import Table
+from trecx.plugins.tsurff.api import Table
 
 DECADES, SHOWN_LEVELS = 4, 4
 _LABELS = {"Theta1": "θ₁ (degrees)", "Theta2": "θ₂ (degrees)", "E": "E₁ + E₂ (a.u.)", "E1/E": "E₁ / (E₁ + E₂)"}

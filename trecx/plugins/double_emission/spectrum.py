@@ -24,20 +24,17 @@ from trecx.core import (
     located,
     split_name,
 )
-from trecx.plugins.cut_energy import CutEnergy
+from trecx.plugins.cut_energy.api import CutEnergy
 from trecx.plugins.double_emission import ExchangeSymmetry, OrderOfEscape, trust, views
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
 from trecx.plugins.double_emission.escape import Clock, Escape
 from trecx.plugins.double_emission.exits import Exit, is_supported
 from trecx.plugins.double_emission.ion import Ion
 from trecx.plugins.double_emission.pictures import draw_spectra, draw_view
-from trecx.plugins.laser.field import LaserField
-from trecx.plugins.propagation import TimePropagation
-from trecx.plugins.tsurff import Spectrum
-from trecx.plugins.tsurff.flux_integral import resampled
-from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
-from trecx.plugins.two_particle.exponential import stable_turn
-from trecx.plugins.two_particle.pair import Pair, find_pair
+from trecx.plugins.laser.api import LaserField
+from trecx.plugins.propagation.api import TimePropagation
+from trecx.plugins.tsurff.api import Spectrum, default_max_energy, flux_window, momentum_grid, resampled
+from trecx.plugins.two_particle.api import Pair, find_pair, stable_turn
 
 STEPS_PER_PERIOD = 8
 WORTH_SHARING = 2e6  # bytes of states and amplitudes

@@ -12,9 +12,9 @@ from trecx.plugins.double_emission import ExchangeSymmetry
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
 from trecx.plugins.double_emission.escape import Escape
 from trecx.plugins.double_emission.exits import Exit
-from trecx.plugins.laser.field import LaserField
-from trecx.plugins.tsurff.volkov import NOTICEABLE_TAIL
-from trecx.plugins.two_particle.pair import Pair, Term
+from trecx.plugins.laser.api import LaserField
+from trecx.plugins.tsurff.api import NOTICEABLE_TAIL
+from trecx.plugins.two_particle.api import Pair, Term
 
 LATE_SHARE = 0.01
 MISSING_SHARE = 0.05

@@ -12,9 +12,7 @@ import numpy as np
 
 from trecx.core import Array, ComplexArray, InputError, Problem, RealArray, split_top_level
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
-from trecx.plugins.tsurff.momenta import momentum_grid
-from trecx.plugins.tsurff.views import Table, takes_no_argument
-from trecx.plugins.tsurff.waves import Waves
+from trecx.plugins.tsurff.api import Table, Waves, momentum_grid, takes_no_argument
 
 View = Callable[[PairAmplitudes], Table]
 

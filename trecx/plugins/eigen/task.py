@@ -17,7 +17,7 @@ from trecx.core import (
 )
 from trecx.plugins.eigen import Eigen
 from trecx.plugins.eigen.states import normalised, write_elements
-from trecx.plugins.propagation.expectations import listed_operators
+from trecx.plugins.propagation.api import listed_operators
 
 
 class Eigenvalues(Task):

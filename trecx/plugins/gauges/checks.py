@@ -8,7 +8,7 @@ import numpy as np
 
 from trecx.core import Evolution, Operators
 from trecx.plugins.gauges.gauge import UniformGauge, read_gauge
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 
 _FIXED_FRAME = "Use a fixed frame, such as <<LaserVelocityZX>>"
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trecx.core import InputError, Problem, coordinate_of
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,13 @@ def direction(axes: Sequence[str], name: str) -> Direction:
 
 
 def particle_count(axes: Sequence[str]) -> int:
+    """How often the most frequent coordinate occurs among the axes."""
     coordinates = [coordinate_of(axis) for axis in axes]
     return max(map(coordinates.count, coordinates))
 
 
 def spatial_axes(problem: Problem) -> tuple[str, ...]:
+    """The names of the axes, less those that only count components."""
     return tuple(axis for axis in problem.sector.names if coordinate_of(axis) not in ("Vec", "Channel"))
 
 

@@ -11,8 +11,8 @@ from trecx.core import Array, Evolution, RealArray
 from trecx.plugins.gauges import gauge_radius
 from trecx.plugins.gauges.antiderivative import Antiderivative
 from trecx.plugins.gauges.directions import directions, model_letter, particle_count, spatial_axes
-from trecx.plugins.laser.field import LaserField
-from trecx.plugins.tsurff.volkov import Frame, expand_parts, refuse_complex, restricted
+from trecx.plugins.laser.api import LaserField
+from trecx.plugins.tsurff.api import Frame, expand_parts, refuse_complex, restricted
 
 
 class Gauge(Frame):

@@ -14,7 +14,7 @@ import numpy as np
 from trecx.core import InputError, Problem
 from trecx.plugins.gauges.directions import driven, model_letter, spatial_axes
 from trecx.plugins.gauges.shorthands import Pieces
-from trecx.plugins.polar.coordinates import ANGULAR_GRADIENT, UNIT_VECTOR, antisymmetric, particles
+from trecx.plugins.polar.api import ANGULAR_GRADIENT, UNIT_VECTOR, antisymmetric, particles
 
 
 def shorthand(problem: Problem, name: str, argument: str, axes: tuple[str, ...]) -> Pieces | None:

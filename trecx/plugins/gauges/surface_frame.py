@@ -12,11 +12,8 @@ from trecx.core import Array, ComplexArray, Evolution, RealArray
 from trecx.plugins.gauges import SurfaceGauge
 from trecx.plugins.gauges.cut_states import CutStates
 from trecx.plugins.gauges.gauge import Gauge, LaserGauge, read_gauge
-from trecx.plugins.laser.field import LaserField
-from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
-from trecx.plugins.tsurff.sphere import SphereSpectrum
-from trecx.plugins.tsurff.volkov import Frame
-from trecx.plugins.tsurff.waves import Waves
+from trecx.plugins.laser.api import LaserField
+from trecx.plugins.tsurff.api import Frame, OneParticleSpectrum, SphereSpectrum, Waves
 
 _VALUES_AT_ONCE = 500_000
 _PLAIN_VELOCITY = re.compile(r"(iLaserA[xyz0]|LaserAsq|LaserAsqHalf)\[t\]")

@@ -14,13 +14,20 @@ from functools import partial
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, InputError, Problem, RealArray, located, split_top_level
-from trecx.plugins.gauges import gauge_radius
-from trecx.plugins.gauges.directions import directions, particle_count, spatial_axes
-from trecx.plugins.gauges.gauge import Gauge, LaserGauge, read_gauge, to_laboratory
-from trecx.plugins.gauges.mixed import phase_gradient
+from trecx.plugins.gauges.api import (
+    Gauge,
+    LaserGauge,
+    directions,
+    gauge_radius,
+    particle_count,
+    phase_gradient,
+    read_gauge,
+    spatial_axes,
+    to_laboratory,
+)
 from trecx.plugins.harmonics import Dipole
 from trecx.plugins.harmonics.force import PotentialGradient, sign_of
-from trecx.plugins.propagation.expectations import Observable, expectation
+from trecx.plugins.propagation.api import Observable, expectation
 
 Measure = Callable[[float, ComplexArray], float]
 

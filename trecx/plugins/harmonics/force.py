@@ -28,8 +28,8 @@ from trecx.core import (
     parse_operator,
     split_derivatives,
 )
-from trecx.plugins.gauges.directions import Direction, spatial_axes
-from trecx.plugins.polar.coordinates import UNIT_VECTOR, particles
+from trecx.plugins.gauges.api import Direction, spatial_axes
+from trecx.plugins.polar.api import UNIT_VECTOR, particles
 
 _SPELL_OUT = "give the force itself, as in acceleration=DipAccZ:<...>"
 

@@ -15,7 +15,7 @@ from trecx.core import ComplexArray, Evolution, IntArray, OutputHook, RealArray,
 from trecx.plugins.harmonics import Dipole, Harmonics
 from trecx.plugins.harmonics.dipoles import dipoles_of
 from trecx.plugins.harmonics.picture import draw_harmonics
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 
 RECORDS_PER_PERIOD = 5
 NOTICEABLE_LOSS = 1e-3

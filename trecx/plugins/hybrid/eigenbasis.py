@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import AxisRow, ComplexArray, Problem, unknown
-from trecx.plugins.propagation.initial import dominant_channel
+from trecx.plugins.propagation.api import dominant_channel
 
 _DEGENERATE = 1e-8
 

@@ -34,8 +34,8 @@ from trecx.plugins.hybrid.cut import Cut
 from trecx.plugins.hybrid.low_rank import LowRank
 from trecx.plugins.hybrid.solver import LowRankSolver
 from trecx.plugins.hybrid.subsets import ORTHOGONAL_NAMES, Hybrid, Part, is_uniform
-from trecx.plugins.propagation.initial import InitialState
-from trecx.plugins.vec.basis import discrete_matrix
+from trecx.plugins.propagation.api import InitialState
+from trecx.plugins.vec.api import discrete_matrix
 
 
 class OrbitalHybrid(Hybrid):

@@ -22,12 +22,12 @@ from trecx.core import (
     split_top_level,
 )
 from trecx.plugins.hybrid import Subset
-from trecx.plugins.vec.basis import discrete_matrix
+from trecx.plugins.vec.api import discrete_matrix
 
 if TYPE_CHECKING:
     from trecx.plugins.hybrid.cut import Cut  # loads numba
 
-ORTHOGONAL_NAMES = {"Subspace", "Complement"}
+ORTHOGONAL_NAMES = {"Subspace", "Complement"}  # the axes whose second subset is made orthogonal to the first
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,7 @@ class Hybrid(Discretization, ABC):
 
 
 def is_uniform(blocks: Array) -> bool:
+    """Whether all entries of a matrix are equal."""
     return bool(np.all(blocks == blocks[0, 0]))
 
 

@@ -7,9 +7,8 @@ import re
 import numpy as np
 
 from trecx.core import BlockSolver, Eigensolver, InputError, IntArray, OperatorTree, Problem, split_top_level, unknown
-from trecx.plugins.hybrid.subsets import Hybrid
-from trecx.plugins.propagation import InitialOperator
-from trecx.plugins.propagation.initial import InitialState, from_pair
+from trecx.plugins.hybrid.api import Hybrid
+from trecx.plugins.propagation.api import InitialOperator, InitialState, from_pair
 
 _BLOCK = re.compile(r"(.+)\((\s*\d{1,9}(?:\s*,\s*\d{1,9})*\s*)\)")
 

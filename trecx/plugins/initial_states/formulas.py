@@ -7,7 +7,7 @@ import numpy as np
 from trecx.core import ComplexArray, InputError, Problem, located, split_top_level, unknown
 from trecx.plugins.initial_states import ProductFunction
 from trecx.plugins.initial_states.expansion import expanded
-from trecx.plugins.propagation.initial import InitialState
+from trecx.plugins.propagation.api import InitialState
 
 
 def of_formula(problem: Problem, text: str, what: str) -> ComplexArray:

@@ -48,6 +48,7 @@ class Laser(Category):
 
 
 def photon_energy(settings: Settings, row: int) -> float:
+    """ω of a row of Laser, counted from 0: its ePhoton, or 2πc/λ."""
     wavelength, energy = settings.peek(Laser, "wavelength", row), settings.peek(Laser, "e_photon", row)
     if (wavelength is None) == (energy is None) or not (wavelength or energy or 0) > 0:
         raise InputError(f"row {row + 1} of Laser needs either a positive lambda(nm) or a positive ePhoton")

@@ -11,8 +11,7 @@ from trecx.core import Eigenpairs, Evolution, OperatorTree, Problem, RunDirector
 from trecx.plugins.mean_field.eigensolver import SelfConsistent
 from trecx.plugins.mean_field.floors import MeanField
 from trecx.plugins.mean_field.states import exchanges, orbital_slots, part
-from trecx.plugins.propagation import Initial
-from trecx.plugins.propagation.expectations import Observable, expectation
+from trecx.plugins.propagation.api import Initial, Observable, expectation
 
 
 def _has_fields(operator: OperatorTree) -> bool:

@@ -9,7 +9,7 @@ from scipy.special import sph_legendre_p
 
 from trecx.core import Array, ComplexArray, InputError, Problem, RealArray, coordinate_of
 from trecx.plugins.mean_field.grid import Grid
-from trecx.plugins.polar import Truncation
+from trecx.plugins.polar.api import Truncation
 
 MAX_POINTS = 6_000
 PairPotential = Callable[[Array], ComplexArray]

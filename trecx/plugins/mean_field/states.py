@@ -21,8 +21,7 @@ from trecx.core import (
 )
 from trecx.plugins.mean_field.floors import Exchange
 from trecx.plugins.mean_field.minimisation import Functional, minimum
-from trecx.plugins.propagation import Initial, InitialOperator
-from trecx.plugins.propagation.initial import InitialState
+from trecx.plugins.propagation.api import Initial, InitialOperator, InitialState
 
 _RIVALS = 4
 

@@ -28,8 +28,7 @@ from trecx.core import (
     located,
     split_name,
 )
-from trecx.plugins.hybrid.cut import Cut
-from trecx.plugins.hybrid.subsets import ORTHOGONAL_NAMES, Hybrid, Part, is_uniform
+from trecx.plugins.hybrid.api import ORTHOGONAL_NAMES, Cut, Hybrid, Part, is_uniform
 from trecx.plugins.ndim.basis import BasisNdim
 from trecx.plugins.ndim.checks import check_placement, check_singularities
 from trecx.plugins.ndim.elements import Elements
@@ -37,8 +36,7 @@ from trecx.plugins.ndim.grid import Integrand
 from trecx.plugins.ndim.integrands import integrand, key
 from trecx.plugins.ndim.solver import OverlapSolver
 from trecx.plugins.ndim.woodbury import Woodbury, independent
-from trecx.plugins.propagation.initial import initial_state
-from trecx.plugins.propagation.numerics import read_schedule
+from trecx.plugins.propagation.api import initial_state, read_schedule
 
 
 class _Border(SparseFloor):

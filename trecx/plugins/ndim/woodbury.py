@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from trecx.core import ComplexArray, IntArray, Overlap, Sparse
-from trecx.plugins.hybrid.low_rank import LowRank
+from trecx.plugins.hybrid.api import LowRank
 
 DEPENDENT_BELOW = 1e-8
 

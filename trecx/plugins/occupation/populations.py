@@ -9,10 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Evolution, InputError, Problem, RealArray, located, split_top_level
 from trecx.plugins.occupation import Occupation
-from trecx.plugins.propagation import Expectations
-from trecx.plugins.propagation.expectations import Observable
-from trecx.plugins.propagation.initial import dominant_channel
-from trecx.plugins.propagation.labels import state_labels
+from trecx.plugins.propagation.api import Expectations, Observable, dominant_channel, state_labels
 
 
 def state_numbers(text: str) -> Sequence[int]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import eval_jacobi, sph_legendre_p_all
 
 from trecx.core import AxisRow, InputError, Problem, RealArray, located, split_name, split_top_level
-from trecx.plugins.ndim.basis import BasisNdim
+from trecx.plugins.ndim.api import BasisNdim
 from trecx.plugins.off_center import PolarOffCenter
 
 

@@ -53,6 +53,7 @@ def particles(axes: tuple[str, ...]) -> list[tuple[str, str, str]]:
 def shorthand(
     problem: Problem, name: str, argument: str, axes: tuple[str, ...]
 ) -> list[tuple[tuple[str, ...], str]] | None:
+    """`<<name>>` on each triple (Phi, Eta, Rn) of the axes, or None if they are not made of such."""
     if argument or not particles(axes):
         return None
     if name in _FIXED:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import eval_laguerre, roots_genlaguerre
 
 from trecx.core import BasisAbstract, BasisRequest, InputError, RealArray
-from trecx.plugins.fedvr.lagrange import lagrange
+from trecx.plugins.fedvr.api import lagrange
 
 MAX_ORDER = 150  # beyond it the weights underflow
 

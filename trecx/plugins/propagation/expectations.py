@@ -40,6 +40,7 @@ class Observable:
 
 
 def expectation(operator: OperatorTree, time: float, state: ComplexArray) -> float:
+    """Re ⟨Ψ|A(t)|Ψ⟩, not divided by the norm."""
     return float(np.vdot(state, operator(state, time)).real)
 
 

@@ -23,6 +23,7 @@ class InitialState:
 
 
 def from_pair(problem: Problem, pair: Eigenpairs) -> InitialState:
+    """The first of these eigenstates as an initial state, with its left eigenvector as the dual."""
     dual = np.zeros(problem.size, complex)
     dual[pair.slots] = pair.left[0]
     return InitialState(pair.vector(0, problem.size), dual)

@@ -22,6 +22,7 @@ LONG_RUN = 4e9  # coefficients times applications of the operator
 
 
 def read_schedule(problem: Problem) -> Schedule:
+    """The times and the accuracy of TimePropagation, with the defaults that the drives give."""
     row, activities = problem.settings.get(TimePropagation), problem.activities
     begin = min((activity.begin for activity in activities), default=0.0) if row.begin is None else row.begin
     end = max((activity.end for activity in activities), default=0.0) if row.end is None else row.end

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from trecx.core import Array, InputError, RealArray, Register, Settings
-from trecx.plugins.laser import Laser, photon_energy
-from trecx.plugins.laser.shapes import Pulse, refuse_idle
+from trecx.plugins.laser.api import Laser, Pulse, photon_energy, refuse_idle
 
 SAMPLES = 1 << 16
 NEGLIGIBLE = 1e-4

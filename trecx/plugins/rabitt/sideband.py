@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trecx.core import RealArray, Settings
-from trecx.plugins.laser import Laser, photon_energy
+from trecx.plugins.laser.api import Laser, photon_energy
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,12 @@ import math
 import numpy as np
 
 from trecx.core import InputError, Problem, RunDirectory, Settings, SubRun
-from trecx.plugins.laser import Laser, photon_energy
-from trecx.plugins.laser.field import LaserField
-from trecx.plugins.propagation.task import Propagation
+from trecx.plugins.laser.api import Laser, LaserField, photon_energy
+from trecx.plugins.propagation.api import Propagation
 from trecx.plugins.rabitt import Rabitt
 from trecx.plugins.rabitt.picture import draw
 from trecx.plugins.rabitt.sideband import Beat, Sideband, carrier_phase, xuv_phase
-from trecx.plugins.tsurff import Spectrum
-from trecx.plugins.tsurff.momenta import momentum_grid
+from trecx.plugins.tsurff.api import Spectrum, momentum_grid
 
 LEAST_POINTS = 5
 LEAST_CONTRAST = 1e-3

@@ -22,8 +22,7 @@ from trecx.core import (
     Settings,
     Sparse,
 )
-from trecx.plugins.polar import Truncation
-from trecx.plugins.polar.coordinates import particles
+from trecx.plugins.polar.api import Truncation, particles
 from trecx.plugins.repulsion import Multipoles, PaperMultipoles
 
 

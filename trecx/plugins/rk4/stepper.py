@@ -12,6 +12,8 @@ _SHARES = np.array([1, 2, 1]) / 3
 
 
 class RungeKutta4(ODEstep):
+    """The classical Runge-Kutta method: y + h(k₁ + 2k₂ + 2k₃ + k₄)/6."""
+
     order = 4
     nodes = (0.0, 0.5, 1.0)
     divisible = reducible = True

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trecx.core import Activity, ComplexArray, Drive, Problem, RealArray, TimeFactor, located
-from trecx.plugins.propagation import TimePropagation
+from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.source_term import SourceTerm
 
 _SAMPLES = 2**18

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from trecx.core import ComplexArray, InputError, Problem, RealArray, TimeFactor, located, split_name
-from trecx.plugins.initial_states.formulas import of_formula
-from trecx.plugins.propagation.numerics import read_schedule
+from trecx.plugins.initial_states.api import of_formula
+from trecx.plugins.propagation.api import read_schedule
 from trecx.plugins.source_term import SourceTerm
 from trecx.plugins.source_term.activity import time_factor
 

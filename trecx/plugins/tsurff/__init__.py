@@ -1,7 +1,7 @@
 """Photoelectron spectra from the flux through a surface (tSurff), continued to infinite time on request (iSurff)."""
 
 from trecx.core import Category, Register, hookimpl, item
-from trecx.plugins.density import Plot
+from trecx.plugins.density.api import Plot
 
 
 class Surface(Category):

@@ -8,16 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from trecx.core import Evolution, Problem, RealArray
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 from trecx.plugins.tsurff import FluxWindow, Spectrum
 
 
 def default_max_energy(problem: Problem) -> float:
+    """The larger of 12 Up and three photons."""
     laser = problem.shared(LaserField)
     return max([12 * laser.ponderomotive_energy, *(3 * pulse.omega for pulse in laser.pulses)])
 
 
 def momentum_grid(problem: Problem) -> RealArray:
+    """The momenta |k| > 0 that Spectrum asks for."""
     row = problem.settings.get(Spectrum)
     lowest, highest = row.min_energy, row.max_energy or default_max_energy(problem)
     if highest <= lowest:
@@ -46,6 +48,7 @@ class Window:
 
 
 def flux_window(evolution: Evolution) -> Window:
+    """The time over which the flux counts. Refuses iSurff where it does not hold."""
     problem, schedule = evolution.problem, evolution.schedule
     spectrum, row, laser = problem.settings.get(Spectrum), problem.settings.get(FluxWindow), problem.shared(LaserField)
     end = min(row.end, schedule.end)

@@ -21,8 +21,8 @@ from trecx.core import (
     located,
     split_name,
 )
-from trecx.plugins.laser.field import LaserField
-from trecx.plugins.propagation import TimePropagation
+from trecx.plugins.laser.api import LaserField
+from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.expectation_values import ExpectationValues

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from trecx.core import Evolution, InputError, OutputHook
-from trecx.plugins.laser.output import uncoupled_components
+from trecx.plugins.laser.api import uncoupled_components
 from trecx.plugins.tsurff import Spectrum, Surface
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from trecx.core import Problem, RealArray, RunDirectory
-from trecx.plugins.laser.field import LaserField
+from trecx.plugins.laser.api import LaserField
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 
 

@@ -38,6 +38,7 @@ def needs_sphere(problem: Problem, name: str) -> None:
 
 
 def takes_no_argument(name: str, argument: str) -> None:
+    """Refuses `plot=name[argument]`."""
     if argument:
         raise InputError(f"plot={name} takes nothing in []")
 

@@ -22,7 +22,7 @@ from trecx.core import (
     SparseFloor,
 )
 
-NOTICEABLE_TAIL = 1e-4
+NOTICEABLE_TAIL = 1e-4  # a potential outside the surface that is larger than this gets a warning
 
 
 class Frame(ABC):
@@ -79,6 +79,7 @@ class VelocityGauge(Frame):
 
 
 def restricted(matrix: Sparse, slots: Array) -> Sparse:
+    """The rows and columns `slots` of a matrix."""
     return matrix[slots][:, slots]
 
 

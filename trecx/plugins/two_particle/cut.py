@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from trecx.core import ComplexArray, Equation, InputError, ODEstep, OperatorTree, Problem, Schedule
-from trecx.plugins.rk4.stepper import RungeKutta4, products_per_time
+from trecx.plugins.rk4.api import RungeKutta4, products_per_time
 from trecx.plugins.two_particle.levels import OPERATIONS_PER_PRODUCT, exact_levels
 from trecx.plugins.two_particle.pair import Pair, find_pair
 from trecx.plugins.two_particle.projector import pair_projector

@@ -10,7 +10,7 @@ import numpy as np
 from trecx.core import ComplexArray, RealArray
 
 Slope = Callable[[int, ComplexArray, ComplexArray], object]
-WORK = 5
+WORK = 5  # the number of work arrays that ExponentialRule needs
 
 
 def stable_turn(times: RealArray, potential: RealArray) -> float:

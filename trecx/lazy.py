@@ -1,0 +1,33 @@
+"""Lets a plugin's api.py offer names without importing them, so that it stays cheap to import."""
+
+import ast
+import importlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+
+def on_first_use(api: str) -> Callable[[str], object]:
+    """The `__getattr__` of the module `api`. It does the imports under `if TYPE_CHECKING:`, each when it is needed."""
+    module = sys.modules[api]
+
+    def fetch(name: str) -> object:
+        if name not in vars(module).get("__all__", ()):
+            raise AttributeError(f"{api} does not offer {name}")
+        home, original = _homes(str(module.__file__))[name]
+        return getattr(importlib.import_module(home, module.__package__), original)
+
+    return fetch
+
+
+@cache
+def _homes(file: str) -> dict[str, tuple[str, str]]:
+    return {
+        alias.asname or alias.name: ("." * line.level + (line.module or ""), alias.name)
+        for block in ast.parse(Path(file).read_bytes()).body
+        if isinstance(block, ast.If)
+        for line in block.body
+        if isinstance(line, ast.ImportFrom)
+        for alias in line.names
+    }

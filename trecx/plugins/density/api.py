@@ -1,0 +1,12 @@
+"""The input of plots on a grid, for other plugins."""
+
+from typing import TYPE_CHECKING
+
+from trecx.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from . import Plot
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = ["Plot"]

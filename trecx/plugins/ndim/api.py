@@ -1,0 +1,12 @@
+"""Functions of several coordinates, for other plugins."""
+
+from typing import TYPE_CHECKING
+
+from trecx.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .basis import BasisNdim
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = ["BasisNdim"]

@@ -1,0 +1,13 @@
+"""Operators of two particles, and their exponential steps, for other plugins."""
+
+from typing import TYPE_CHECKING
+
+from trecx.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .exponential import WORK, ExponentialRule, stable_turn
+    from .pair import Pair, Particle, Term, find_pair
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = ["ExponentialRule", "Pair", "Particle", "Term", "WORK", "find_pair", "stable_turn"]
