@@ -2,7 +2,6 @@
 
 Arrays are passed as float64 with element offsets; a complex number is two neighbouring lanes. LLVM lowers the vectors
 to whatever the processor has.
-numba's disk cache does not notice changes here or in the loops: delete __pycache__/*.nb? after editing them.
 """
 
 from __future__ import annotations
@@ -12,9 +11,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
+
+from trecx import jit
 
 
 def _lanes() -> int:
@@ -26,10 +27,9 @@ LANES = _lanes()
 MASKS_ARE_FREE = LANES == 8
 VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
 
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
-allocating = njit(**_OPTIONS)
-compiled = njit(**_OPTIONS, _nrt=False)  # without reference counting a call costs almost nothing
-inlined = njit(inline="always")  # for large functions, which would otherwise be compiled again with their caller
+allocating = jit.compiled
+compiled = jit.compiled(_nrt=False)  # without reference counting a call costs almost nothing
+inlined = jit.compiled(inline="always")  # for large functions, which would be compiled again with their caller
 
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, LANES), ir.VectorType(ir.IntType(1), LANES)

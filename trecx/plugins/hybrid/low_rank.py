@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 import scipy.sparse as sp
-from numba import njit
 
 from trecx.core import Array, ComplexArray, InputError, IntArray, OperatorFloor, Sparse
+from trecx.jit import compiled
 
 MAX_MATRIX_ENTRIES = 50_000_000
 
 _Vectors = tuple[IntArray, IntArray, ComplexArray]
 
 
-@njit(cache=True, fastmath={"contract", "reassoc"})
+@compiled
 def _amplitudes(rows: _Vectors, x: ComplexArray, out: ComplexArray) -> None:
     starts, slots, values = rows
     for number in range(len(out)):
@@ -23,7 +23,7 @@ def _amplitudes(rows: _Vectors, x: ComplexArray, out: ComplexArray) -> None:
         out[number] = total
 
 
-@njit(cache=True, fastmath={"contract"})
+@compiled
 def _add(columns: _Vectors, weight: complex, amplitudes: ComplexArray, out: ComplexArray) -> None:
     starts, slots, values = columns
     for number in range(len(amplitudes)):

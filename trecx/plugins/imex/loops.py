@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from numba import njit
-
 from trecx.core import IntArray, RealArray
+from trecx.jit import compiled
 from trecx.plugins.imex.tableau import GAMMA
 
 BLOCK = 256  # numbers that stay in the first cache while all vectors are added to them
-_compiled = njit(cache=True, nogil=True, fastmath={"contract", "reassoc"}, _nrt=False)
+_compiled = compiled(_nrt=False)  # without reference counting a call costs almost nothing
 
 
 @_compiled
@@ -61,6 +60,6 @@ def fold(weights: RealArray, sums: IntArray, last: int, size: float, vectors: Re
                 target[n] = source[n]
 
 
-@njit(inline="always")
+@compiled(inline="always")
 def _dot(a: tuple[float, ...], x: tuple[float, ...]) -> float:
     return a[0] * x[0] + a[1] * x[1] + a[2] * x[2] + a[3] * x[3] + a[4] * x[4] + a[5] * x[5] + a[6] * x[6]

@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import njit
 
 from trecx.core import ComplexArray, RealArray
+from trecx.jit import compiled
 
 _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(9, -1, -1))
 _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(9, -1, -1))
-_compiled = njit(cache=True, nogil=True, fastmath={"contract", "reassoc", "nsz"}, error_model="numpy")
 
 
-@njit(inline="always")
+@compiled(inline="always")
 def _cosine_and_sine(angle: float) -> tuple[float, float]:
     """From series for half the angle, since the library's functions would not be vectorised."""
     turns = angle * (0.5 / np.pi)
@@ -25,7 +24,7 @@ def _cosine_and_sine(angle: float) -> tuple[float, float]:
     return 2 * cosine * cosine - 1, 2 * half * sine * cosine
 
 
-@_compiled
+@compiled
 def unit_phases(angles: RealArray) -> ComplexArray:
     """exp(i angles)."""
     flat, parts = angles.ravel(), np.empty(2 * angles.size)
@@ -34,7 +33,7 @@ def unit_phases(angles: RealArray) -> ComplexArray:
     return parts.view(np.complex128).reshape(angles.shape)
 
 
-@_compiled
+@compiled
 def mirrored_products(factors: ComplexArray, data: ComplexArray) -> ComplexArray:
     """factors[t] · data[t, column] on the first half of the times, plus and minus its mirror image."""
     out = np.empty((2, len(data) // 2, data.shape[1]), np.complex128)
@@ -46,7 +45,7 @@ def mirrored_products(factors: ComplexArray, data: ComplexArray) -> ComplexArray
     return out
 
 
-@_compiled
+@compiled
 def partial_fluxes(radial: ComplexArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
     """(radial[0, w, k] · data[w, k, t] + radial[1, w, k] · data[waves + w, k, t]) · factors[k, t].
 
@@ -63,7 +62,7 @@ def partial_fluxes(radial: ComplexArray, data: ComplexArray, factors: ComplexArr
     return out
 
 
-@_compiled
+@compiled
 def phase_sum(flux: ComplexArray, k: RealArray, shifts: RealArray) -> ComplexArray:
     """The even and odd parts of Σ_t flux[d, k, t] exp(−i k shifts[d, t]), from those of the flux."""
     out = np.empty(flux.shape[:3], np.complex128)
