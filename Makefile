@@ -34,6 +34,7 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m pytest -q .ci/test_hook_types.py
 	PYTHONPATH=.ci $(BIN)/lint-imports --no-cache
 
 packaging: $(INSTALLED)

@@ -1,7 +1,10 @@
-"""Rewrites the generated ends of input-reference.md and tutorials.md. `make docs` runs it."""
+"""Rewrites the generated ends of hooks.md, input-reference.md and tutorials.md. `make docs` runs it."""
 
+import ast
 import re
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from trecx.cli.reference import description, facts, main_first
 from trecx.core.language.schema import Item, Schema
@@ -9,6 +12,7 @@ from trecx.core.registry import Registry
 from trecx.workflows.tutorials import title, tutorials
 
 DOCS = Path(__file__).parent
+SOURCE = DOCS.parent / "trecx"
 MARK = "<!-- `make docs` writes the rest of this page. -->\n"
 # The kinds whose names a user writes into an input, and where.
 NAMED = {
@@ -72,9 +76,60 @@ def gallery() -> str:
     return "\n".join(lines) + "\n"
 
 
+class Kind(NamedTuple):
+    """A hook kind, as its owner declares it."""
+
+    name: str
+    how: str
+    notes: str
+    module: str
+    protocol: str
+    target: str
+
+
+def declared_in(file: Path) -> list[Kind]:
+    """Each `...Kind` of a file. Its docstring reads "`name`, how it is used. Notes.\""""
+    module, found = ".".join(file.relative_to(SOURCE.parent).with_suffix("").parts), []
+    for node, after in pairwise([*ast.parse(file.read_bytes()).body, None]):
+        match node, after:
+            case ast.ClassDef(name, body=[*_, ast.FunctionDef("__call__") as call]), _ if name.endswith("Kind"):
+                arguments = ", ".join(map(ast.unparse, call.args.posonlyargs[1:]))
+                target, text = f"({arguments}) → {ast.unparse(call.returns)}", ast.get_docstring(call)
+            case ast.AnnAssign(ast.Name(name), value=value), ast.Expr(ast.Constant(text)) if name.endswith("Kind"):
+                target = ast.unparse(value).strip("'")
+            case _:
+                continue
+        parts = re.fullmatch(r"`([^`]+)`, (.+?)\.(?: (.*))?", " ".join((text or "").split()))
+        if not parts:
+            raise ValueError(f"the docstring of {module}.{name} must read '`name`, how it is used. Notes.'")
+        found.append(Kind(*parts.groups(""), module, name, target.replace("core.", "")))
+    return found
+
+
+def owners() -> dict[Path, list[Kind]]:
+    files = [*sorted(SOURCE.glob("*/kinds.py")), *sorted(SOURCE.glob("plugins/*/api.py"))]
+    return {file: declared_in(file) for file in files}
+
+
+def hooks() -> str:
+    parts, apis = ["## The kinds\n"], []
+    for file, kinds in owners().items():
+        path = file.relative_to(SOURCE.parent)
+        link = f"[`{'.'.join(path.with_suffix('').parts)}`](../{path.as_posix()})"
+        if kinds:
+            rows = [[one.name, f"`{one.protocol}`", one.how, f"`{one.target}`. {one.notes}".strip()] for one in kinds]
+            parts += [f"### In {link}\n", table(["Kind", "Type", "How", "Target"], rows)]
+        if file.name == "api.py":
+            subject = ast.get_docstring(ast.parse(file.read_bytes())).splitlines()[0]
+            apis.append(f"| {link} | {plain(subject.removesuffix('.').removesuffix(', for other plugins'))} |\n")
+    return "\n".join(
+        [*parts, "## What the standard plugins offer\n", "".join(["| Module | Has |\n|---|---|\n", *apis])]
+    )
+
+
 def pages() -> dict[Path, str]:
-    """What the two pages should hold."""
-    ends = {DOCS / "input-reference.md": reference(), DOCS / "tutorials.md": gallery()}
+    """What the pages should hold."""
+    ends = {DOCS / "hooks.md": hooks(), DOCS / "input-reference.md": reference(), DOCS / "tutorials.md": gallery()}
     return {path: f"{path.read_text(encoding='utf-8').split(MARK)[0]}{MARK}\n{end}" for path, end in ends.items()}
 
 

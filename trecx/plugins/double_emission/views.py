@@ -1,7 +1,4 @@
-"""The kinds of `Spectrum: plot` for two electrons.
-
-A plugin of the kind "pair spectrum view" maps (problem, argument) to a function from `PairAmplitudes` to a `Table`.
-"""
+"""The kinds of `Spectrum: plot` for two electrons."""
 
 from __future__ import annotations
 

@@ -39,7 +39,7 @@ from trecx.plugins.vec.api import discrete_matrix
 
 
 class OrbitalHybrid(Hybrid):
-    """Plugins of the kind "orbitals" map (problem, row, argument, main subset's name) to kets and dual bras."""
+    """A space with orbitals, which plugins of the kind "orbitals" provide, and their orthogonal complement."""
 
     def __init__(self, problem: Problem, main: Part, others: Sequence[Part]) -> None:
         if len(others) > 1 or {main.name, others[0].name} != ORTHOGONAL_NAMES:

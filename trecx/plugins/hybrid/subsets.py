@@ -27,7 +27,7 @@ from trecx.plugins.vec.api import discrete_matrix
 if TYPE_CHECKING:
     from trecx.plugins.hybrid.cut import Cut  # loads numba
 
-ORTHOGONAL_NAMES = {"Subspace", "Complement"}  # the axes whose second subset is made orthogonal to the first
+ORTHOGONAL_NAMES = {"Subspace", "Complement"}  # two subsets of these names are kept orthogonal
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,14 @@
 """The laser field and its pulses, for other plugins."""
 
-from typing import TYPE_CHECKING
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
 
 from trecx.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from trecx.core import Settings
+
     from . import Laser, photon_energy
     from .field import LaserField
     from .output import uncoupled_components
@@ -12,4 +16,9 @@ if TYPE_CHECKING:
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["Laser", "LaserField", "Pulse", "photon_energy", "refuse_idle", "uncoupled_components"]
+__all__ = ["Laser", "LaserField", "Pulse", "PulseShapeKind", "photon_energy", "refuse_idle", "uncoupled_components"]
+
+
+class PulseShapeKind(Protocol):
+    def __call__(self, settings: Settings, row: int, /) -> Pulse:
+        """`pulse shape`, named by `Laser: shape`. For `settings.rows(Laser)[row]`."""

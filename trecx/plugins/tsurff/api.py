@@ -1,10 +1,15 @@
 """Spectral amplitudes, and the surface flux that gives them, for other plugins."""
 
-from typing import TYPE_CHECKING
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Protocol
 
 from trecx.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from trecx.core import Array, ComplexArray, Evolution, OutputHook, Problem, RunDirectory
+
     from . import Spectrum, Surface
     from .amplitudes import Amplitudes
     from .flux_integral import resampled
@@ -32,8 +37,12 @@ __all__ = [
     "NOTICEABLE_TAIL",
     "OneParticleSpectrum",
     "Spectrum",
+    "SpectrumAnalysisKind",
+    "SpectrumMethodKind",
+    "SpectrumViewKind",
     "SphereSpectrum",
     "Surface",
+    "SurfaceFrameKind",
     "Table",
     "VelocityGauge",
     "Waves",
@@ -50,3 +59,27 @@ __all__ = [
     "surface_points",
     "takes_no_argument",
 ]
+
+
+class SpectrumMethodKind(Protocol):
+    def __call__(self, evolution: Evolution, /) -> OutputHook | None:
+        """`spectrum method`, asked if there is a `Spectrum` or `Surface`; first. For axes that have no method yet."""
+
+
+class SpectrumViewKind(Protocol):
+    def __call__(self, problem: Problem, argument: str, /) -> Callable[[Amplitudes], Table | str]:
+        """`spectrum view`, named by `Spectrum: plot`. The result gives the content of the file `spec_NAME`."""
+
+
+class SpectrumAnalysisKind(Protocol):
+    def __call__(
+        self, problem: Problem, directory: RunDirectory, spectrum: Amplitudes, state: ComplexArray, /
+    ) -> bool | None:
+        """`spectrum analysis`, asked after a spectrum of one particle. Gets the final state; true if it had something
+        to do."""
+
+
+class SurfaceFrameKind(Protocol):
+    def __call__(self, evolution: Evolution, outside: Array, surface: OneParticleSpectrum, /) -> Frame | None:
+        """`surface frame`, asked; first. The way from another gauge or frame to velocity gauge, at the surface.
+        `outside` has the slots beyond it."""

@@ -1,0 +1,34 @@
+"""The type of the target of each hook kind that is read for finished runs, studies and the Python interface."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from trecx.core import Curves, Image, Quantity, Refinement, Register, Result, Settings
+
+
+class ChartKind(Protocol):
+    def __call__(self, result: Result, /) -> Mapping[str, Callable[[str | None], Curves | Image]]:
+        """`chart`, asked by `trecx plot`. What makes each chart, given the unit that the user chose."""
+
+
+class QuantityKind(Protocol):
+    def __call__(self, result: Result, /) -> Mapping[str, Quantity]:
+        """`quantity`, asked by `trecx scan` and `trecx converge`. The main one comes first."""
+
+
+class RefinementKind(Protocol):
+    def __call__(self, settings: Settings, /) -> Refinement | None:
+        """`refinement`, asked by `trecx converge`. None if the input has no such parameter."""
+
+
+class RunStatusKind(Protocol):
+    def __call__(self, result: Result, /) -> Mapping[str, float | str]:
+        """`run status`, asked by `trecx runs`. Further cells, by column."""
+
+
+class PythonAdapterKind(Protocol):
+    def __call__(self, register: Register, name: str, given: Any, /) -> None:
+        """`python adapter`, named `pulse` by `trecx.run`. Registers an entry of its argument `pulses`."""
