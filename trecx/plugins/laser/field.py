@@ -44,6 +44,7 @@ class LaserField(Drive):
 
     @property
     def ponderomotive_energy(self) -> float:
+        """Up = Σ A₀²/4, over the pulses."""
         return sum(pulse.amplitude**2 / 4 for pulse in self.pulses)
 
     def __call__(self, times: RealArray) -> tuple[RealArray, RealArray]:

@@ -29,6 +29,7 @@ class TimePropagation(Category):
 
     @property
     def threshold(self) -> float:
+        """The amplitude up to which outer channels are skipped."""
         return 1e-12 if self.auto else max(self.operator_threshold, 0.0)
 
 

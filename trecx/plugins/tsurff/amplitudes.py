@@ -41,6 +41,7 @@ class Amplitudes:
 
     @property
     def integral(self) -> float:
+        """The yield ∫ dP/dk dk."""
         return float(self.per_momentum @ self.steps)
 
     def on_grid(self, eta: RealArray, phi: RealArray, momenta: IntArray | slice = slice(None)) -> RealArray:
@@ -54,6 +55,7 @@ class Amplitudes:
         return np.asarray((np.abs(self.waves.by_order(self.values, eta)) ** 2).sum(-1))
 
     def store(self, directory: RunDirectory) -> None:
+        """Puts the momenta, amplitudes and dP/dE into the group `spectrum` of result.h5."""
         directory.store("spectrum/k", self.k)
         directory.store("spectrum/amplitudes", self.values)
         directory.store("spectrum/dPdE", self.per_momentum / self.k, "1/hartree")

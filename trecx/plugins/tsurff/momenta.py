@@ -42,6 +42,7 @@ class Window:
     to_infinity: bool
 
     def weight(self, times: RealArray) -> RealArray:
+        """1 up to `fade`, and then falling linearly to 0 at `end`."""
         return (
             np.minimum(1, (self.end - times) / (self.end - self.fade)) if self.fade < self.end else np.ones(len(times))
         )

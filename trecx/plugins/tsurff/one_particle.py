@@ -128,6 +128,7 @@ class OneParticleSpectrum(OutputHook):
         return self.amplitudes(integral, *(data or (Series(np.zeros(0), np.arange), None)))  # only the root reads
 
     def progress(self) -> partial[None]:
+        """What shows the progress of the flux integral."""
         return partial(self.problem.report.progress, "spectrum")
 
     def _remainder(self, state: ComplexArray) -> ComplexArray:

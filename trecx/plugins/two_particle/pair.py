@@ -66,6 +66,7 @@ class Particle(Problem):
 
     @property
     def basis(self) -> AxisBasis:
+        """The functions on the particle's floor axis."""
         return self.sector.bases(self.axis)[0][0]
 
 
@@ -105,6 +106,7 @@ class Pair:
         return None if -1 in found else np.array(found)
 
     def exchanged(self, x: Array) -> Array:
+        """The state with the two particles exchanged."""
         assert self.mirror is not None
         return np.take(self.sector.view(x), self.mirror, 2).transpose(1, 0, 2).ravel()
 
@@ -118,6 +120,7 @@ class Pair:
         return all(np.linalg.norm(y - self.exchanged(y)) <= 1e-11 * np.linalg.norm(y) for y in images)
 
     def split(self, operator: OperatorTree) -> Parts:
+        """The terms of an operator, sorted into those of either particle alone and those that couple them."""
         own: tuple[list[Term], list[Term]] = [], []
         coupling = []
         for factor, weight, floor in operator.terms():
