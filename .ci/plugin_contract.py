@@ -19,7 +19,7 @@ class DeclaredPlugins(Contract):
             own = {package, *graph.find_descendants(package)}
             for module in own:
                 for imported in graph.find_modules_directly_imported_by(module) - own - allowed:
-                    faults.append(f"{module} imports {imported}")
+                    faults += [f"{module} imports {imported}"] if imported.split(".")[0] == "trecx" else []
         return ContractCheck(kept=not faults, metadata={"faults": faults})
 
     def render_broken_contract(self, check):

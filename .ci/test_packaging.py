@@ -145,7 +145,9 @@ def test_the_kernel_names_the_packages_that_the_oscillator_needs_and_runs_it_wit
         empty.install("--no-index", "--no-build-isolation", *(ROOT / path for path in paths.split()))
         named.append(package)
     assert sorted(named) == ["trecx-cartesian", "trecx-eigen", "trecx-fedvr"]
-    assert sorted(empty.run_oscillator()["plugins"].values()) == [f"{name} 0.1.0" for name in sorted(named)]
+    assert sorted(empty.run_oscillator()["plugins"].values()) == [
+        f"{name} 0.1.0" for name in sorted([*named, "trecx-block-solver"])
+    ]
 
 
 def test_the_kernel_and_few_wheels_propagate_and_give_a_spectrum(empty, wheels):
@@ -156,7 +158,13 @@ def test_the_kernel_and_few_wheels_propagate_and_give_a_spectrum(empty, wheels):
 
 
 def test_the_declared_libraries_suffice_for_every_module(from_parts):
-    modules = ["trecx.core", "trecx.cli", "trecx.testing", *(f"trecx.plugins.{folder.name}" for folder in STANDARD)]
+    modules = [
+        "trecx.core",
+        "trecx.runs",
+        "trecx.cli",
+        "trecx.testing",
+        *(f"trecx.plugins.{folder.name}" for folder in STANDARD),
+    ]
     call(from_parts.python, "-I", "-c", IMPORT_ALL, *modules)
     listing = from_parts.trecx("plugins", "--check")
     assert all(f"({project(folder)['name']} " in listing for folder in STANDARD)

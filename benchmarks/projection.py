@@ -7,8 +7,8 @@ from threadpoolctl import threadpool_limits
 from timing import LARGE_HELIUM, problem
 
 from trecx.core import Equation, Member
-from trecx.core.parallel.crew import Crew
-from trecx.core.parallel.slab import SlabEquation
+from trecx.plugins.division.crew import Crew
+from trecx.plugins.division.slab import SlabEquation
 from trecx.plugins.rk4.stepper import RungeKutta4
 
 LATENCY, BANDWIDTH = 2e-6, 10e9  # assumed: seconds, bytes per second

@@ -1,6 +1,6 @@
 import pytest
 
-from trecx.core.task import one_blas_thread
+from trecx.runs.execution import one_blas_thread
 
 
 @pytest.fixture(autouse=True, scope="session")

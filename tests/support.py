@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from trecx.core import Problem, Registry, Report, Settings
-from trecx.core.task import execute
+from trecx.runs.execution import execute
 
 ROOT = Path(__file__).parent.parent
 TUTORIAL = ROOT / "tutorial"

@@ -10,7 +10,8 @@ __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "RunError", "System", "load", "run"]
 
 if TYPE_CHECKING:
-    from trecx.core import InputError, Result, RunError
+    from trecx.core import InputError, RunError
+    from trecx.runs import Result
     from trecx.workflows.calls import load, run
     from trecx.workflows.system import System
 else:

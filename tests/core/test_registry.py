@@ -12,8 +12,10 @@ from typer.testing import CliRunner
 
 from trecx.cli import app
 from trecx.core import Drive, InputError, Problem, Registry, Report, Settings, catalogue, hookimpl
-from trecx.core.plugin_faults import faults
-from trecx.core.task import execute, prepare
+from trecx.core.task import prepare
+from trecx.hatch_build import survey
+from trecx.runs.execution import execute
+from trecx.workflows.plugin_faults import faults
 
 LINE = "Axis: name,nCoefficients,lower end,upper end,order\n X,24,-6,6,12\n\n"
 OSCILLATOR = LINE + "Operator: hamiltonian=0.5<<Laplacian>>+0.5<Q*Q>\n"
@@ -154,7 +156,7 @@ def test_a_run_records_the_plugins_it_used_and_no_others(install, tmp_path):
     install("busy", registering("'eigenstate output', 'busy', lambda problem: lambda directory, pairs: None"))
     (tmp_path / "case.inp").write_text(LEVELS)
     recorded = summary(execute(tmp_path / "case.inp", {}, Registry(), Report()).path)["plugins"]
-    assert set(recorded) == {"busy", "cartesian", "eigen", "fedvr"}
+    assert set(recorded) == {"block_solver", "busy", "cartesian", "compiled", "eigen", "fedvr"}
     assert recorded["busy"] == "guest-busy 2.5"
 
 
@@ -178,7 +180,7 @@ def test_a_drive_is_used_once_its_prefactor_is():
 
 @cache
 def surveyed():
-    return catalogue.survey(ROOT / "trecx" / "plugins")
+    return survey(ROOT / "trecx" / "plugins")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 from support import registry, summary
 
 import trecx
-from trecx.core.results.drawing import Style
+from trecx.runs.drawing import Style
 from trecx.workflows.pool import Pool
 from trecx.workflows.reserving import reserve
 from trecx.workflows.scan import read_scan

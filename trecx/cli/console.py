@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from trecx.core.report import Report
 
 if TYPE_CHECKING:
-    from trecx.core.storage.run_directory import RunDirectory
+    from trecx.runs.run_directory import RunDirectory
 
 
 class _TerminalReport(Report):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 import typer
 
@@ -21,11 +21,12 @@ OVERRIDES_HELP = (
 )
 
 
-def _joined(words: Sequence[str]) -> list[str]:
-    """'--threads 2' means '--threads=2'."""
+def _joined(words: Sequence[str], with_value: Collection[str]) -> list[str]:
+    """'--threads 2' means '--threads=2'. The flags `with_value` take any next word."""
     joined: list[str] = []
     for word in words:
-        if joined and word.isdigit() and re.fullmatch(r"--[^=]+", joined[-1]) and not Path(word).exists():
+        flag = joined[-1][2:] if joined and re.fullmatch(r"--[^=]+", joined[-1]) else None
+        if flag in with_value or (flag and word.isdigit() and not Path(word).exists()):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
@@ -40,7 +41,8 @@ def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, 
     schema = Schema(registry)
     paths: list[str] = []
     overrides = {}
-    for word in _joined(words):
+    annotations = {flag: one.model.model_fields[one.field].annotation for flag, one in schema.flags().items()}
+    for word in _joined(words, [flag for flag, kind in annotations.items() if bool not in (kind, *get_args(kind))]):
         # Commands copied from a document have its dashes.
         name, equals, value = re.sub("^[\u2010-\u2014\u2212]+", "-", word).partition("=")
         if name == "-h":

@@ -8,25 +8,28 @@ import time
 import traceback
 from collections.abc import Sequence
 from contextlib import nullcontext
-from typing import NoReturn
 
 import typer
 
 from trecx.cli.console import console_report, print_summary
 from trecx.cli.failures import FAILED, reported_failures
 from trecx.cli.flags import path_and_overrides
-from trecx.core.parallel.mpi import MpiTeam, OtherRankError, launched_team
+from trecx.core.registry import Registry
 from trecx.core.report import Report
+from trecx.core.team import OtherMemberError, Team
 
 
-def run_on_ranks(words: Sequence[str]) -> NoReturn:
+def run_on_ranks(words: Sequence[str], registry: Registry) -> None:
+    """Returns only if this process was started alone."""
     team, code = None, FAILED
     try:
         with reported_failures():
-            team = launched_team()
-            _run(words, team)
+            found = (kind.launched() for kind in registry.candidates("team").values())
+            if (team := next(filter(None, found), None)) is None:
+                return
+            _run(words, registry, team)
         code = 0
-    except OtherRankError:
+    except OtherMemberError:
         code = 0  # mpiexec passes on the code of the rank that has spoken
     except typer.Exit as stop:
         code = stop.exit_code
@@ -39,13 +42,11 @@ def run_on_ranks(words: Sequence[str]) -> NoReturn:
     raise typer.Exit(code)
 
 
-def _run(words: Sequence[str], team: MpiTeam) -> None:
-    from trecx.core.registry import Registry
-    from trecx.core.task import Prepared, one_blas_thread
+def _run(words: Sequence[str], registry: Registry, team: Team) -> None:
+    from trecx.runs.execution import Prepared, one_blas_thread
 
     with one_blas_thread(), nullcontext(Report()) if team.rank else console_report() as report:
         with team.setting_up():
-            registry = Registry()
             prepared = Prepared(*path_and_overrides(words, registry), registry, report, team)
         if team.rank:
             _serve(team)
@@ -54,7 +55,7 @@ def _run(words: Sequence[str], team: MpiTeam) -> None:
     print_summary(directory)
 
 
-def _serve(team: MpiTeam) -> None:
+def _serve(team: Team) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU"):  # the root saves a checkpoint, and then ends all
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)

@@ -6,7 +6,7 @@ import inspect
 import textwrap
 from typing import Literal, get_args, get_origin
 
-from trecx.core.language.category import Category
+from trecx.core.category import Category
 from trecx.core.language.schema import Item, Schema
 from trecx.core.registry import Registry
 

@@ -1,4 +1,4 @@
-"""Short names for the array types used throughout."""
+"""Short names for the array types used throughout, and aligned memory."""
 
 from __future__ import annotations
 
@@ -12,3 +12,11 @@ ComplexArray: TypeAlias = NDArray[np.complex128]
 IntArray: TypeAlias = NDArray[np.int64]
 Array: TypeAlias = NDArray[Any]
 Sparse: TypeAlias = Any  # a scipy.sparse array; SciPy ships no types
+
+
+def aligned(count: int, dtype: type = float) -> Array:
+    """Zeros that start on a cache line."""
+    size = count * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype)

@@ -5,46 +5,13 @@ The file is written when trecx-core is built. The full distribution lacks no plu
 
 from __future__ import annotations
 
-import importlib
 import json
-import tomllib
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 FILE = Path(__file__).with_name("catalogue.json")
-
-
-def survey(folder: Path) -> dict[str, Any]:
-    """The catalogue of the plugins whose sources are in `folder`."""
-    from trecx.core.registry import Plugin, provided_by
-
-    found = {}
-    for file in sorted(folder.glob("*/pyproject.toml")):
-        project = tomllib.loads(file.read_text(encoding="utf-8"))["project"]
-        for name, module in project["entry-points"]["trecx"].items():
-            provides: dict[str, list[str]] = {}
-            for entry in provided_by(Plugin(name), importlib.import_module(module)):
-                for kind, spelling in _spellings(entry.kind, entry.name, entry.target):
-                    provides.setdefault(kind, []).append(spelling)
-            found[name] = {
-                "package": project["name"],
-                "description": project["description"].removesuffix(" for trecx"),
-                "folder": file.parent.name,
-                "requires": project["dependencies"],
-                "provides": provides,
-            }
-    return found
-
-
-def _spellings(kind: str, name: str, target: Any) -> list[tuple[str, str]]:
-    if kind != "input":
-        return [(kind, name.split()[0] if kind == "shorthand" else name)]
-    fields = target.model_fields
-    items = [("item", f"{target.category}:{spelling}") for field in fields for spelling in target._names(field)]
-    flags = [("flag", f"-{flag}") for field in fields if (flag := target._spelling(field).flag)]
-    return [("category", target.category), *items, *flags]
 
 
 @cache

@@ -12,7 +12,8 @@ from trecx.core.arrays import ComplexArray, IntArray
 from trecx.core.language.algebra import Node
 from trecx.core.language.operator_grammar import Term
 from trecx.core.operators.assemble import OperatorRequest, assemble, build_product
-from trecx.core.operators.eigen import BlockSolver, Eigenpairs, Eigensolver
+from trecx.core.operators.eigen import Eigenpairs, Eigensolver
+from trecx.core.operators.engine import engine_of
 from trecx.core.operators.floors import OperatorFloor
 from trecx.core.operators.operator_tree import STATIC, OperatorTree
 from trecx.core.operators.prefactors import prefactor
@@ -65,7 +66,7 @@ class Discretization:
             for term in terms
             for scalars, floor in self.floors(term, unscaled)
         ]
-        return OperatorTree.from_terms(self.size, weighted)
+        return OperatorTree.from_terms(self.size, weighted, engine=engine_of(self.sector))
 
     def floors(self, term: Term, unscaled: bool) -> Iterable[tuple[Sequence[Node], OperatorFloor]]:
         """The floors of one term of an operator string, each with its scalar factors."""
@@ -102,4 +103,5 @@ class Discretization:
         return bras
 
     def eigensolver(self, operator: OperatorTree) -> Eigensolver:
-        return BlockSolver(operator.matrix(), self.slots())
+        """The solver for a static operator in this space, unless a plugin offers one for the operator's own form."""
+        return self.problem.matrix_eigensolver(operator.matrix(), self.slots())

@@ -18,6 +18,10 @@ CoordinateKind: TypeAlias = "core.Coordinate"
 """`coordinate`, named by `Axis: name`, less trailing digits."""
 TaskKind: TypeAlias = "type[core.Task]"
 """`task`, asked by `is_requested`; the highest `priority` runs. The summary tells how an input requests it."""
+EngineKind: TypeAlias = "type[core.Engine]"
+"""`engine`, named by `--engine`; otherwise that of highest `priority` runs."""
+TeamKind: TypeAlias = "type[core.Team]"
+"""`team`, asked through `launched` and `of_threads`; first."""
 
 
 class ConstantKind(Protocol):
@@ -81,3 +85,8 @@ class DriveKind(Protocol):
 class EigensolverKind(Protocol):
     def __call__(self, problem: core.Problem, operator: core.OperatorTree, /) -> core.Eigensolver | None:
         """`eigensolver`, asked for each operator; first."""
+
+
+class MatrixEigensolverKind(Protocol):
+    def __call__(self, matrix: core.Sparse, slots: core.IntArray, /) -> core.Eigensolver | None:
+        """`matrix eigensolver`, asked where no `eigensolver` knows the operator; first. `slots` are the rows in use."""

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
-from trecx.core.arrays import RealArray
+from trecx.core.arrays import IntArray, RealArray, Sparse
 from trecx.core.discretization import Discretization
 from trecx.core.errors import InputError, Location, located
 from trecx.core.language.builtin import AxisRow, Operators, Parallel
@@ -17,22 +17,14 @@ from trecx.core.language.settings import Settings
 from trecx.core.operators.eigen import Eigensolver
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.operators.prefactors import Activity, Drive
-from trecx.core.parallel.team import Team
-from trecx.core.parallel.threads import ThreadTeam, available_cores
 from trecx.core.registry import clash
 from trecx.core.report import Report
 from trecx.core.space.axes import read_axes
 from trecx.core.space.index import Sector
+from trecx.core.team import Team
 
 Shared = TypeVar("Shared")
 Parameters = Mapping[str, Callable[[RealArray], ArrayLike]]
-
-
-def _threads(settings: Settings, report: Report) -> Team:
-    wanted = settings.get(Parallel).threads
-    if (count := min(wanted, available_cores())) < wanted:
-        report.say(f"Note: this process may use {count} cores, so it starts no more threads than that.")
-    return ThreadTeam(count) if count > 1 else Team()
 
 
 class Problem:
@@ -40,10 +32,20 @@ class Problem:
 
     def __init__(self, settings: Settings, report: Report | None = None, team: Team | None = None) -> None:
         self.settings, self.registry, self.report = settings, settings.registry, report or Report()
-        self.team = team or _threads(settings, self.report)
+        self.team = team or self._requested_team()
         self._operators: dict[tuple[str, bool], OperatorTree] = {}
         self._solvers: dict[OperatorTree, Eigensolver] = {}
         self._shared: dict[Callable[[Problem], Any], Any] = {}
+
+    def _requested_team(self) -> Team:
+        if (wanted := self.settings.get(Parallel).threads) == 1:
+            return Team()
+        for name, kind in self.registry.candidates("team").items():
+            if team := kind.of_threads(wanted, self.report):
+                self.registry.get("team", name)  # counts its plugin as used
+                return team
+        message = f"no installed plugin provides threads{self.registry.hint('team', 'threads')}"
+        raise self.settings.get(Parallel).error("threads", message)
 
     def shared(self, factory: Callable[[Problem], Shared]) -> Shared:
         """`factory(self)`, made once: the place for what several plugins need."""
@@ -126,3 +128,10 @@ class Problem:
             offers = (offer(self, operator) for offer in self.registry.all("eigensolver").values())
             self._solvers[operator] = next(filter(None, offers), None) or self.discretization.eigensolver(operator)
         return self._solvers[operator]
+
+    def matrix_eigensolver(self, matrix: Sparse, slots: IntArray) -> Eigensolver:
+        """The first solver that a plugin offers for a matrix, on the coefficients `slots`."""
+        for offer in self.registry.all("matrix eigensolver").values():
+            if solver := offer(matrix, slots):
+                return solver
+        raise InputError(f"this needs eigenvalues, but has no solver{self.registry.hint('matrix eigensolver')}")

@@ -15,8 +15,8 @@ from typing import Any
 import pluggy
 
 from trecx.core import catalogue, hookspecs
+from trecx.core.category import check_model
 from trecx.core.errors import InputError, RunError, unknown
-from trecx.core.language.category import check_model
 
 _LAZY_TARGET = re.compile(r"[\w.]+:\w+")
 

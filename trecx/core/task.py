@@ -1,24 +1,15 @@
-"""A task is what a run does with its problem. Plugins provide them; this chooses one and carries it out."""
+"""A task is what a run does with its problem. Plugins provide them; this chooses one and builds it."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
 from typing import ClassVar
 
-from threadpoolctl import threadpool_limits
-
 from trecx.core.errors import InputError, Location, shortened
+from trecx.core.evolution.output import RunDirectory
 from trecx.core.language.builtin import Title
 from trecx.core.language.settings import Settings
-from trecx.core.parallel.team import Team
 from trecx.core.problem import Problem
-from trecx.core.registry import Registry
-from trecx.core.report import Report
-from trecx.core.storage.run_directory import RunDirectory
-from trecx.core.storage.source import Source
 
 
 class Task(ABC):
@@ -85,36 +76,3 @@ def _describe(problem: Problem) -> None:
             f"{axis.name}: {count} functions on [{axis.boundaries[0]:g}, {axis.boundaries[-1]:g}]{scaled}"
         )
     problem.report.say(f"{len(problem.discretization.slots())} coefficients in {len(sector.channels)} channels")
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """The matrices are small, and runs often share a machine."""
-    import scipy.linalg  # noqa: F401  (the limit reaches only libraries that are loaded)
-
-    with threadpool_limits(1):
-        yield
-
-
-class Prepared:
-    """An input file or run directory with its task built and checked, and nothing written yet."""
-
-    def __init__(
-        self, path: Path, overrides: Mapping[str, str], registry: Registry, report: Report, team: Team | None = None
-    ) -> None:
-        with report.stage("setup"):
-            self._source = Source(path)
-            self._problem = Problem(self._source.settings(registry, overrides), report, team)
-            self._task = prepare(self._problem)
-
-    def run(self) -> RunDirectory:
-        with RunDirectory._opened(self._source, self._problem.settings, self._problem.report) as directory:
-            directory._store_layout(self._problem.sector)
-            self._task.run(directory)
-        return directory
-
-
-def execute(path: Path, overrides: Mapping[str, str], registry: Registry, report: Report) -> RunDirectory:
-    """Run an input file in a new run directory, or go on in an existing one."""
-    with one_blas_thread():
-        return Prepared(path, overrides, registry, report).run()

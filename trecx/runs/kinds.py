@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
-    from trecx.core import Curves, Image, Quantity, Refinement, Register, Result, Settings
+    from trecx.core import Register, Settings
+    from trecx.runs import Curves, Image, Quantity, Refinement, Result
 
 
 class ChartKind(Protocol):

@@ -12,7 +12,8 @@ from types import SimpleNamespace
 import numpy as np
 
 from trecx.core import Evolution, OutputHook, Problem, Register, Registry, Report, Settings, hookimpl, split_name
-from trecx.core.task import execute, prepare
+from trecx.core.task import prepare
+from trecx.runs.execution import execute
 from trecx.testing.common import installed, random_state, require, require_close
 
 # These hold timings, or the history of the run.

@@ -6,8 +6,8 @@ import subprocess
 import sys
 
 from trecx.core import Registry
-from trecx.core.plugin_faults import faults
 from trecx.testing.common import require
+from trecx.workflows.plugin_faults import faults
 
 _HEAVY_IMPORTS = """
 import importlib, sys

@@ -22,9 +22,9 @@ from trecx.core.language.functions import FUNCTIONS, Function
 from trecx.core.language.settings import Settings
 from trecx.core.registry import Registry
 from trecx.core.report import Report
-from trecx.core.results.result import Result
-from trecx.core.storage.source import Source
-from trecx.core.task import execute
+from trecx.runs.execution import execute
+from trecx.runs.result import Result
+from trecx.runs.source import Source
 from trecx.workflows.reserving import reserve_next
 
 Input = str | os.PathLike[str]

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from trecx.core.results.charts import Curves
-from trecx.core.results.drawing import Style, draw, save
+from trecx.runs.charts import Curves
+from trecx.runs.drawing import Style, draw, save
 from trecx.workflows.converge import Round, Study, Trial
 from trecx.workflows.reserving import write_text
 from trecx.workflows.rewriting import rewritten

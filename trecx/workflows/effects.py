@@ -11,8 +11,8 @@ from trecx.core.arrays import RealArray
 from trecx.core.errors import InputError, unknown
 from trecx.core.language.settings import Settings
 from trecx.core.language.variation import changed
-from trecx.core.results.convergence import Quantity, Refinement
-from trecx.core.results.result import Result
+from trecx.runs.convergence import Quantity, Refinement
+from trecx.runs.result import Result
 from trecx.workflows.points import ScanAxis
 
 Levels = Mapping[str, int]

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from trecx.core.errors import InputError, shortened, unknown
 from trecx.core.language.schema import folded
-from trecx.core.results.comparison import differing_inputs, short_name
-from trecx.core.results.result import Result
+from trecx.runs.comparison import differing_inputs, short_name
+from trecx.runs.result import Result
 from trecx.workflows.points import full_key
 
 

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from trecx.core.errors import InputError, shortened
 from trecx.core.registry import Registry
-from trecx.core.results.charts import Curves, Image
-from trecx.core.results.comparison import charts_of, compared
-from trecx.core.results.drawing import Style, draw, save
-from trecx.core.results.result import find_runs, is_run
+from trecx.runs.charts import Curves, Image
+from trecx.runs.comparison import charts_of, compared
+from trecx.runs.drawing import Style, draw, save
+from trecx.runs.result import find_runs, is_run
 from trecx.workflows.scan import is_scan, read_scan
 from trecx.workflows.scan_report import ScanTable
 

@@ -15,11 +15,11 @@ from typing import Self
 
 from trecx.core.errors import InputError, RunError
 from trecx.core.language.builtin import Parallel
-from trecx.core.parallel.threads import available_cores
+from trecx.core.machine import available_cores
 from trecx.core.registry import Registry
-from trecx.core.results.result import Result
-from trecx.core.storage.claim import locked
-from trecx.core.storage.source import RUN_FORMAT, Source
+from trecx.runs.claim import locked
+from trecx.runs.result import Result
+from trecx.runs.source import RUN_FORMAT, Source
 from trecx.workflows.reserving import write_text
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")

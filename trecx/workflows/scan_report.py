@@ -14,10 +14,10 @@ from trecx.core.errors import InputError, unknown
 from trecx.core.language import units
 from trecx.core.language.settings import Settings
 from trecx.core.registry import Registry
-from trecx.core.results.charts import Curves
-from trecx.core.results.comparison import short_name, short_value
-from trecx.core.results.drawing import Style
-from trecx.core.results.result import Result
+from trecx.runs.charts import Curves
+from trecx.runs.comparison import short_name, short_value
+from trecx.runs.drawing import Style
+from trecx.runs.result import Result
 from trecx.workflows.effects import difference, quantities, relative
 from trecx.workflows.points import ScanAxis, full_key
 from trecx.workflows.scan import Point, Scan

@@ -16,10 +16,11 @@ from trecx.core.language.settings import Settings
 from trecx.core.language.variation import changed
 from trecx.core.problem import Problem
 from trecx.core.registry import Registry
-from trecx.core.results.drawing import Style, draw, save
-from trecx.core.results.result import Result
-from trecx.core.storage.source import Source
-from trecx.core.task import one_blas_thread, prepare
+from trecx.core.task import prepare
+from trecx.runs.drawing import Style, draw, save
+from trecx.runs.execution import one_blas_thread
+from trecx.runs.result import Result
+from trecx.runs.source import Source
 from trecx.workflows import slurm
 from trecx.workflows.converge import Study
 from trecx.workflows.converge_report import write_report

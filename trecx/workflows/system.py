@@ -22,8 +22,9 @@ from trecx.core.language.settings import Settings
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.problem import Problem
 from trecx.core.space.grid import GridMap
-from trecx.core.storage.source import Source
-from trecx.core.task import one_blas_thread, prepare
+from trecx.core.task import prepare
+from trecx.runs.execution import one_blas_thread
+from trecx.runs.source import Source
 from trecx.workflows.calls import (
     Functions,
     Input,

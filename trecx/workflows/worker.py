@@ -15,7 +15,7 @@ from pathlib import Path
 from trecx.core.errors import InputError, RunError
 from trecx.core.registry import Registry
 from trecx.core.report import Report
-from trecx.core.task import execute
+from trecx.runs.execution import execute
 from trecx.workflows.pool import record_failure
 
 

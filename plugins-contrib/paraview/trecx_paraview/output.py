@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, RunDirectory
+from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray
+from trecx.runs import RunDirectory
 from trecx_paraview import ParaView, vtk
 from trecx_paraview.grid import SpaceGrid
 

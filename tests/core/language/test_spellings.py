@@ -8,8 +8,8 @@ from support import problem, registry, settings
 
 from trecx.core import AxisRow, InputError, Settings
 from trecx.core.language.text import decode
-from trecx.core.storage.source import Source
 from trecx.core.task import prepare
+from trecx.runs.source import Source
 
 INPUT = """Title:
 Größe: a model atom

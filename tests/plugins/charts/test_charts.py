@@ -8,8 +8,8 @@ from typer.testing import CliRunner
 import trecx
 from trecx.cli import app
 from trecx.core import InputError, Result, density_table
-from trecx.core.results.comparison import charts_of, compared
-from trecx.core.results.drawing import Style, draw
+from trecx.runs.comparison import charts_of, compared
+from trecx.runs.drawing import Style, draw
 
 INPUT = """Title:
 From $1 to $2^

@@ -21,8 +21,9 @@ def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES
         from trecx.cli.console import console_report
         from trecx.core.problem import Problem
         from trecx.core.registry import Registry
-        from trecx.core.storage.source import Source
-        from trecx.core.task import one_blas_thread, prepare
+        from trecx.core.task import prepare
+        from trecx.runs.execution import one_blas_thread
+        from trecx.runs.source import Source
 
         registry = Registry()
         path, overrides = path_and_overrides(words, registry)
@@ -37,7 +38,7 @@ def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES
 
 
 def _estimate(task: Task) -> list[str]:
-    from trecx.core.evolution.estimate import estimate_cost
+    from trecx.workflows.estimate import estimate_cost
 
     lines = [f"setup: {_duration(time.process_time())} of CPU time, measured"]
     if (propagator := getattr(task, "propagator", None)) and (evolution := getattr(task, "evolution", None)):

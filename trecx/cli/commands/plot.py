@@ -25,7 +25,7 @@ def command(
     """Draw an output of one run, or of several together."""
     with reported_failures("the same command"):
         from trecx.core.registry import Registry
-        from trecx.core.results.drawing import Style
+        from trecx.runs.drawing import Style
         from trecx.workflows.plotting import offered, plot
 
         if listed:

@@ -20,8 +20,8 @@ def command(
     """List the installed plugins, their packages and what each provides."""
     with reported_failures():
         from trecx.core.errors import unknown
-        from trecx.core.plugin_faults import faults
         from trecx.core.registry import Registry
+        from trecx.workflows.plugin_faults import faults
 
         registry = Registry()
         found = faults(registry, load=check)

@@ -19,7 +19,7 @@ def command(
     """List runs with their status and the inputs that differ."""
     with reported_failures("the same command"):
         from trecx.core.registry import Registry
-        from trecx.core.results.result import find_runs
+        from trecx.runs.result import find_runs
         from trecx.workflows.listing import listing
         from trecx.workflows.tables import aligned, as_csv
 

@@ -7,16 +7,13 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
 
-from trecx.core.arrays import ComplexArray, RealArray
-from trecx.core.operators.flat import NO_SHARES, NO_START, NO_VECTORS
-from trecx.core.operators.floors import SparseFloor
-from trecx.core.operators.operator_tree import STATIC, OperatorTree, TimeFactor
-from trecx.core.operators.packing import aligned
+from trecx.core.arrays import ComplexArray, IntArray, RealArray, aligned
+from trecx.core.operators.engine import NO_START
+from trecx.core.operators.operator_tree import OperatorTree, TimeFactor
+from trecx.core.operators.projection import Projection
 from trecx.core.problem import Problem
-
-_ONE = np.ones(1, complex)
+from trecx.core.space.part import Part
 
 
 class Equation:
@@ -55,14 +52,29 @@ class Equation:
         other.operator, other._foreseen = operator, {}
         return other
 
+    @property
+    def has_separate_channels(self) -> bool:
+        """Whether it can be restricted to some channels."""
+        is_plain = self.sector.size == self.size and not self._overlap and len(self.sector.floor_axes) == 1
+        is_within = not self.projector or Projection.of(self.projector).is_within_channels
+        return is_plain and is_within and self.operator.linear
+
+    def on_channels(self, kept: IntArray) -> Equation:
+        """The equation for these channels alone, without its sources."""
+        channels = Part(self.sector, -1, kept)
+        part = self.with_operator(self.operator.restricted(channels, channels))
+        part.sector, part.size, part.sources = channels.sector, channels.sector.size, ()
+        part.projector = self.projector and Projection.of(self.projector).on_channels(kept)
+        return part
+
     def __setattr__(self, name: str, value: object) -> None:
         if name in ("operator", "projector"):
-            for derived in ("_radii", "_on_states", "_slope", "_identity", "_apply", "_is_fused"):
+            for derived in ("_radii", "on_states", "_slope", "apply_operator", "_is_fused"):
                 self.__dict__.pop(derived, None)
         super().__setattr__(name, value)
 
     def vector(self) -> ComplexArray:
-        """Zeros, aligned for the compiled loops."""
+        """Zeros, aligned for an engine's vector code."""
         return aligned(self.size, complex)
 
     def vectors(self, count: int) -> ComplexArray:
@@ -92,14 +104,14 @@ class Equation:
 
     def derivative(self, time: float, y: ComplexArray, out: ComplexArray) -> None:
         """out = dy/dt."""
-        self._apply(self.rates(time), y, out, 1.0, NO_START, NO_VECTORS, NO_SHARES)
+        self.apply_operator(self.rates(time), y, out, 1.0, *NO_START)
         if self.sources:
             self._add_sources(time, out)
         if self._overlap or self.projector:
             self._finish(out)
 
     def update(self, time: float, x: ComplexArray, out: ComplexArray, size: float, y: ComplexArray,
-               vectors: ComplexArray = NO_VECTORS, shares: RealArray = NO_SHARES) -> None:  # fmt: skip
+               vectors: ComplexArray = NO_START[1], shares: RealArray = NO_START[2]) -> None:  # fmt: skip
         """The stage of a Runge-Kutta method in one pass: out = y + Σ share · (vector − y) + size · dy/dt(time, x).
 
         The `vectors` come from `vectors()`, and the first ones are used. Only x must differ from `out`.
@@ -107,35 +119,35 @@ class Equation:
         """
         if not self._is_fused:
             self.derivative(time, x, self._slope)
-            self._identity.flat.update(_ONE, self._slope, out, size, y, vectors, shares)
+            self._slope *= size
+            for share, vector in zip(shares, vectors, strict=False):
+                self._slope += share * (vector[: self.size] - y)
+            np.add(y, self._slope, out=out)
             return
-        self._apply(self.rates(time), x, out, size, y, vectors, shares)
+        self.apply_operator(self.rates(time), x, out, size, y, vectors, shares)
         if self.sources:
             self._add_sources(time, out, size)
-        if self._on_states:
-            self._on_states(out)
+        if self.on_states:
+            self.on_states(out)
 
     @cached_property
     def _is_fused(self) -> bool:
         has_own_derivative = getattr(self.derivative, "__func__", None) is not Equation.derivative
-        return not (has_own_derivative or self._overlap or (self.projector and not self._on_states))
+        return not (has_own_derivative or self._overlap or (self.projector and not self.on_states))
 
     @cached_property
-    def _apply(self) -> Callable[..., None]:
+    def apply_operator(self) -> Callable[..., None]:
+        """As `FlatOperator.update`. A part of an equation adds what the other parts contribute."""
         return self.operator.flat.update
 
     @cached_property
-    def _on_states(self) -> Callable[[ComplexArray], None] | None:
-        """Only some projectors keep what they keep so exactly that they can act on a state again and again."""
-        return getattr(self.projector, "on_states", None)
+    def on_states(self) -> Callable[[ComplexArray], None] | None:
+        """See `Projection.on_states`."""
+        return self.projector and Projection.of(self.projector).on_states
 
     @cached_property
     def _slope(self) -> ComplexArray:
         return self.vector()
-
-    @cached_property
-    def _identity(self) -> OperatorTree:
-        return OperatorTree.from_terms(self.size, [(STATIC, 1.0, SparseFloor(sp.eye_array(self.size)))])
 
     def _add_sources(self, time: float, out: ComplexArray, size: float = 1.0) -> None:
         """Add what Φ contributes to S dy/dt."""

@@ -9,11 +9,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from trecx.core.arrays import ComplexArray, IntArray, RealArray, Sparse
-from trecx.core.evolution.channels import on_channels
 from trecx.core.evolution.equation import Equation
-from trecx.core.operators.kernels import sparse_product
 
-# Like `advance`; it also returns a matrix times y after each of the given numbers of steps.
 Recorder = Callable[[Sequence[float], float, ComplexArray, Sequence[int]], ComplexArray]
 
 
@@ -48,14 +45,15 @@ class ODEstep(ABC):
         for time in times:
             self.step(time, size, y)
 
-    def _recorder(self, matrix: Sparse) -> Recorder:
-        arrays = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint64), matrix.data.astype(complex)
+    def recorder(self, matrix: Sparse) -> Recorder:
+        """Like `advance`, but it also returns `matrix` @ y after each of the given numbers of steps."""
+        product = self.equation.operator.engine.sparse_map(matrix)
 
         def record(times: Sequence[float], size: float, y: ComplexArray, stops: Sequence[int]) -> ComplexArray:
             records, done = np.empty((len(stops), matrix.shape[0]), complex), 0
             for number, stop in enumerate(stops):
                 self.advance(times[done:stop], size, y)
-                sparse_product(*arrays, y, records[number])
+                product(y, records[number])
                 done = stop
             if done < len(times):
                 self.advance(times[done:], size, y)
@@ -63,7 +61,7 @@ class ODEstep(ABC):
 
         return record
 
-    def _first_untransformed(self) -> float:
+    def first_untransformed(self) -> float:
         """From this coefficient on, `leave` changes nothing."""
         if self.transformed is not None:
             return self.transformed
@@ -73,8 +71,9 @@ class ODEstep(ABC):
         """The same method for a part of the equation."""
         return type(self)(part_of(self.equation))
 
-    def _reduced(self, kept: IntArray) -> ODEstep:
-        return self.on(lambda equation: on_channels(equation, kept))
+    def on_channels(self, kept: IntArray) -> ODEstep:
+        """A `reducible` method for these channels alone."""
+        return self.on(lambda equation: equation.on_channels(kept))
 
     def foresee(self, times: RealArray) -> None:
         """Told of the times at which the coming steps will evaluate the equation."""
@@ -107,8 +106,8 @@ class WrappedStepper(ODEstep):
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         self.advance([time], size, y)
 
-    def _first_untransformed(self) -> float:
-        return self.inner._first_untransformed()
+    def first_untransformed(self) -> float:
+        return self.inner.first_untransformed()
 
     def largest_step(self, times: RealArray) -> float:
         return self.inner.largest_step(times)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from trecx.core.evolution.equation import Equation
     from trecx.core.evolution.step_control import Schedule
     from trecx.core.problem import Problem
-    from trecx.core.storage.run_directory import RunDirectory
+
+RunDirectory: TypeAlias = Any  # that of trecx.runs, which lies above the kernel and calls these methods
 
 
 @dataclass(frozen=True)

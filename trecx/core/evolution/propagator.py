@@ -40,11 +40,11 @@ class Propagator:
         self._print_times = schedule.print_times
         self._at_prints = [hook for hook in hooks if hook.spacing is None]
         self._side, self._previous = self._equation.vector(), self._equation.vector()
-        self._untransformed = stepper._first_untransformed()
+        self._untransformed = stepper.first_untransformed()
         linear = (hook for hook in hooks if hook.linear_map is not None and hook.spacing is not None)
         self._recorded = next((hook for hook in linear if hook.first_read >= self._untransformed), None)
         if self._recorded:
-            self._record = stepper._recorder(sp.csr_array(self._recorded.linear_map))
+            self._record = stepper.recorder(sp.csr_array(self._recorded.linear_map))
             self._record_shape = np.shape(self._recorded.measure(schedule.begin, self._side))
 
     def start(self, state: ComplexArray) -> tuple[Position, Measurements]:

@@ -16,7 +16,7 @@ from trecx.core.operators.prefactors import Activity
 SHORTEST_SEGMENT, LONGEST_SEGMENT = 11, 64
 SMALL_BASIS, MANY_STEPS = 20_000, 10_000  # for many quick fixed steps, longer segments spare much of the bookkeeping
 STEPS_PER_PERIOD = 32  # so that the third photon's electrons are resolved, however few they are
-RUNGS_PER_OCTAVE = 8
+SIZES_PER_OCTAVE = 8
 TARGET, DRIVEN_TARGET = 0.5, 0.6  # of the allowed error; under a drive only the worst phase comes near it
 RELATIVE_ACCURACY = 1e-5
 ROUNDING = 1e-12
@@ -58,8 +58,8 @@ class StepControl:
         if not self._schedule.fixed_step:
             size, count = self._resolving_drives(time, min(size, (self._schedule.end - self._schedule.begin) / 16))
             size = min(size, self._stepper.largest_step(np.linspace(time, time + min(count * size, remaining), 9)))
-            # Steps are rungs of a ladder, so that an implicit method meets the same few sizes again.
-            size = 2 ** (math.floor(RUNGS_PER_OCTAVE * math.log2(size) + 1e-9) / RUNGS_PER_OCTAVE)
+            # Steps are rounded down to a few sizes per octave, so that an implicit method can reuse its work.
+            size = 2 ** (math.floor(SIZES_PER_OCTAVE * math.log2(size) + 1e-9) / SIZES_PER_OCTAVE)
         if remaining < (count + 1) * size:
             count = max(1, math.ceil(remaining / size - 1e-9))
             size = remaining / count
@@ -89,7 +89,7 @@ class StepControl:
                 f"at t = {time:.6g} no step meets the accuracy {self._schedule.accuracy:g}. "
                 "Check that the operator is finite there, or ask for less accuracy."
             )
-        if factor < 2 ** (1 / RUNGS_PER_OCTAVE):
+        if factor < 2 ** (1 / SIZES_PER_OCTAVE):
             return factor * size, time + math.pi / min(frequencies, default=math.inf)
         return (factor if time >= held_until else 1.0) * size, held_until
 

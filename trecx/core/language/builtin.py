@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from trecx.core.language.category import Category, item
+from trecx.core.category import Category, item
 
 
 class Title(Category):
@@ -72,6 +72,15 @@ class Numbering(Category):
     digits: int = item(4, "digits of a run's number", ge=1, le=9)
 
 
+class EngineChoice(Category):
+    """How operators are applied. All engines give the same results, up to rounding."""
+
+    category = "Engine"
+    analysis_only = True
+
+    name: str | None = item(None, "default: the fastest installed; reference is plain NumPy, and slow", flag="engine")
+
+
 class Parallel(Category):
     """Large propagations and spectra can use several cores, as threads or under mpiexec."""
 
@@ -91,5 +100,6 @@ BUILTIN_CATEGORIES: tuple[type[Category], ...] = (
     BasisConstraint,
     Operators,
     Numbering,
+    EngineChoice,
     Parallel,
 )

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import cast
 
+from trecx.core.category import Category, Spelling
 from trecx.core.errors import InputError, Location, located, unknown
 from trecx.core.language.builtin import BUILTIN_CATEGORIES
-from trecx.core.language.category import Category, Spelling
 from trecx.core.registry import Plugin, Registry, clash
 
 

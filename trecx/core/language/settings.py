@@ -14,11 +14,11 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import ValidationError
 
+from trecx.core.category import Category
 from trecx.core.errors import InputError, Location, located, shortened, unknown
 from trecx.core.language import units
 from trecx.core.language.algebra import MAX_NESTING
 from trecx.core.language.builtin import Constant, Numbering
-from trecx.core.language.category import Category
 from trecx.core.language.cells import Row, ignored_headers, override, tabulate
 from trecx.core.language.formula import Formula, constant_value, real_value
 from trecx.core.language.functions import FUNCTIONS, Function

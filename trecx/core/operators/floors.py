@@ -3,24 +3,38 @@
 from __future__ import annotations
 
 import math
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
 from trecx.core.arrays import Array, ComplexArray, Sparse
 from trecx.core.errors import InputError
+from trecx.core.operators.sparse import cancelling_sum, is_symmetric, kronecker
 from trecx.core.space.index import Sector
+from trecx.core.space.part import Part
 
-_DOUBTFUL = 1e-3  # of its summands, below which an entry may be what is left of a cancellation
+_WIDEST_BAND = 64  # rows; beyond that a banded solve costs more than the small steps that it saves
+_OPTIONAL = ("as_products", "as_sparse", "restricted", "couplings", "split_within_channels")
+_ONE_AT_A_TIME = threading.RLock()  # a floor may keep scratch arrays, which threads must not share
 
 
 class OperatorFloor(ABC):
-    """A piece of an operator. One that depends on the state it acts on sets `linear` to False."""
+    """A piece of an operator. One that depends on the state it acts on sets `linear` to False.
+
+    Only `apply` is needed. The other methods tell engines, teams and steppers what it can do, and have safe defaults.
+    """
 
     linear: bool = True
+
+    def __init_subclass__(cls) -> None:
+        """What a class says of its own `apply` does not hold for that of a subclass."""
+        for name in _OPTIONAL if "apply" in vars(cls) else ():
+            if name not in vars(cls):
+                setattr(cls, name, getattr(OperatorFloor, name))
 
     @abstractmethod
     def apply(self, weight: complex, x: ComplexArray, out: ComplexArray) -> None:
@@ -29,6 +43,67 @@ class OperatorFloor(ABC):
     def matrix(self) -> Sparse:
         """The floor as a sparse matrix, which direct solvers need."""
         raise InputError(f"the operator {type(self).__name__} has no matrix, which this calculation needs")
+
+    def as_products(self) -> Sequence[ProductFloor] | None:
+        """The floor as a sum of products, if it is one. An engine then runs these in place of `apply`."""
+        return None
+
+    def as_sparse(self) -> Sparse | None:
+        """Its matrix, if a product with that is as quick as `apply`."""
+        return None
+
+    def restricted(self, targets: Part, sources: Part) -> OperatorFloor:
+        """The block of a linear floor between two parts of equal shape. By default it still acts on a whole vector."""
+        if (matrix := self.as_sparse()) is None:
+            return _Embedded(self, targets, sources)
+        block = targets.selection @ cancelling_sum([matrix], targets.whole.size) @ sources.selection.T
+        return SparseFloor(sp.csr_array(block).sorted_indices())
+
+    def couplings(self, sector: Sector) -> Sparse:
+        """A matrix with an entry for each target and source channel that a linear floor connects."""
+        count = sector.shape[-1]
+        if (matrix := self.as_sparse()) is not None:
+            rows, columns = matrix.nonzero()
+            return sp.csr_array((np.ones(len(rows)), (rows % count, columns % count)), (count, count))
+        noise, found = np.random.default_rng(0).standard_normal(sector.shape), []
+        for channel in range(count):
+            x, out = (noise * (np.arange(count) == channel)).ravel() + 0j, np.zeros(sector.size, complex)
+            with _ONE_AT_A_TIME:
+                self.apply(1.0, x, out)
+            found.append(sp.csr_array(1.0 * out.reshape(-1, count).T.any(1, keepdims=True)))
+        return sp.hstack(found, format="csr")
+
+    def split_within_channels(self, sector: Sector) -> tuple[OperatorFloor | None, OperatorFloor | None]:
+        """The part that couples no channels, which a stepper may treat implicitly, and the rest; None for nothing.
+
+        By default that is the part of its `matrix` within the channels, if it has one, and that is a symmetric band.
+        """
+        try:
+            entries, count = sp.coo_array(self.matrix() if self.linear else (1, 1)), sector.shape[-1]
+        except InputError:
+            return None, self
+        inside, across = _by_channel(entries, count)
+        is_band = abs(entries.row - entries.col).max(initial=0) <= _WIDEST_BAND * count
+        if not inside.nnz or not (self.as_sparse() is not None or (is_band and is_symmetric(inside))):
+            return None, self
+        return SparseFloor(inside), SparseFloor(across) if across.nnz else None
+
+
+class _Embedded(OperatorFloor):
+    def __init__(self, floor: OperatorFloor, targets: Part, sources: Part) -> None:
+        self._floor, self._pick, self._spread = floor, targets.selection, sp.csr_array(sources.selection.T)
+        self._parts = targets, sources
+
+    def apply(self, weight: complex, x: ComplexArray, out: ComplexArray) -> None:
+        whole = np.zeros(self._pick.shape[1], complex)
+        with _ONE_AT_A_TIME:
+            self._floor.apply(weight, self._spread @ x, whole)
+        out += self._pick @ whole
+
+    def split_within_channels(self, sector: Sector) -> tuple[OperatorFloor | None, OperatorFloor | None]:
+        """As the whole floor is split, so that a part takes the same steps as the whole."""
+        one, other = self._floor.split_within_channels(self._parts[0].whole)
+        return one and one.restricted(*self._parts), other and other.restricted(*self._parts)
 
 
 class SparseFloor(OperatorFloor):
@@ -43,6 +118,9 @@ class SparseFloor(OperatorFloor):
 
     def matrix(self) -> Sparse:
         return self._matrix
+
+    def as_sparse(self) -> Sparse:
+        return self.matrix()
 
 
 class ProductFloor(OperatorFloor):
@@ -74,53 +152,41 @@ class ProductFloor(OperatorFloor):
         self.sector.view(out)[...] += weight * array
 
     def matrix(self) -> Sparse:
-        whole = kronecker([self._on_floor, self.channel])
+        whole = kronecker([self.floor_matrix, self.channel])
         offset = self.sector.offset
         return sp.block_diag([sp.csr_array((offset, offset)), whole], format="csr") if offset else whole
 
+    def as_products(self) -> Sequence[ProductFloor]:
+        return [self]
+
+    def restricted(self, targets: Part, sources: Part) -> ProductFloor:
+        level, matrices, diagonal = targets.dimension, [*self.factors, self.channel], self.diagonal
+        if (own := matrices[level]) is not None or targets is not sources:
+            own = sp.eye_array(targets.whole.shape[level]) if own is None else own
+            matrices[level] = sp.csr_array(targets.along @ own @ sources.along.T, dtype=complex).sorted_indices()
+        if diagonal is not None and level < len(self.factors):
+            diagonal = diagonal.reshape((1,) * (len(self.factors) - diagonal.ndim) + diagonal.shape)
+            if diagonal.shape[level] > 1:
+                diagonal = diagonal.take(np.resize(sources.kept, sources.sector.shape[level]), level)
+        return ProductFloor(targets.sector, matrices[-1], matrices[:-1], diagonal)
+
+    def couplings(self, sector: Sector) -> Sparse:
+        return abs(self.channel)
+
+    def split_within_channels(self, sector: Sector) -> tuple[OperatorFloor | None, OperatorFloor | None]:
+        parts = _by_channel(self.channel.tocoo(), sector.shape[-1])
+        inside, across = (ProductFloor(sector, m, self.factors, self.diagonal) if m.nnz else None for m in parts)
+        return inside, across
+
     @cached_property
-    def _on_floor(self) -> Sparse:
+    def floor_matrix(self) -> Sparse:
+        """All of it but the channel matrix."""
         sizes = self.sector.shape[:-1]
         filled = [sp.eye_array(n) if m is None else m for m, n in zip(self.factors, sizes, strict=True)]
         diagonal = np.ones(math.prod(sizes)) if self.diagonal is None else np.broadcast_to(self.diagonal, sizes).ravel()
         return kronecker(filled) @ sp.diags_array(diagonal)
 
 
-def cancelling_sum(matrices: Sequence[Sparse], size: int) -> Sparse:
-    """The sum, padded to `size`. Entries that cancel become exact zeros: rounding errors would couple channels."""
-    total, scale = sp.csr_array((size, size), dtype=complex), sp.csr_array((size, size))
-    for matrix in sorted(matrices, key=lambda matrix: matrix.nnz):  # each addition costs as much as its result
-        padded = sp.csr_array(matrix, copy=matrix.shape != total.shape)
-        padded.resize(total.shape)
-        total = total + padded
-        scale = scale + abs(padded) if len(matrices) > 1 else scale
-    if len(matrices) < 2:
-        return total
-    if np.array_equal(total.indices, scale.indices) and (np.abs(total.data) > _DOUBTFUL * scale.data).all():
-        return total
-    # A small integral carries the rounding errors of the large ones in its row.
-    in_row = np.repeat(scale.max(1).toarray().ravel(), np.diff(scale.indptr))
-    scale.data = np.clip(1e-12 * in_row, 1e-11 * scale.data, _DOUBTFUL * scale.data)
-    return sp.csr_array(total.multiply(abs(total) > scale))
-
-
-def kronecker(matrices: Sequence[Sparse]) -> Sparse:
-    return reduce(_kronecker, matrices) if matrices else sp.eye_array(1)
-
-
-def _kronecker(left: Sparse, right: Sparse) -> Sparse:
-    """Each entry goes straight to its place; SciPy's own spends most of its time sorting."""
-    left, right = sp.csr_array(left), sp.csr_array(right)
-    shape = (left.shape[0] * right.shape[0], left.shape[1] * right.shape[1])
-    kind = np.int32 if max(left.nnz * right.nnz, *shape) < 2**31 else np.int64
-    counts = [np.diff(matrix.indptr).astype(kind) for matrix in (left, right)]
-    starts = np.zeros(shape[0] + 1, kind)
-    np.cumsum(np.outer(*counts), out=starts[1:])
-    rows = [np.repeat(np.arange(len(own)), own) for own in counts]
-    within = [np.arange(matrix.nnz) - matrix.indptr[own] for matrix, own in zip((left, right), rows, strict=True)]
-    places = starts[:-1].reshape(left.shape[0], right.shape[0])[:, rows[1]][rows[0]] + within[1]
-    places += np.outer(within[0], counts[1][rows[1]])
-    entries, columns = np.empty(places.size, np.result_type(left.dtype, right.dtype)), np.empty(places.size, kind)
-    entries[places] = np.outer(left.data, right.data)
-    columns[places] = left.indices.astype(kind)[:, None] * right.shape[1] + right.indices
-    return sp.csr_array((entries, columns, starts), shape=shape)
+def _by_channel(entries: Sparse, channels: int) -> list[Sparse]:
+    same = entries.row % channels == entries.col % channels
+    return [sp.csr_array((entries.data[at], (entries.row[at], entries.col[at])), entries.shape) for at in (same, ~same)]

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from trecx.core.arrays import Array, ComplexArray, RealArray, Sparse
-from trecx.core.operators.floors import OperatorFloor, cancelling_sum
+from trecx.core.operators.engine import REFERENCE, Engine, FlatOperator, engine_of
+from trecx.core.operators.floors import OperatorFloor
+from trecx.core.operators.sparse import cancelling_sum
+from trecx.core.space.index import Sector
+from trecx.core.space.part import Part
 from trecx.core.tree import Tree
-
-if TYPE_CHECKING:
-    from trecx.core.operators.flat import FlatOperator
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,10 @@ class OperatorTree(Tree):
     """O(t) = Σ_parts factor(t) Σ_leaves weight · floor, on vectors of `size` coefficients.
 
     The root's `children` are the parts, the static one first. `+` and multiplication by a number work as expected.
+    Its `engine` is that of its products, or of the tree that it was made from.
     """
+
+    engine: Engine = REFERENCE
 
     def __init__(
         self,
@@ -57,26 +60,49 @@ class OperatorTree(Tree):
         size: int,
         terms: Iterable[tuple[TimeFactor, complex, OperatorFloor]],
         factors: Sequence[TimeFactor] = (STATIC,),
+        engine: Engine = REFERENCE,
     ) -> OperatorTree:
-        """The parts of `factors` come first, even if they stay empty."""
+        """The parts of `factors` come first, even if they stay empty. A sum of products is taken apart."""
         parts: dict[TimeFactor, list[OperatorTree]] = {factor: [] for factor in factors}
         for factor, weight, floor in terms:
+            products = floor.as_products()
+            engine = engine_of(products[0].sector) if products and engine is REFERENCE else engine
             if weight != 0:
-                parts.setdefault(factor, []).append(cls(size, (), factor, floor, weight))
-        return cls(size, [cls(size, leaves, factor) for factor, leaves in parts.items()])
+                leaves = (cls(size, (), factor, one, weight) for one in ([floor] if products is None else products))
+                parts.setdefault(factor, []).extend(leaves)
+        tree = cls(size, [cls(size, leaves, factor) for factor, leaves in parts.items()])
+        tree.engine = engine
+        return tree
 
     def terms(self) -> list[tuple[TimeFactor, complex, OperatorFloor]]:
         return [(leaf.factor, leaf.weight, leaf.floor) for leaf in self.leaves() if leaf.floor is not None]
 
     def mapped(self, size: int, change: Callable[[OperatorFloor], OperatorFloor]) -> OperatorTree:
         """With other floors, but the same parts and weights."""
-        return self.from_terms(size, [(f, weight, change(floor)) for f, weight, floor in self.terms()], self.factors)
+        terms = [(factor, weight, change(floor)) for factor, weight, floor in self.terms()]
+        return self.from_terms(size, terms, self.factors, self.engine)
+
+    def restricted(self, targets: Part, sources: Part) -> OperatorTree:
+        """The block of a linear operator between two parts of equal shape."""
+        return self.mapped(targets.sector.size, lambda floor: floor.restricted(targets, sources))
+
+    def split_within_channels(self, sector: Sector) -> tuple[OperatorTree, OperatorTree]:
+        """The static part that couples no channels, and the rest, which keeps all time factors."""
+        within, rest = [], []
+        for factor, weight, floor in self.terms():
+            inside, across = floor.split_within_channels(sector) if factor == STATIC else (None, floor)
+            within += [(factor, weight, inside)] if inside else []
+            rest += [(factor, weight, across)] if across else []
+        return self._of(within), self.from_terms(self.size, rest, self.factors, self.engine)
+
+    def _of(self, terms: Iterable[tuple[TimeFactor, complex, OperatorFloor]]) -> OperatorTree:
+        return self.from_terms(self.size, terms, engine=self.engine)
 
     def __add__(self, other: OperatorTree) -> OperatorTree:
-        return self.from_terms(self.size, self.terms() + other.terms())
+        return (other if self.engine is REFERENCE else self)._of(self.terms() + other.terms())
 
     def __rmul__(self, number: complex) -> OperatorTree:
-        return self.from_terms(self.size, [(factor, number * weight, floor) for factor, weight, floor in self.terms()])
+        return self._of([(factor, number * weight, floor) for factor, weight, floor in self.terms()])
 
     @property
     def factors(self) -> list[TimeFactor]:
@@ -94,7 +120,7 @@ class OperatorTree(Tree):
     def frozen(self, weights: Sequence[complex] | Array) -> OperatorTree:
         """The static operator that has these values for the time factors."""
         value = dict(zip(self.factors, weights, strict=True))
-        return self.from_terms(self.size, [(STATIC, value[f] * weight, floor) for f, weight, floor in self.terms()])
+        return self._of([(STATIC, value[f] * weight, floor) for f, weight, floor in self.terms()])
 
     def matrix(self, time: float = 0.0) -> Sparse:
         terms = self.frozen(self.weights(time)).terms()
@@ -102,10 +128,8 @@ class OperatorTree(Tree):
 
     @cached_property
     def flat(self) -> FlatOperator:
-        """The compiled form."""
-        from trecx.core.operators.flat import FlatOperator  # loads numba
-
-        return FlatOperator(self)
+        """The form in which the engine applies it."""
+        return self.engine.flat(self)
 
     def __call__(self, x: ComplexArray, time: float = 0.0) -> ComplexArray:
         out = np.empty(self.size, complex)

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from trecx.core.arrays import Array, ComplexArray, Sparse
 from trecx.core.errors import InputError, shortened
 from trecx.core.language.operator_grammar import split_derivatives
-from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor, kronecker
+from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
+from trecx.core.operators.sparse import kronecker
 from trecx.core.space.axis_basis import AxisBasis
 from trecx.core.space.index import Index, Sector
 

@@ -38,7 +38,7 @@ def orthonormaliser(overlap: Sparse, hermitian: bool, axis: str, joints: Sequenc
 
 
 def cholesky(overlap: ComplexArray, hermitian: bool, axis: str) -> ComplexArray:
-    """LAPACK has no Cholesky factorisation for complex symmetric matrices."""
+    """U with U† U = S, or Uᵀ U = S. LAPACK has no such factorisation for complex symmetric matrices."""
     upper = np.zeros_like(overlap)
     for row in range(len(overlap)):
         column = upper[:row, row]

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from trecx.core import Curves, Image, InputError, Result
+from trecx.core import InputError
 from trecx.plugins.charts.grids import axis_label, gridded
 from trecx.plugins.charts.scales import chosen
+from trecx.runs import Curves, Image, Result
 
 _SHOWN = 6
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trecx.core import InputError, RealArray, Result, coordinate_of
+from trecx.core import InputError, RealArray, coordinate_of
+from trecx.runs import Result
 
 _NAMES = {"Phi": "φ{} (rad)", "Eta": "cos θ{}", "Rn": "r{} (a.u.)", "Rho": "ρ{} (a.u.)"}
 _NAMES |= {"PXi": "ξ{} (a.u.)", "PEta": "η{} (a.u.)", "Theta": "θ{} (degrees)"}

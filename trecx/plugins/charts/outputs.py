@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import Curves, Image, Result
 from trecx.plugins.charts import densities, spectra
 from trecx.plugins.charts.scales import HARTREE_IN_EV, chosen, energy_scale, laser_of, photon, time_scale
+from trecx.runs import Curves, Image, Result
 
 Maker = Callable[[str | None], Curves | Image]
 _MOST_PANELS = 4

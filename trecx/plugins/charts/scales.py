@@ -7,8 +7,9 @@ from contextlib import suppress
 
 from scipy.constants import physical_constants
 
-from trecx.core import InputError, Problem, Result, unknown
+from trecx.core import InputError, Problem, unknown
 from trecx.plugins.laser.api import LaserField
+from trecx.runs import Result
 
 HARTREE_IN_EV = physical_constants["Hartree energy in eV"][0]
 TIME_IN_FS = physical_constants["atomic unit of time"][0] * 1e15

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import Curves, Image, RealArray, Result, coordinate_of
+from trecx.core import RealArray, coordinate_of
 from trecx.plugins.charts.grids import axis_label, gridded, wave_label
 from trecx.plugins.charts.scales import chosen, energy_scale, laser_of
 from trecx.plugins.tsurff.api import Waves
+from trecx.runs import Curves, Image, Result
 
 _STRONGEST_WAVES = 5
 _DENSITY = "|b(k)|² (a.u.)"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from trecx.core import InputError, Result
+from trecx.core import InputError
+from trecx.runs import Result
 
 
 def cells(result: Result) -> dict[str, float]:

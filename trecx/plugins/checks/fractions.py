@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Problem, RealArray, RunDirectory
+from trecx.core import ComplexArray, Evolution, Problem, RealArray
 from trecx.plugins.laser.api import LaserField
+from trecx.runs import RunDirectory
 
 LARGEST_BLOCK = 1_200
 # Rydberg states that the basis cannot hold have complex energies, and their projections are not probabilities.

@@ -6,7 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from trecx.core import ComplexArray, Problem, RealArray, RunDirectory
+from trecx.core import ComplexArray, Problem, RealArray
+from trecx.runs import RunDirectory
 
 EDGE_SHARE = 1e-2
 ROUGHNESS = 0.6  # a Gaussian peak has this with 2.5 points across its FWHM

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, Series
+from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, Series
 from trecx.plugins.checks.box import check_drift, check_quiver, check_reflection, rims_of
 from trecx.plugins.checks.fractions import report_fractions
 from trecx.plugins.checks.partial_waves import check_highest_waves, highest_waves
+from trecx.runs import RunDirectory
 
 
 class Watch(OutputHook):

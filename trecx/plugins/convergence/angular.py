@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
-from trecx.core import Refinement, Settings, coordinate_of, split_name
+from trecx.core import Settings, coordinate_of, split_name
 from trecx.plugins.convergence.rows import Change, Piece, grown, listed, pieces, stable_step
+from trecx.runs import Refinement
 
 _CONSTRAINT = re.compile(r"(Lshape|L-M)\[\s*(\d+)\s*(?:[;,]\s*(\d+)\s*)?\]")
 _MULTIPOLES = "Operator:multipoleOrder"

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 
-from trecx.core import Problem, Refinement, Settings
+from trecx.core import Problem, Settings
 from trecx.plugins.convergence.rows import Change, fixed_step
 from trecx.plugins.cut_energy.api import CutEnergy
 from trecx.plugins.propagation.api import Propagation, TimePropagation, read_schedule
 from trecx.plugins.tsurff.api import Spectrum
+from trecx.runs import Refinement
 
 RK4_LIMIT = 2.5  # of step times cutEnergy
 

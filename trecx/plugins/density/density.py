@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, GridMap, Problem, RealArray, density_table, unknown
+from trecx.core import Array, ComplexArray, GridMap, Problem, RealArray, unknown
 from trecx.plugins.density import Plot
+from trecx.runs import density_table
 
 MAX_POINTS = 50_000_000
 

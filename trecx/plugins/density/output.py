@@ -7,9 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Eigenpairs, Evolution, OutputHook, Problem, RealArray, RunDirectory, Series
+from trecx.core import Array, ComplexArray, Eigenpairs, Evolution, OutputHook, Problem, RealArray, Series
 from trecx.plugins.density import Plot
 from trecx.plugins.density.density import Density
+from trecx.runs import RunDirectory
 
 _SHOWN = 6
 

@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from trecx.core import ComplexArray, IntArray, RealArray, RunDirectory
+from trecx.core import ComplexArray, IntArray, RealArray
 from trecx.plugins.tsurff.api import Amplitudes, Waves
+from trecx.runs import RunDirectory
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from trecx.core import Array, Problem, RunDirectory
+from trecx.core import Array, Problem
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
 from trecx.plugins.tsurff.api import Table
+from trecx.runs import RunDirectory
 
 DECADES, SHOWN_LEVELS = 4, 4
 _LABELS = {"Theta1": "θ₁ (degrees)", "Theta2": "θ₂ (degrees)", "E": "E₁ + E₂ (a.u.)", "E1/E": "E₁ / (E₁ + E₂)"}

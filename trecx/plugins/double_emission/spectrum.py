@@ -17,7 +17,6 @@ from trecx.core import (
     Operators,
     OutputHook,
     RealArray,
-    RunDirectory,
     Series,
     Sparse,
     Team,
@@ -35,6 +34,7 @@ from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff.api import Spectrum, default_max_energy, flux_window, momentum_grid, resampled
 from trecx.plugins.two_particle.api import Pair, find_pair, stable_turn
+from trecx.runs import RunDirectory
 
 STEPS_PER_PERIOD = 8
 WORTH_SHARING = 2e6  # bytes of states and amplitudes

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
-    from trecx.core import Eigenpairs, Eigensolver, Problem, RunDirectory
+    from trecx.core import Eigenpairs, Eigensolver, Problem
+    from trecx.runs import RunDirectory
 
 __all__ = ["EigenstateOutputKind", "EigenvalueSelectionKind"]
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from trecx.core import ComplexArray, Eigenpairs, OperatorTree, Problem, RunDirectory
+from trecx.core import ComplexArray, Eigenpairs, OperatorTree, Problem
+from trecx.runs import RunDirectory
 
 _PRINTED = 6
 

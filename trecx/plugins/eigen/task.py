@@ -4,20 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import (
-    ComplexArray,
-    Operators,
-    Problem,
-    RunDirectory,
-    Settings,
-    Task,
-    located,
-    split_name,
-    split_top_level,
-)
+from trecx.core import ComplexArray, Operators, Problem, Settings, Task, located, split_name, split_top_level
 from trecx.plugins.eigen import Eigen
 from trecx.plugins.eigen.states import normalised, write_elements
 from trecx.plugins.propagation.api import listed_operators
+from trecx.runs import RunDirectory
 
 
 class Eigenvalues(Task):

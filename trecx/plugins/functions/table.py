@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from trecx.core import Array, Function, InputError, read_table
+from trecx.core import Array, Function, InputError
+from trecx.runs import read_table
 
 
 def _interpolator(path: Path, dimensions: int) -> Any:

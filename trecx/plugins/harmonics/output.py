@@ -11,11 +11,12 @@ import math
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, IntArray, OutputHook, RealArray, RunDirectory, Series
+from trecx.core import ComplexArray, Evolution, IntArray, OutputHook, RealArray, Series
 from trecx.plugins.harmonics import Dipole, Harmonics
 from trecx.plugins.harmonics.dipoles import dipoles_of
 from trecx.plugins.harmonics.picture import draw_harmonics
 from trecx.plugins.laser.api import LaserField
+from trecx.runs import RunDirectory
 
 RECORDS_PER_PERIOD = 5
 NOTICEABLE_LOSS = 1e-3

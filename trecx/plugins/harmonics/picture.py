@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trecx.core import RealArray, RunDirectory
+from trecx.core import RealArray
 from trecx.plugins.harmonics.dipoles import Column
+from trecx.runs import RunDirectory
 
 DECADES = 14
 _FORMS = ("length", "velocity", "acceleration")

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from trecx.core import BlockSolver, Eigensolver, InputError, IntArray, OperatorTree, Problem, split_top_level, unknown
+from trecx.core import Eigensolver, InputError, IntArray, OperatorTree, Problem, split_top_level, unknown
 from trecx.plugins.hybrid.api import Hybrid
 from trecx.plugins.propagation.api import InitialOperator, InitialState, from_pair
 
@@ -41,7 +41,7 @@ def whole(problem: Problem, argument: str, begin: float) -> InitialState:
 def _within(problem: Problem, text: str, slots: IntArray) -> Eigensolver:
     if len((operator := _operator(problem, text)).factors) > 1:
         raise InputError("eigenvectors need an operator that does not depend on time")
-    return BlockSolver(operator.matrix(), slots)
+    return problem.matrix_eigensolver(operator.matrix(), slots)
 
 
 def in_block(problem: Problem, argument: str, begin: float) -> InitialState:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, RunDirectory
+from trecx.core import ComplexArray, Evolution, OutputHook, RealArray
 from trecx.plugins.laser.field import COMPONENTS, LaserField, turning_rate
+from trecx.runs import RunDirectory
 
 _HEADER = """\
 # The laser's vector potential A and field F = dA/dt, in atomic units; the directions 0, 1, 2 are z, x, y.

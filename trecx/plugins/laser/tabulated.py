@@ -7,9 +7,10 @@ import re
 import numpy as np
 from scipy.interpolate import CubicSpline, PPoly
 
-from trecx.core import Array, InputError, Location, RealArray, Settings, located, read_table
+from trecx.core import Array, InputError, Location, RealArray, Settings, located
 from trecx.plugins.laser import Laser, photon_energy
 from trecx.plugins.laser.shapes import Pulse, refuse_idle
+from trecx.runs import read_table
 
 NEGLIGIBLE_POWER = 1e-4
 

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, Series, coordinate_of
+from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, Series, coordinate_of
+from trecx.runs import RunDirectory
 
 NOTICEABLE_SHARE = 0.02
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from trecx.core import Array, BlockSolver, ComplexArray, Eigenpairs, Eigensolver, OperatorTree, Problem, Sparse
+from trecx.core import Array, ComplexArray, Eigenpairs, Eigensolver, OperatorTree, Problem, Sparse
 from trecx.plugins.mean_field.floors import MeanField
 from trecx.plugins.mean_field.states import GroundState, ground_state, part
 
@@ -32,11 +32,11 @@ class SelfConsistent(Eigensolver):
 
     @cached_property
     def _single(self) -> Eigensolver:
-        return BlockSolver(self._matrix, self.ground.slots[:, 0])
+        return self._problem.matrix_eigensolver(self._matrix, self.ground.slots[:, 0])
 
     @cached_property
     def _whole(self) -> Eigensolver:
-        return BlockSolver(self._matrix, self._problem.discretization.slots())
+        return self._problem.matrix_eigensolver(self._matrix, self._problem.discretization.slots())
 
     def lowest(self, count: int) -> list[Eigenpairs]:
         pairs, occupied = self._single.lowest(count), self.ground.orbital_energies[0]

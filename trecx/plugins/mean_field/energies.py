@@ -7,11 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import Eigenpairs, Evolution, OperatorTree, Problem, RunDirectory
+from trecx.core import Eigenpairs, Evolution, OperatorTree, Problem
 from trecx.plugins.mean_field.eigensolver import SelfConsistent
 from trecx.plugins.mean_field.floors import MeanField
 from trecx.plugins.mean_field.states import exchanges, orbital_slots, part
 from trecx.plugins.propagation.api import Initial, Observable, expectation
+from trecx.runs import RunDirectory
 
 
 def _has_fields(operator: OperatorTree) -> bool:

@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from trecx.core import (
-    BlockSolver,
     ComplexArray,
     InputError,
     IntArray,
@@ -62,7 +61,7 @@ def ground_state(problem: Problem, operator: OperatorTree, separate: bool = Fals
     # A rotating condensate has a local minimum for each number of vortices.
     may_rotate = abs((linear - linear.T).imag).max() > 1e-10 or "Phi" in problem.sector.names
     rivals = _RIVALS if count == 1 and may_rotate and not exchanges(operator) else 0
-    pairs = BlockSolver(linear, first).lowest(count + rivals)
+    pairs = problem.matrix_eigensolver(linear, first).lowest(count + rivals)
     starts = np.column_stack([pair.vector(0, problem.size)[first] for pair in pairs])
     inside = problem.discretization.overlap_operator(unscaled=True).matrix().diagonal().real[first]
     field, can_factorise = partial(_field, part(operator, False), slots), len(problem.sector.floor_axes) < 3

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, Series
+from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, Series
 from trecx.plugins.occupation.populations import Populations, requests
+from trecx.runs import RunDirectory
 
 _QUANTUM_NUMBERS = {"Eta": "l", "Phi": "m"}
 NOTICEABLE_DECAY = 1e-2

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from trecx.core import Refinement, Settings
+from trecx.core import Settings
 from trecx.plugins.off_center import PolarOffCenter
+from trecx.runs import Refinement
 
 
 def refinement(settings: Settings) -> Refinement | None:

@@ -34,6 +34,7 @@ __all__ = [
     "Propagation",
     "SourceKind",
     "StepperKind",
+    "StepperWrapperKind",
     "TimePropagation",
     "dominant_channel",
     "expectation",
@@ -83,3 +84,9 @@ class OutputKind(Protocol):
 class ObservableKind(Protocol):
     def __call__(self, evolution: Evolution, /) -> Sequence[Observable]:
         """`observable`, asked. Further columns of `expec`."""
+
+
+class StepperWrapperKind(Protocol):
+    def __call__(self, stepper: ODEstep, state: ComplexArray, threshold: float, /) -> ODEstep | None:
+        """`stepper wrapper`, asked in turn. A faster way to take the same steps from this initial state, such as a
+        `WrappedStepper`. Amplitudes below `threshold` do not matter."""

@@ -19,12 +19,12 @@ from trecx.core import (
     OutputHook,
     Problem,
     RealArray,
-    RunDirectory,
     Series,
     located,
     split_top_level,
 )
 from trecx.plugins.propagation import Expectations
+from trecx.runs import RunDirectory
 
 _LABEL = re.compile(r"([^<:\s]+)\s*:(.*)")
 _SHOWN_COLUMNS = 6

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, RunError
+from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, RunError
 from trecx.plugins.propagation.expectations import expectation
+from trecx.runs import RunDirectory
 
 WARN_ABOVE, STOP_ABOVE = 1e-5, 1e-2
 

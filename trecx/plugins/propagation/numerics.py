@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Projector, Schedule, located
+from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Projection, Schedule, located
 from trecx.plugins.propagation import TimePropagation
 
 MAX_PRINT_TIMES = 1_000_000
@@ -48,7 +48,7 @@ def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], No
     found = [one for make in problem.registry.all("projector").values() if (one := make(problem, automatic))]
     row = problem.settings.get(TimePropagation)
     is_fixed = bool(row.fix_step) and not automatic
-    found = [one.tolerating(row.threshold, is_fixed) if isinstance(one, Projector) else one for one in found]
+    found = [Projection.of(one).tolerating(row.threshold, is_fixed) for one in found]
 
     def in_turn(x: ComplexArray) -> None:
         for one in found:

@@ -10,18 +10,15 @@ from trecx.core import (
     Evolution,
     Problem,
     Propagator,
-    RunDirectory,
     Settings,
     Task,
-    divided,
-    propagate_into,
-    skipping_empty_channels,
 )
 from trecx.plugins.propagation import Checkpoints, Initial, TimePropagation
 from trecx.plugins.propagation.expectations import ExpectationTable, expectation
 from trecx.plugins.propagation.initial import InitialState, dominant_channel, initial_state
 from trecx.plugins.propagation.norm_guard import NormGuard
 from trecx.plugins.propagation.numerics import choose_stepper, read_schedule
+from trecx.runs import RunDirectory, propagate_into
 
 
 class Propagation(Task):
@@ -63,7 +60,10 @@ class Propagation(Task):
         self.evolution = Evolution(stepper.equation, schedule, state)
         hooks = [hook for make in problem.registry.all("output").values() if (hook := make(self.evolution))]
         threshold = problem.settings.get(TimePropagation).threshold
-        stepper = skipping_empty_channels(divided(stepper), state, threshold)
+        for name, wrap in problem.registry.candidates("stepper wrapper").items():
+            if (wrapped := wrap(stepper, state, threshold) or stepper) is not stepper:
+                stepper = wrapped
+                problem.registry.get("stepper wrapper", name)  # counts its plugin as used
         self.propagator = Propagator(
             stepper, schedule, [NormGuard(self.evolution), *hooks, ExpectationTable(self.evolution)]
         )

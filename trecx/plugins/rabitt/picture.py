@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import RunDirectory
 from trecx.plugins.rabitt.sideband import Beat
+from trecx.runs import RunDirectory
 
 _LEAST_SPAN = 40.0
 

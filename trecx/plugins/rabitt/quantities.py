@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from trecx.core import Quantity, Result
+from trecx.runs import Quantity, Result
 
 
 def delays(result: Result) -> dict[str, Quantity]:

@@ -6,13 +6,14 @@ import math
 
 import numpy as np
 
-from trecx.core import InputError, Problem, RunDirectory, Settings, SubRun
+from trecx.core import InputError, Problem, Settings
 from trecx.plugins.laser.api import Laser, LaserField, photon_energy
 from trecx.plugins.propagation.api import Propagation
 from trecx.plugins.rabitt import Rabitt
 from trecx.plugins.rabitt.picture import draw
 from trecx.plugins.rabitt.sideband import Beat, Sideband, carrier_phase, xuv_phase
 from trecx.plugins.tsurff.api import Spectrum, momentum_grid
+from trecx.runs import RunDirectory, SubRun
 
 LEAST_POINTS = 5
 LEAST_CONTRAST = 1e-3

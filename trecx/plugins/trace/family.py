@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from trecx.core import BlockSolver, ComplexArray, Eigensolver, Operators, Problem, RealArray, located
+from trecx.core import ComplexArray, Eigensolver, Operators, Problem, RealArray, located
 from trecx.plugins.trace import Trace
 
 _DEFINITION = re.compile(r"([A-Za-z_]\w*)\s*\[\s*([A-Za-z_]\w*)\s*\]\s*=(.+)")
@@ -32,7 +32,7 @@ class Family:
         with located(row.where("function")):
             formula = problem.settings.formula(match[3], [self.variable])
             self.prefactors = formula(**{self.variable: parameters})
-        operators = problem.settings.get(Operators)
+        self._problem, operators = problem, problem.settings.get(Operators)
         with located(operators.where("hamiltonian")):
             function = {self.name: lambda q: formula(**{self.variable: q})}
             self._operator = problem.operator(operators.hamiltonian, parameters=function)
@@ -56,7 +56,8 @@ class Family:
         slots = self._slots
         if near is not None:  # no value of the parameter couples the state to any other block
             slots = slots[self._symmetry[slots] == self._symmetry[np.abs(near).argmax()]]
-        return BlockSolver(sum(w * part for w, part in zip(self._weights[number], self._parts, strict=True)), slots)
+        matrix = sum(w * part for w, part in zip(self._weights[number], self._parts, strict=True))
+        return self._problem.matrix_eigensolver(matrix, slots)
 
     def starts(self, guesses: list[complex]) -> list[Point]:
         """The nearest eigenstate for each guess. A guess that is repeated gets the next nearest."""

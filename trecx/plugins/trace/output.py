@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from trecx.core import RealArray, RunDirectory
+from trecx.core import RealArray
 from trecx.plugins.trace.family import Family, Point
+from trecx.runs import RunDirectory
 
 
 def _row(numbers: Iterable[float]) -> str:

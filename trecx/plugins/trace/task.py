@@ -7,10 +7,11 @@ import re
 
 import numpy as np
 
-from trecx.core import Problem, RunDirectory, Settings, Task, located, read_table
+from trecx.core import Problem, Settings, Task, located
 from trecx.plugins.trace import Trace
 from trecx.plugins.trace.family import Family, Point
 from trecx.plugins.trace.output import Traces
+from trecx.runs import RunDirectory, read_table
 
 _SAME_STATE = 0.8  # the least overlap of neighbouring points; an even mixture of two states has 0.71
 _UNIT = re.compile(r"[^-+*/^(~\s][\s~]+([A-Za-z][\w/]*)$")

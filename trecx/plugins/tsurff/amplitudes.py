@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trecx.core import ComplexArray, IntArray, RealArray, RunDirectory
+from trecx.core import ComplexArray, IntArray, RealArray
 from trecx.plugins.tsurff.waves import Waves
+from trecx.runs import RunDirectory
 
 
 @dataclass(frozen=True)

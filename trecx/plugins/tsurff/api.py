@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Protocol
 from trecx.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from trecx.core import Array, ComplexArray, Evolution, OutputHook, Problem, RunDirectory
+    from trecx.core import Array, ComplexArray, Evolution, OutputHook, Problem
+    from trecx.runs import RunDirectory
 
     from . import Spectrum, Surface
     from .amplitudes import Amplitudes

@@ -16,7 +16,6 @@ from trecx.core import (
     InputError,
     Problem,
     RealArray,
-    RunDirectory,
     Term,
     located,
     parse_operator,
@@ -26,6 +25,7 @@ from trecx.core import (
 from trecx.plugins.tsurff import SpectralExpectations
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.waves import gauss_rule
+from trecx.runs import RunDirectory
 
 
 @dataclass(frozen=True)

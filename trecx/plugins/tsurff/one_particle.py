@@ -9,18 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import (
-    ComplexArray,
-    Evolution,
-    Member,
-    OutputHook,
-    RealArray,
-    RunDirectory,
-    Series,
-    Team,
-    located,
-    split_name,
-)
+from trecx.core import ComplexArray, Evolution, Member, OutputHook, RealArray, Series, Team, located, split_name
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff import Spectrum
@@ -33,6 +22,7 @@ from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_poi
 from trecx.plugins.tsurff.view_picture import draw_view
 from trecx.plugins.tsurff.views import Table
 from trecx.plugins.tsurff.volkov import Frame, VelocityGauge, check_free_motion
+from trecx.runs import RunDirectory
 
 RECORDS_PER_PERIOD = 8
 WORTH_SHARING = 2e7  # momenta times numbers on record

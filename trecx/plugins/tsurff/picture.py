@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from trecx.core import Problem, RealArray, RunDirectory
+from trecx.core import Problem, RealArray
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.runs import RunDirectory
 
 
 def logarithmic(axes: Any, values: RealArray) -> None:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from trecx.core import Problem, RealArray, RunDirectory
+from trecx.core import Problem, RealArray
 from trecx.plugins.tsurff.picture import logarithmic
 from trecx.plugins.tsurff.views import Table
+from trecx.runs import RunDirectory
 
 CURVES, DECADES = 6, 5
 _LABELS = {"kRn": "k (a.u.)", "Eta": "cos θ", "Phi": "φ", **{f"k{n}": f"k_{n.lower()} (a.u.)" for n in "XYZ"}}

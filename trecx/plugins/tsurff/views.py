@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from trecx.core import Array, InputError, Problem, RealArray, density_table
+from trecx.core import Array, InputError, Problem, RealArray
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.runs import density_table
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Eigenpairs, Member, Projector
+from trecx.core import Array, ComplexArray, Eigenpairs, Member, Projection, Projector
 from trecx.plugins.two_particle.levels import Levels
 from trecx.plugins.two_particle.pair import Pair, Particle
 
-_FEWEST_CHANNELS = 4  # that fill the vectors of the kernel's loops
+_FEWEST_CHANNELS = 4  # that fill the vectors of the compiled loops
 
 
 def pair_projector(pair: Pair, levels: Sequence[Levels], cut: float) -> AxisByAxis | PairProjector:
     return (PairProjector if pair.sector.shape[-1] < _FEWEST_CHANNELS else AxisByAxis)(pair, levels, cut)
 
 
-class AxisByAxis:
+class AxisByAxis(Projection):
     """All channels side by side, with vectors that are confined to a few elements. `rank` counts those of both."""
 
     def __init__(self, pair: Pair, levels: Sequence[Levels], cut: float) -> None:
@@ -30,13 +30,13 @@ class AxisByAxis:
         self.rank = sum(int(_is_fast(own, cut).sum(1).max()) for own in levels)
 
     @property
-    def on_states(self) -> AxisByAxis:
-        return self
+    def on_states(self) -> AxisByAxis | None:
+        return self if all(factor.on_states for factor in self._factors) else None
 
-    def on_rows(self, rows: range, member: Member) -> AxisByAxis:
+    def on_rows(self, rows: range, member: Member) -> AxisByAxis | None:
         part = copy.copy(self)
         part._factors = [factor.on_rows(rows, member) for factor in self._factors]
-        return part
+        return part if all(part._factors) else None
 
     def __call__(self, x: ComplexArray) -> None:
         first, second = self._factors
@@ -56,7 +56,7 @@ def _one_particle(particle: Particle, levels: Levels, cut: float) -> Projector:
     return Projector(particle.sector, removed)
 
 
-class PairProjector:
+class PairProjector(Projection):
     """In each channel X → (1 − R₁L₁) X (1 − R₂L₂)ᵀ, in place and by matrix products."""
 
     def __init__(self, pair: Pair, levels: Sequence[Levels], cut: float) -> None:

@@ -1,0 +1,13 @@
+from trecx.plugins.block_solver.solver import BlockSolver as BlockSolver
+from trecx.plugins.division.divided import divided as divided
+from trecx.plugins.skipping.stepper import skipping_empty_channels as skipping_empty_channels
+from trecx.runs import Curves as Curves
+from trecx.runs import Image as Image
+from trecx.runs import Quantity as Quantity
+from trecx.runs import Refinement as Refinement
+from trecx.runs import Result as Result
+from trecx.runs import RunDirectory as RunDirectory
+from trecx.runs import SubRun as SubRun
+from trecx.runs import density_table as density_table
+from trecx.runs import propagate_into as propagate_into
+from trecx.runs import read_table as read_table

@@ -1,1 +1,0 @@
-"""Reading and drawing what a run has left."""

@@ -1,1 +1,0 @@
-"""Private to the kernel: plugins import from `trecx.core`."""

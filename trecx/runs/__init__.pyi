@@ -1,0 +1,11 @@
+# The list of public names. lazy_loader reads it, and so do type checkers.
+from .charts import Curves as Curves
+from .charts import Image as Image
+from .convergence import Quantity as Quantity
+from .convergence import Refinement as Refinement
+from .number_table import read_table as read_table
+from .recorded import propagate_into as propagate_into
+from .result import Result as Result
+from .run_directory import RunDirectory as RunDirectory
+from .sub_run import SubRun as SubRun
+from .tables import density_table as density_table

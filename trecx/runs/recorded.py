@@ -1,0 +1,75 @@
+"""A propagation that keeps its measurements and checkpoints in a run directory, and so can always be resumed."""
+
+from __future__ import annotations
+
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from trecx.core.arrays import ComplexArray
+from trecx.core.evolution.output import OutputHook
+from trecx.core.evolution.propagator import Measurements, Position, Propagator
+from trecx.runs.checkpoint import Checkpoint
+from trecx.runs.run_directory import RunDirectory
+
+_REPLAY_ROWS = 256
+
+
+def propagate_into(
+    directory: RunDirectory, propagator: Propagator, state: ComplexArray, checkpoint_seconds: float
+) -> ComplexArray:
+    """Propagate `state`, or go on from what the directory holds; then let the hooks finish. Returns the final state."""
+    report, schedule, hooks = directory.report, propagator.schedule, propagator.hooks
+    checkpoint = Checkpoint(directory, propagator)
+    with report.stage("propagation"):
+        position = checkpoint.restore(len(state))
+        for hook in hooks:
+            hook.start(directory)
+        if position is None:
+            position = _commit(directory, propagator, checkpoint, *propagator.start(state))
+        else:
+            _replay(directory, propagator, checkpoint)
+            report.say(f"Taken up from the stored state at t = {position.time:.6g}")
+        saved = time.monotonic()
+        try:
+            while not propagator.is_finished(position):
+                position = _commit(directory, propagator, checkpoint, *propagator.advance(position))
+                report.progress("propagation", (position.time - schedule.begin) / (schedule.end - schedule.begin))
+                if time.monotonic() - saved > checkpoint_seconds:
+                    checkpoint.save()
+                    saved = time.monotonic()
+        except BaseException:
+            with suppress(OSError):  # on a full disk the last checkpoint stays valid
+                checkpoint.save()
+            raise
+        checkpoint.save()
+    mean = (schedule.end - schedule.begin) / position.steps
+    report.say(f"{position.steps} steps, mean step={mean:.4g}, {position.rejected} rejected")
+    directory.summary.update(steps=position.steps, mean_step=mean)
+    final = propagator.state(position)
+    checkpoint.keep_in_result()
+    directory.store("wave_function/final", final)
+    for hook in hooks:
+        hook.finish(directory, checkpoint.series(hook.name), final)
+    return final
+
+
+def _commit(
+    directory: RunDirectory, propagator: Propagator, checkpoint: Checkpoint, position: Position, measured: Measurements
+) -> Position:
+    arrays = {name: (np.array([t for t, _ in rows]), np.array([v for _, v in rows])) for name, rows in measured.items()}
+    for hook in propagator.hooks:
+        if hook.name in arrays:
+            hook.record(directory, *arrays[hook.name])
+    checkpoint.append(position, arrays)
+    return position
+
+
+def _replay(directory: RunDirectory, propagator: Propagator, checkpoint: Checkpoint) -> None:
+    for hook in propagator.hooks:
+        if type(hook).record is OutputHook.record:
+            continue
+        series = checkpoint.series(hook.name)
+        for start in range(0, len(series.times), _REPLAY_ROWS):
+            hook.record(directory, series.times[start : start + _REPLAY_ROWS], series.read(start, start + _REPLAY_ROWS))

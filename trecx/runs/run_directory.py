@@ -1,0 +1,204 @@
+"""The folder NAME/0000 that holds one run."""
+
+from __future__ import annotations
+
+import json
+import math
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trecx import __version__
+from trecx.core.errors import InputError, RunError
+from trecx.core.language.builtin import Numbering, Title
+from trecx.core.language.settings import Settings
+from trecx.core.report import Report
+from trecx.core.space.index import Sector
+from trecx.runs.claim import locked, new_directory
+from trecx.runs.earlier import Stage, move_aside
+from trecx.runs.files import replacing
+from trecx.runs.hdf5 import CHECKPOINT, RECORDS, RESULT, write_result
+from trecx.runs.listing import input_listing
+from trecx.runs.source import (
+    MANIFEST,
+    RUN_FORMAT,
+    Source,
+    check_unchanged,
+    foreign_files,
+    kept_input,
+    read_manifest,
+)
+
+SUMMARY = "summary.json"
+FOREIGN_FILES = "earlier"
+_BOOKKEEPING = (MANIFEST, SUMMARY, "linp", "outspec")
+
+
+class RunDirectory:
+    """Tasks and hooks write here. What they put in `summary` goes to summary.json, what they `store` to result.h5."""
+
+    def __init__(self, path: Path, settings: Settings, report: Report) -> None:
+        self.path, self.settings, self.report = path, settings, report
+        self.summary: dict[str, Any] = {}
+        self.pictures: list[Path] = []
+        self._arrays: dict[str, tuple[Any, dict[str, Any]]] = {}
+        self._result_writers: list[Callable[[Any], None]] = []
+        self._stage: Stage | None = None
+        self._foreign: list[str] = []
+
+    def write_text(self, name: str, text: str) -> None:
+        with replacing(self._target(name)) as temporary:
+            temporary.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+    def append_text(self, name: str, text: str) -> None:
+        with self._target(name).open("a", encoding="utf-8", errors="backslashreplace") as file:
+            file.write(text)
+
+    def store(self, name: str, values: ArrayLike, unit: str = "a.u.", **attributes: Any) -> None:
+        """Keep an array for result.h5, under a name such as `group/array`."""
+        self._arrays[name] = (np.asarray(values), {"unit": unit, **attributes})
+
+    def _store_layout(self, sector: Sector) -> None:
+        self.store("basis/shape", sector.shape, "", axes=[*sector.floor_axes, "channel"])
+        for axis in sector.channel_axes:
+            self.store(f"basis/{axis}", sector.labels(axis), "")
+
+    @contextmanager
+    def picture(self, name: str) -> Iterator[Any]:
+        """A matplotlib figure, titled like the run, that is saved as `name`.png."""
+        with self.report.stage("pictures"):
+            from matplotlib.figure import Figure
+
+            figure = Figure(figsize=(7.5, 4.6), dpi=120)
+            figure.subplots_adjust(left=0.115, right=0.97, bottom=0.125, top=0.9)
+            figure.suptitle(self.settings.get(Title).text[:90], fontsize=11, parse_math=False)
+            yield figure
+            if self.report._saves_pictures:
+                with replacing(self._target(f"{name}.png")) as temporary:
+                    figure.savefig(temporary, format="png")
+        self.pictures.append(self.path / f"{name}.png")
+
+    def _target(self, name: str) -> Path:
+        """Where to write the file `name`, without harm to an earlier one."""
+        if name in self._foreign:
+            move_aside(self.path / name, self.path / FOREIGN_FILES)
+        path = (self._stage.path if self._stage else self.path) / name
+        if path.parent != self.path:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    @classmethod
+    @contextmanager
+    def _opened(cls, source: Source, settings: Settings, report: Report) -> Iterator[RunDirectory]:
+        digits = settings.get(Numbering).digits
+        path = source.directory or new_directory(source.path, digits, partial(source.copy_to, settings=settings))
+        with locked(path) as has_locks:
+            directory, manifest = cls(path, settings, report), read_manifest(path)
+            check_unchanged(path, manifest, settings)  # again, since another process may have worked here meanwhile
+            directory._foreign = manifest.get("foreign", []) if manifest else foreign_files(path)
+            is_finished = (path / RESULT).exists()
+            # The log of the propagation is never overwritten, and that of an analysis only by a complete one.
+            log = directory._target("outspec" if is_finished else "outf")
+            with replacing(log) if is_finished else nullcontext(log) as file, directory._logged(file):
+                report.say(f"Run directory: {path}")
+                if not has_locks:
+                    report.say("This file system has no locks: do not start a second process in this directory.")
+                with directory._analysed_again() if is_finished else directory._running(manifest):
+                    directory.write_text("linp", input_listing(settings))
+                    yield directory
+
+    @contextmanager
+    def _logged(self, path: Path) -> Iterator[None]:
+        log = path.open("w", encoding="utf-8", errors="backslashreplace", buffering=1)
+        with log, self.report._copied_to(lambda line: print(line, file=log)):
+            try:
+                yield
+            except (InputError, RunError) as error:
+                with suppress(OSError):
+                    print(f"Stopped: {error}", file=log)
+                raise
+
+    @contextmanager
+    def _running(self, manifest: dict[str, Any]) -> Iterator[None]:
+        try:
+            self.write_text(MANIFEST, kept_input(self.path, self.settings, self._foreign))
+            self._write_status("running")
+            yield
+            self._store_result()
+        except BaseException as error:
+            with suppress(OSError):
+                if manifest and isinstance(error, InputError):  # refused overrides must not stick
+                    self.write_text(MANIFEST, json.dumps(manifest, indent=1) + "\n")
+                self.summary["error"] = str(error)
+                self._write_status("failed" if isinstance(error, Exception) else "interrupted")
+            raise
+        self._write_status("completed")
+
+    @contextmanager
+    def _analysed_again(self) -> Iterator[None]:
+        """Nothing changes before the analysis is complete, and what it replaces is kept in backupNN."""
+        before = _earlier_summary(self.path)
+        stage = self._stage = Stage(self.path)
+        try:
+            self.write_text(MANIFEST, kept_input(self.path, self.settings, self._foreign))
+            yield
+            self._stage, changed = None, stage.changed()
+            if changed or before.get("status") != "completed":
+                replaced = [name for name in changed if (self.path / name).exists() and str(name) not in _BOOKKEEPING]
+                if replaced and (backup := stage.back_up([*replaced, *map(Path, _BOOKKEEPING)])):
+                    self.report.say(f"The earlier {', '.join(map(str, replaced))} can be found in {backup}")
+                self._write_status("running", before.get("seconds"))
+                self._store_result()
+                stage.publish(changed)
+                self._write_status("completed", before.get("seconds"))
+        finally:
+            stage.discard()
+
+    def _store_result(self) -> None:
+        with self.report.stage("storing"):
+            write_result(self.path / RESULT, self.settings, self._arrays, self._result_writers)
+            (self.path / CHECKPOINT).unlink(missing_ok=True)
+            shutil.rmtree(self.path / RECORDS, ignore_errors=True)
+
+    def _write_status(self, status: str, first_seconds: Mapping[str, float] | None = None) -> None:
+        used = sorted(self.settings.registry.used, key=lambda plugin: plugin.name)
+        summary = {
+            "format": RUN_FORMAT,
+            "status": status,
+            "title": self.settings.get(Title).text,
+            **self.summary,
+            "seconds": {name: round(seconds, 3) for name, seconds in self.report.seconds.items()}
+            | dict(first_seconds or {}),
+            "warnings": self.report.warnings,
+            "version": __version__,
+            "plugins": {plugin.name: f"{plugin.package} {plugin.version}".strip() for plugin in used},
+        }
+        self.write_text(SUMMARY, json.dumps(_plain(summary), indent=1, ensure_ascii=False) + "\n")
+        self.write_text("WARNINGS", "".join(f"  1: {text}\n" for text in self.report.warnings))
+        self.append_text("log", f"run {status}\n")
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no arrays, complex numbers or NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, complex):
+        value = [value.real, value.imag]
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _earlier_summary(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((path / SUMMARY).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
