@@ -91,6 +91,7 @@ from .space.grid import floor_values as floor_values
 from .space.index import Coefficients as Coefficients
 from .space.index import Index as Index
 from .space.index import Sector as Sector
+from .space.maps import IndexMap as IndexMap
 from .space.normalise import cholesky as cholesky
 from .space.part import Part as Part
 from .task import Task as Task

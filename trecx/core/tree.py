@@ -24,3 +24,10 @@ class Tree:
 
     def leaves(self) -> Iterator[Self]:
         return (node for node in self.walk() if node.is_leaf)
+
+    def paths(self) -> Iterator[tuple[Self, ...]]:
+        """For each leaf, the nodes from this one down to it."""
+        if self.is_leaf:
+            yield (self,)
+        for child in self.children:
+            yield from ((self, *path) for path in child.paths())

@@ -22,6 +22,7 @@ from trecx.core.language.settings import Settings
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.problem import Problem
 from trecx.core.space.grid import GridMap
+from trecx.core.space.maps import IndexMap
 from trecx.core.task import prepare
 from trecx.runs.execution import one_blas_thread
 from trecx.runs.source import Source
@@ -98,11 +99,25 @@ class System:
 
         An axis without points keeps its basis functions.
         """
-        sector = self.problem.sector
-        for axis in points.keys() - set(sector.names):
-            raise unknown("axis", axis, sector.names)
-        grid = GridMap(sector, {axis: np.atleast_1d(np.asarray(values, float)) for axis, values in points.items()})
-        return grid(self.problem.discretization.on_axes(self._padded(state)).array)
+        return self._grid(points)(self.problem.discretization.on_axes(self._padded(state)).array)
+
+    def quadrature(self) -> dict[str, RealArray]:
+        """By axis, the points of the basis's own quadrature, from which `from_grid` loses nothing."""
+        return GridMap.on_quadrature(self.problem.sector, self.problem.sector.names).coordinates
+
+    def from_grid(self, values: ArrayLike, **points: ArrayLike) -> ComplexArray:
+        """The reverse of `on_grid`: the state that fits the values best."""
+        grid, own = self._grid(points), GridMap.on_quadrature(self.problem.sector, list(points))
+        grid.weights |= {a: own.weights[a] for a in points if np.array_equal(own.coordinates[a], grid.coordinates[a])}
+        shape = tuple(len(grid.coordinates[axis]) for axis in self.problem.sector.names)
+        if np.shape(values) != shape or not np.isfinite(values).all():
+            raise InputError(f"the values must be finite and of shape {shape}; theirs is {np.shape(values)}")
+        return self._from_axes(grid.inverse(np.asarray(values)))
+
+    def converted(self, state: ArrayLike, source: System) -> ComplexArray:
+        """A state of the system `source`, projected on this one's basis. Both need the same axes, in any order."""
+        array = source.problem.sector.view(source._padded(state) * source._on_axes_factor())
+        return self._from_axes(IndexMap(source.problem.sector, self.problem.sector)(array))
 
     def propagate(
         self, times: ArrayLike | None = None, state: ArrayLike | None = None
@@ -154,9 +169,26 @@ class System:
     def _overlaps(self) -> list[OperatorTree]:
         return [self.problem.discretization.overlap_operator(unscaled) for unscaled in (False, True)]
 
+    def _grid(self, points: dict[str, ArrayLike]) -> GridMap:
+        sector = self.problem.sector
+        for axis in points.keys() - set(sector.names):
+            raise unknown("axis", axis, sector.names)
+        return GridMap(sector, {axis: np.atleast_1d(np.asarray(values, float)) for axis, values in points.items()})
+
+    def _on_axes_factor(self) -> ComplexArray:
+        """A discretization may have taken a volume factor into its coefficients."""
+        if self.problem.size != self.problem.sector.size:
+            raise InputError("a hybrid basis has no map from a grid, nor to or from another basis")
+        return self.problem.discretization.on_axes(np.ones(self.problem.size, complex)).data
+
+    def _from_axes(self, array: ComplexArray) -> ComplexArray:
+        return (array.ravel() / self._on_axes_factor())[self._slots]
+
     def _padded(self, state: ArrayLike) -> ComplexArray:
         """The kernel's vectors have unused slots where a basis is smaller in some channels."""
         values = np.asarray(state, complex)
+        if values.shape == (self.problem.size,):  # as a run stores it
+            return values.copy()
         if values.shape != (self.size,):
             raise InputError(f"a state is a vector of {self.size} coefficients, not of shape {values.shape}")
         padded = np.zeros(self.problem.size, complex)

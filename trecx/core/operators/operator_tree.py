@@ -37,7 +37,7 @@ _ONE = np.ones(1, complex)
 class OperatorTree(Tree):
     """O(t) = Σ_parts factor(t) Σ_leaves weight · floor, on vectors of `size` coefficients.
 
-    The root's `children` are the parts, the static one first. `+` and multiplication by a number work as expected.
+    The root's `children` are the parts, the static one first. Trees add, subtract and multiply by numbers.
     Its `engine` is that of its products, or of the tree that it was made from.
     """
 
@@ -100,6 +100,9 @@ class OperatorTree(Tree):
 
     def __add__(self, other: OperatorTree) -> OperatorTree:
         return (other if self.engine is REFERENCE else self)._of(self.terms() + other.terms())
+
+    def __sub__(self, other: OperatorTree) -> OperatorTree:
+        return self + -1 * other
 
     def __rmul__(self, number: complex) -> OperatorTree:
         return self._of([(factor, number * weight, floor) for factor, weight, floor in self.terms()])

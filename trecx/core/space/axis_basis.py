@@ -70,9 +70,10 @@ class AxisBasis:
             np.add.at(result, np.ix_(chosen, element.functions), table[derivative])
         return result if self._transform is None else np.asarray(result @ self._transform)
 
-    def quadrature(self) -> tuple[RealArray, RealArray]:
-        """Nodes and weights, measure included, for integrals over the unscaled region."""
-        rules = [(e.inside(e.quadrature[0]), e.quadrature[1]) for e in self._elements if self._is_unscaled(e)]
+    def quadrature(self, unscaled: bool = True) -> tuple[RealArray, RealArray]:
+        """Nodes and weights, measure included, for integrals over the unscaled region or over the whole real axis."""
+        elements = [element for element in self._elements if not unscaled or self._is_unscaled(element)]
+        rules = [(element.inside(element.quadrature[0]), element.quadrature[1]) for element in elements]
         nodes, weights = (np.concatenate(column) for column in zip(*rules, strict=True))
         return nodes, weights * self._measure(nodes)
 

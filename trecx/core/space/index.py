@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,71 @@ class Index(Tree):
     ) -> None:
         super().__init__(children)
         self.basis, self.position, self.labels, self.floor = basis, position, dict(labels or {}), tuple(floor)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The names of the levels from here down, then those of the floor."""
+        return tuple(_functions(next(self.paths())))
+
+    def find(self, axis: str) -> list[Index]:
+        """The nodes that hold a basis on this axis."""
+        if axis not in self.axes:
+            raise unknown("axis", axis, self.axes)
+        return [
+            node for node in self.walk() if any(basis and basis.name == axis for basis in (node.basis, *node.floor))
+        ]
+
+    def permuted(self, axes: Sequence[str]) -> Index:
+        """The same functions with the axes in this order. Floor axes stay below all others."""
+        if sorted(axes) != sorted(self.axes):
+            raise InputError(f"a permutation must name each of the axes {', '.join(self.axes)} once")
+        return _regrown([_functions(path) for path in self.paths()], axes)
+
+    def __truediv__(self, other: Index | Sequence[str]) -> Index:
+        """The quotient: the tree without the axes of `other`, such as one particle's factor of a pair."""
+        removed = other.axes if isinstance(other, Index) else [other] if isinstance(other, str) else other
+        for axis in removed:
+            self.find(axis)
+        return _regrown([_functions(path) for path in self.paths()], [a for a in self.axes if a not in removed])
+
+    def __sub__(self, other: Index) -> Index:
+        """The channels whose quantum numbers `other` lacks, such as those that a constraint removes."""
+        taken = {frozenset(leaf.labels.items()) for leaf in other.leaves()}
+        if sorted(self.axes) != sorted(other.axes):
+            raise InputError(f"a difference needs the axes {', '.join(self.axes)} in both trees")
+        if not (left := [path for path in self.paths() if frozenset(path[-1].labels.items()) not in taken]):
+            raise InputError("the difference is empty: the second tree has all channels of the first")
+        return _regrown([_functions(path) for path in left], self.axes)
+
+
+_Functions = dict[str, tuple[AxisBasis, int]]
+
+
+def _functions(path: Sequence[Index]) -> _Functions:
+    """By axis, the basis along a path and the position taken in it (0 on the floor)."""
+    levels = {node.basis.name: (node.basis, child.position) for node, child in pairwise(path) if node.basis}
+    return levels | {basis.name: (basis, 0) for basis in path[-1].floor}
+
+
+def _regrown(channels: Sequence[_Functions], axes: Sequence[str]) -> Index:
+    """The tree of these channels on these axes."""
+    floor = [axis for axis in axes if channels[0][axis][0].coordinate.floor]
+    levels = [axis for axis in axes if axis not in floor]
+
+    def basis_of(below: Sequence[_Functions], axis: str) -> AxisBasis:
+        if len({channel[axis][0] for channel in below}) > 1:
+            raise InputError(f"the tree is ambiguous: the functions of {axis} depend on an axis that is not above it")
+        return below[0][axis][0]
+
+    def node(below: Sequence[_Functions], position: int, labels: dict[str, int]) -> Index:
+        if len(labels) == len(levels):
+            return Index(None, (), position, labels, [basis_of(below, axis) for axis in floor])
+        axis = levels[len(labels)]
+        basis, groups = basis_of(below, axis), groupby(sorted(below, key=lambda c: c[axis][1]), lambda c: c[axis][1])
+        children = [node(list(group), at, labels | {axis: basis.labels[at]}) for at, group in groups]
+        return Index(basis, children, position, labels)
+
+    return node(channels, 0, {})
 
 
 class Sector:
@@ -103,12 +169,8 @@ class Sector:
 
     @cached_property
     def _paths(self) -> list[list[tuple[AxisBasis, int]]]:
-        levels, nodes = [], [self.index]
-        for _ in self.channel_axes:
-            links = [(node.basis, child) for node in nodes if node.basis for child in node.children]
-            levels.append([(basis, child.position) for basis, child in links for _ in child.leaves()])
-            nodes = [child for _, child in links]
-        return levels
+        channels = [_functions(path) for path in self.index.paths()]
+        return [[channel[axis] for channel in channels] for axis in self.channel_axes]
 
 
 class Coefficients:

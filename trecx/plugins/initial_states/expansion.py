@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from trecx.core import Array, AxisBasis, ComplexArray, Formula, InputError, Problem, RealArray, Sector
+from trecx.core import ComplexArray, Formula, GridMap, InputError, Problem, Sector
 
 MAX_POINTS = 30_000_000
 
@@ -41,44 +40,17 @@ def _factor(sector: Sector, formula: Formula, variables: Mapping[str, str]) -> t
     axes = [axis for axis in (*sector.floor_axes, *sector.channel_axes) if axis in variables.values()]
     if not axes:
         return formula(), float(abs(formula()) ** 2)
-    sizes = [size if axis in axes else 1 for axis, size in zip(sector.floor_axes, sector.shape, strict=False)]
-    result, norm = np.zeros((*sizes, sector.shape[-1]), complex), 0.0
-    variants = np.array([sector.bases(axis)[1] for axis in axes]).T
-    for variant in np.unique(variants, axis=0):
-        bases = [sector.bases(axis)[0][number] for axis, number in zip(axes, variant, strict=True)]
-        points, weights, bras = zip(*map(_rule, bases), strict=True)
-        if math.prod(map(len, points)) > MAX_POINTS:
-            raise InputError(f"the formula needs more than the limit of {MAX_POINTS} points; write it as a product")
-        grids = dict(zip(axes, np.meshgrid(*points, indexing="ij", sparse=True), strict=True))
-        values = formula(**{name: grids[axis] for name, axis in variables.items()})
+    grid = GridMap.on_quadrature(sector, axes)
+    if math.prod(map(len, grid.weights.values())) > MAX_POINTS:
+        raise InputError(f"the formula needs more than the limit of {MAX_POINTS} points; write it as a product")
+    points, seen, volume = {}, np.ones((), bool), np.ones(())
+    for axis in axes:
+        bases, x = sector.bases(axis)[0], grid.coordinates[axis]
+        shape = [-1 if name == axis else 1 for name in sector.names]
+        points[axis], volume = bases[0].scaled(x).reshape(shape), volume * grid.weights[axis].reshape(shape)
         # Like a potential, it may be singular at a wall, where all functions vanish.
-        seen = math.prod(np.meshgrid(*(bra.any(0) for bra in bras), indexing="ij", sparse=True))
-        values = np.where(seen, values, 0)
-        if not np.isfinite(values).all():
-            raise InputError("the function is not finite on a point of the grid")
-        density = np.abs(values) ** 2
-        for basis, weight, bra in zip(bases, weights, bras, strict=True):
-            padding = sector.padding(basis) if basis.name in sector.floor_axes else 0
-            values = np.tensordot(values, np.pad(bra, ((padding, 0), (0, 0))), (0, 1))
-            density = np.tensordot(density, weight, (0, 0))
-        channels = np.flatnonzero((variants == variant).all(1))
-        positions: list[Any] = [sector.positions(axis)[channels] for axis in axes if axis in sector.channel_axes]
-        result[..., channels], norm = values[(..., *positions)].reshape(*sizes, -1), float(density)
-    return result, norm
-
-
-def _rule(basis: AxisBasis) -> tuple[ComplexArray, RealArray, Array]:
-    """The points of the basis's own quadrature, the weights for |f|², and the rows that give ⟨b|f⟩."""
-    nodes, inner, weights = [], [], []
-    for piece in basis.pieces:
-        for element, (lower, upper) in enumerate(zip(piece.boundaries, piece.boundaries[1:], strict=False)):
-            x, w = piece.quadrature(element)
-            margin = 1e-13 * (1 + np.abs(x))  # a node on a boundary counts once for each side
-            nodes += [x]
-            inner += [np.clip(x, lower + margin, upper - margin)]
-            weights += [w]
-    x, w = np.concatenate(inner), np.concatenate(weights)
-    z, slope = basis.contour(x) if basis.contour else (x + 0j, np.ones(len(x)))
-    volumes = w * slope * (basis.coordinate.measure(z) if basis.coordinate.measure else 1)
-    values = basis.values(np.concatenate(nodes))
-    return np.asarray(z, complex), np.abs(volumes), (values if basis.contour else values.conj()).T * volumes
+        seen = seen & np.any([np.abs(basis.values(x)).max(1) > 1e-6 for basis in bases], 0).reshape(shape)
+    values = np.where(seen, formula(**{name: points[axis] for name, axis in variables.items()}), 0)
+    if not np.isfinite(values).all():
+        raise InputError("the function is not finite on a point of the grid")
+    return grid.inverse(values), float((np.abs(values) ** 2 * volume).sum())

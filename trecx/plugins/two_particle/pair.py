@@ -13,7 +13,6 @@ from trecx.core import (
     Array,
     AxisBasis,
     Discretization,
-    Index,
     IntArray,
     OperatorFloor,
     OperatorTree,
@@ -46,23 +45,12 @@ class Particle(Problem):
         self._whole, sector = whole, whole.sector
         axes = [axis for axis in sector.axes if axis.name in names]
         (self.axis,) = (name for name in names if name in sector.floor_axes)
-        levels = [name for name in sector.channel_axes if name in names]
-        paths = np.array([sector.positions(name) for name in levels], int).reshape(-1, sector.shape[-1]).T
-        self.paths, channel = np.unique(paths, axis=0, return_inverse=True)
-        self.channel: IntArray = channel.ravel()
-
-        def node(depth: int, position: int, labels: dict[str, int], paths: IntArray) -> Index:
-            if depth == len(levels):
-                return Index(None, (), position, labels, [axis.basis(labels) for axis in axes if axis.coordinate.floor])
-            name = levels[depth]
-            basis = next(axis for axis in axes if axis.name == name).basis(labels)
-            children = [
-                node(depth + 1, int(at), labels | {name: basis.labels[at]}, paths[paths[:, depth] == at])
-                for at in np.unique(paths[:, depth])
-            ]
-            return Index(basis, children, position, labels)
-
-        self.discretization = _Subspace(self, Sector(axes, node(0, 0, {}, self.paths)))
+        index = sector.index / [name for name in sector.names if name not in names]
+        self.discretization = _Subspace(self, Sector(axes, index))
+        self.paths = [tuple(node.position for node in path) for path in index.paths()]
+        number = {tuple(leaf.labels.values()): at for at, leaf in enumerate(index.leaves())}
+        levels = self.sector.channel_axes
+        self.channel: IntArray = np.array([number[tuple(leaf.labels[n] for n in levels)] for leaf in sector.channels])
 
     @property
     def basis(self) -> AxisBasis:
@@ -99,7 +87,7 @@ class Pair:
     def mirror(self) -> IntArray | None:
         """For each channel the one with the particles exchanged; None if their bases differ."""
         first, second = self.particles
-        if not (_alike(first.sector, second.sector) and np.array_equal(first.paths, second.paths)):
+        if not (_alike(first.sector, second.sector) and first.paths == second.paths):
             return None
         number = {key: at for at, key in enumerate(zip(first.channel, second.channel, strict=True))}
         found = [number.get((b, a), -1) for a, b in number]
