@@ -1,4 +1,4 @@
-"""Densities |Ψ|² on product grids."""
+"""Densities |Ψ|² and Ψ*·AΨ on product grids, and records of AΨ."""
 
 from typing import Literal
 
@@ -25,8 +25,28 @@ class Plot(Category):
     tag_max: float = item(float("inf"), "last time to plot", dimension="time", infinite=True)
 
 
+class PlottedOperator(Category):
+    """The first row may name an operator."""
+
+    category = "Plot"
+    table = True
+
+    operator: str | None = item(None, "plot Re Ψ*·AΨ in place of |Ψ|²; A is an operator string, or hamiltonian")
+
+
+class RecordedOperators(Category):
+    """Operators to apply to the state."""
+
+    category = "Output"
+
+    apply: str = item("", "operators A, separated by commas; AΨ at the print times goes to result.h5, records/applied")
+
+
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "Plot", Plot)
+    register("input", "Plot:operator", PlottedOperator)
+    register("input", "Output:apply", RecordedOperators)
+    register("output", "applied", ".applied:during_propagation", "the records of AΨ")
     register("output", "density", ".output:during_propagation", "the files wf<time>")
     register("eigenstate output", "density", ".output:of_eigenstates", "the files eigenfunction<number>")

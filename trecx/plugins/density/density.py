@@ -7,15 +7,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, GridMap, Problem, RealArray, unknown
-from trecx.plugins.density import Plot
+from trecx.core import Array, ComplexArray, GridMap, Problem, RealArray, located, unknown
+from trecx.plugins.density import Plot, PlottedOperator
+from trecx.plugins.density.applied import Applied
 from trecx.runs import density_table
 
 MAX_POINTS = 50_000_000
 
 
 class Density:
-    """|Ψ|² on the axes `rows` and `columns`, integrated over the unscaled part of all others."""
+    """|Ψ|² or Re Ψ*·AΨ on the axes `rows` and `columns`, integrated over the unscaled part of all others."""
 
     def __init__(self, problem: Problem, plot: Sequence[Plot]) -> None:
         sector, self._on_axes, self.digits = problem.sector, problem.discretization.on_axes, plot[0].digits
@@ -53,9 +54,12 @@ class Density:
         )
         if not self.rows:
             raise plot[0].error("points", "at least one axis needs points, as in 'X,201,-20,20'")
+        self.applied = _applied(problem)
 
-    def __call__(self, state: ComplexArray) -> RealArray:
-        values = np.abs(self._map(self._on_axes(state).array)) ** 2 * self._volume
+    def __call__(self, state: ComplexArray, time: float = 0.0) -> RealArray:
+        bra = self._map(self._on_axes(state).array)
+        ket = self._map(self._on_axes(self.applied(state, time)).array) if self.applied else bra
+        values = (bra.real * ket.real + bra.imag * ket.imag) * self._volume
         values = values.transpose([self._names.index(axis) for axis in (*self.rows, *self.columns, *self.summed)])
         for axis in reversed(self.summed):
             values = values @ self._weights[axis] if axis in self._weights else values.sum(-1)
@@ -63,6 +67,15 @@ class Density:
 
     def table(self, values: Array) -> str:
         return density_table(values, self.rows, self.columns, self.summed, self.digits)
+
+
+def _applied(problem: Problem) -> Applied | None:
+    first, *others = problem.settings.rows(PlottedOperator)
+    for row in others:
+        if row.operator not in (None, first.operator):
+            raise row.error("operator", "a plot has one operator, which stands in the first row")
+    with located(first.where("operator")):
+        return Applied(problem, first.operator) if first.operator else None
 
 
 def _volume_factor(problem: Problem, points: dict[str, RealArray], summed: Sequence[str]) -> RealArray:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from trecx.core import Array, ComplexArray, Eigenpairs, Evolution, OutputHook, Problem, RealArray, Series
-from trecx.plugins.density import Plot
+from trecx.plugins.density import Plot, PlottedOperator
 from trecx.plugins.density.density import Density
 from trecx.runs import RunDirectory
 
@@ -21,7 +21,12 @@ def during_propagation(evolution: Evolution) -> OutputHook | None:
 
 def of_eigenstates(problem: Problem) -> Callable[[RunDirectory, Sequence[Eigenpairs]], None] | None:
     rows = problem.settings.rows(Plot)
-    return partial(_write_eigenstates, problem, Density(problem, rows)) if rows else None
+    if not rows:
+        return None
+    density = Density(problem, rows)
+    if density.applied and len(density.applied.operator.factors) > 1:
+        raise problem.settings.get(PlottedOperator).error("operator", "for eigenstates it must not depend on time")
+    return partial(_write_eigenstates, problem, density)
 
 
 def _write_eigenstates(
@@ -47,7 +52,7 @@ class _DensityOutput(OutputHook):
         self._next = self._row.tag_min
 
     def measure(self, time: float, state: ComplexArray) -> RealArray:
-        return self._density(state)
+        return self._density(state, time)
 
     def start(self, directory: RunDirectory) -> None:
         if self._row.append:
@@ -75,7 +80,7 @@ def _draw(directory: RunDirectory, density: Density, shown: dict[str, Array]) ->
     totals = {label: values.reshape(*values.shape[:dimensions], -1).sum(-1) for label, values in shown.items()}
     with directory.picture("density") as figure:
         if dimensions == 1:
-            axes = figure.add_subplot(xlabel=names[0], ylabel="density")
+            axes = figure.add_subplot(xlabel=names[0], ylabel="Re Ψ*·AΨ" if density.applied else "density")
             for label, values in totals.items():
                 axes.plot(grids[0], values, label=label)
             axes.legend()

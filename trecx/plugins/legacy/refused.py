@@ -26,7 +26,7 @@ REFUSED = {
     ),
     "Axis:modify": "for a basis that shrinks with l use the functions RpowL*polynomial, or a BasisConstraint",
     "Laser:LaserCycles": "it is obsolete; give FWHM in OptCyc",
-    "Plot:currents": "it is obsolete; remove it",
+    "Plot:currents": "it is obsolete; give the velocity as Plot:operator",
     "Surface:definition": "the surface is the sphere of radius Surface:points; SurfaceFlux:lMax limits its l",
     **dict.fromkeys(
         ("Source:region", "flag=-region"), "all regions are computed in one run; Spectrum:amplitude chooses among them"
