@@ -1,9 +1,11 @@
 """What the coefficients were chosen for."""
 
+import runpy
 from itertools import product
 
 import numpy as np
 import pytest
+from support import ROOT
 
 from trecx.plugins.imex.tableau import EXPLICIT, IMPLICIT, NODES, STAGES
 
@@ -36,3 +38,11 @@ def test_plane_waves_stay_bounded_in_a_field(strength):
     growth = amplification(-0.5j * p * p, -1j * np.sqrt(strength) * p)
     assert growth.max() < 1 + 1e-3
     assert growth[np.abs(p) > 8].max() < 0.75
+
+
+def test_the_search_has_the_same_conditions():
+    search = runpy.run_path(ROOT / "benchmarks" / "imex_tableau.py")
+    shipped, z = search["SHIPPED"][None], np.array([-0.3j, -2j, -50j])
+    assert search["order_conditions"](shipped)[0] == pytest.approx(np.zeros(20), abs=1e-14)
+    assert np.abs(search["step"](shipped, z, z[::-1] / 30)[0]) == pytest.approx(amplification(z, z[::-1] / 30))
+    assert search["margins"](shipped).min() > 0

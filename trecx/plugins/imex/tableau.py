@@ -4,7 +4,7 @@ A plane wave in velocity gauge has the rates z_I = −ih p²/2 and z_E = −ih A
 (Kennedy and Carpenter, Appl. Numer. Math. 44, 139) amplify some p from h A² ≈ 0.02 on, long before they are inaccurate.
 These coefficients come from a least-squares search, under the order conditions, for the smallest terms of order 5 and
 the smallest error of driven stiff modes, subject to: no amplification up to h A² = 0.8, and damping of modes that the
-step does not resolve. The result of a step is its last stage.
+step does not resolve. The result of a step is its last stage. benchmarks/imex_tableau.py has such a search.
 """
 
 from __future__ import annotations
