@@ -76,6 +76,7 @@ OUTPUTS = {
     "checks": "",
     "laser": "",
     "density": "Plot: axis=Rn, points=9, upperBound=6\n",
+    "applied": "Output: apply=hamiltonian\n",
     "harmonics": "Dipole: length\n",
     "occupations": "Occupation: states=0:2\n",
     "spectrum": "Spectrum: radialPoints=10, iSurff=true\n",
