@@ -78,6 +78,7 @@ class Category(BaseModel):
         return self._places.get(field) or self._places.get("")
 
     def error(self, field: str, message: str) -> InputError:
+        """An error to raise, which names this item and its line."""
         return InputError(f"{self.category}:{self._names(field)[0]}: {message}", self.where(field))
 
 

@@ -53,6 +53,7 @@ class Discretization:
         self._products = {unscaled: Products(problem, self.sector, unscaled) for unscaled in (False, True)}
 
     def products(self, unscaled: bool = False) -> Products:
+        """What makes floors from factors; with `unscaled`, integrated over the unscaled region alone."""
         return self._products[unscaled]
 
     def slots(self) -> IntArray:
@@ -77,6 +78,7 @@ class Discretization:
         return build_product(special, request)
 
     def overlap_operator(self, unscaled: bool = False) -> OperatorTree:
+        """The overlap as an operator; with `unscaled`, that of the unscaled region alone."""
         return OperatorTree.from_terms(
             self.size, [(STATIC, 1.0, floor) for floor in self.products(unscaled).floors({})]
         )

@@ -55,6 +55,7 @@ class Problem:
 
     @cached_property
     def discretization(self) -> Discretization:
+        """The space of the input's axes: the first that a plugin offers, or else their product."""
         if not self.settings.has(AxisRow):
             raise InputError(
                 "there is no Axis; 'trecx help Axis' shows how to write one", Location(self.settings.source)
@@ -66,10 +67,12 @@ class Problem:
 
     @property
     def sector(self) -> Sector:
+        """The layout of the product basis in a state."""
         return self.discretization.sector
 
     @property
     def size(self) -> int:
+        """The length of a state vector."""
         return self.discretization.size
 
     @cached_property
@@ -84,6 +87,7 @@ class Problem:
 
     @property
     def activities(self) -> list[Activity]:
+        """When each of the drives, such as a laser pulse, is on."""
         return [activity for drive in self._drives.values() for activity in drive.activities]
 
     def operator(self, text: str, unscaled: bool = False, parameters: Parameters | None = None) -> OperatorTree:
@@ -109,11 +113,13 @@ class Problem:
         self.registry._use(owners[0])
 
     def hamiltonian(self, unscaled: bool = False) -> OperatorTree:
+        """`Operator: hamiltonian`; with `unscaled`, integrated over the unscaled region alone."""
         row = self.settings.get(Operators)
         with located(row.where("hamiltonian")):
             return self.operator(row.hamiltonian, unscaled)
 
     def interaction(self) -> OperatorTree:
+        """`Operator: interaction`, or zero if there is none."""
         row = self.settings.get(Operators)
         with located(row.where("interaction")):
             return self.operator(row.interaction) if row.interaction else OperatorTree.from_terms(self.size, [])

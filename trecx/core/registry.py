@@ -74,6 +74,7 @@ class Registry:
         return [entry for names in kinds for claims in names.values() for entry in claims]
 
     def names(self, kind: str) -> list[str]:
+        """The names that are registered for a kind."""
         return list(self._provided.get(kind, {}))
 
     def get(self, kind: str, name: str) -> Any:

@@ -20,14 +20,17 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
+        """The texts of the warnings so far."""
         return list(self._warnings.values())
 
     def say(self, line: str = "") -> None:
+        """Adds a line to the run's output."""
         self.lines.append(line)
         for listener in self._listeners:
             listener(line)
 
     def section(self, title: str) -> None:
+        """Starts a part of the output, with a heading."""
         self.say()
         self.say(f" ===  {title}  ===")
 

@@ -26,10 +26,12 @@ class Task(ABC):
 
     @staticmethod
     @abstractmethod
-    def is_requested(settings: Settings) -> bool: ...
+    def is_requested(settings: Settings) -> bool:
+        """Whether the input asks for this task."""
 
     @abstractmethod
-    def run(self, directory: RunDirectory) -> None: ...
+    def run(self, directory: RunDirectory) -> None:
+        """Does the calculation, and writes its results."""
 
 
 def prepare(problem: Problem) -> Task:

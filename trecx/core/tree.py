@@ -14,6 +14,7 @@ class Tree:
 
     @property
     def is_leaf(self) -> bool:
+        """Whether the node has no children."""
         return not self.children
 
     def walk(self) -> Iterator[Self]:
@@ -23,6 +24,7 @@ class Tree:
             yield from child.walk()
 
     def leaves(self) -> Iterator[Self]:
+        """The nodes without children, from first to last."""
         return (node for node in self.walk() if node.is_leaf)
 
     def paths(self) -> Iterator[tuple[Self, ...]]:

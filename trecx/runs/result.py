@@ -74,6 +74,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
+        """The texts of the run's warnings."""
         return list(self.summary.get("warnings", []))
 
     @cached_property

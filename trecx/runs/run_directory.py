@@ -53,10 +53,12 @@ class RunDirectory:
         self._foreign: list[str] = []
 
     def write_text(self, name: str, text: str) -> None:
+        """Writes a file of the run. An interruption leaves the old one whole."""
         with replacing(self._target(name)) as temporary:
             temporary.write_text(text, encoding="utf-8", errors="backslashreplace")
 
     def append_text(self, name: str, text: str) -> None:
+        """Adds text to the end of a file of the run."""
         with self._target(name).open("a", encoding="utf-8", errors="backslashreplace") as file:
             file.write(text)
 

@@ -29,6 +29,7 @@ class Evolution:
 
     @property
     def problem(self) -> Problem:
+        """The problem whose equation is solved."""
         return self.equation.problem
 
 
@@ -40,6 +41,7 @@ class Series:
     read: Callable[[int, int], Array]
 
     def all(self) -> Array:
+        """The values at all `times`."""
         return self.read(0, len(self.times))
 
 

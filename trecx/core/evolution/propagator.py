@@ -48,6 +48,7 @@ class Propagator:
             self._record_shape = np.shape(self._recorded.measure(schedule.begin, self._side))
 
     def start(self, state: ComplexArray) -> tuple[Position, Measurements]:
+        """The position at the beginning, and what the hooks measure there."""
         time, measured = self.schedule.begin, Measurements()
         position = Position(
             time, self.stepper.enter(time, state / self._equation.phase(time)), self._control.first_step
@@ -60,6 +61,7 @@ class Propagator:
         return self._equation.phase(position.time) * self.stepper.leave(position.time, position.y)
 
     def is_finished(self, position: Position) -> bool:
+        """Whether the end of the schedule is reached."""
         return position.time >= self.schedule.end
 
     def advance(self, position: Position) -> tuple[Position, Measurements]:

@@ -37,6 +37,7 @@ class Schedule:
 
     @property
     def print_times(self) -> RealArray:
+        """From `begin` in steps of `print_interval`, and then `end`."""
         count = math.ceil((self.end - self.begin) / self.print_interval - 1e-6)
         return np.append(self.begin + self.print_interval * np.arange(max(count, 1)), self.end)
 

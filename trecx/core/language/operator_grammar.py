@@ -27,6 +27,8 @@ class Factor:
 
 @dataclass(frozen=True)
 class Term:
+    """One product of an operator string: its prefactors, and its factors in <> or [[]]."""
+
     scalars: tuple[Node, ...] = ()
     factors: tuple[Factor, ...] = ()
 
@@ -37,6 +39,7 @@ class Term:
 
 
 def parse_operator(text: str) -> list[Term]:
+    """An operator string as a sum of products, with its parentheses multiplied out."""
     return _sum(_BAND_HINT.sub("", text))
 
 

@@ -92,6 +92,7 @@ class Settings:
         return any(name in (None, one.name) for one in given)
 
     def rows(self, model: type[Model]) -> list[Model]:
+        """The rows of a category, checked and in atomic units."""
         self._read.add(model)
         if model not in self._instances:
             rows = self._tables.get(model.category, [])
@@ -141,6 +142,7 @@ class Settings:
         return list(dict.fromkeys(str(one) for one in given if one.model not in self._read))
 
     def formula(self, text: str, variables: Collection[str] = ("Q",)) -> Formula:
+        """Text as a function of `variables`, with this input's constants and units."""
         return Formula(text, self, variables)
 
     def number(self, text: str, dimension: str | None = None, unit: str | None = None) -> float:
@@ -171,6 +173,7 @@ class Settings:
         return path
 
     def constant(self, name: str) -> complex | None:
+        """The value of a name in formulas, or None if it is undefined."""
         if name in self._constant_rows:
             return self.peek(Constant, "value", self._constant_rows[name])
         if self.registry._expects("constant", name):
@@ -178,6 +181,7 @@ class Settings:
         return _CONSTANTS.get(name)
 
     def constant_names(self) -> list[str]:
+        """The names of the kernel's constants and of those that the input defines."""
         return [*_CONSTANTS, *filter(None, self._constant_rows)]
 
     @cached_property
@@ -185,6 +189,7 @@ class Settings:
         return {self.peek(Constant, "name", row): row for row in range(len(self._tables.get(Constant.category, [])))}
 
     def function(self, name: str) -> Function:
+        """The function of this name in formulas; an input error if there is none."""
         if name not in FUNCTIONS and name not in self.registry.names("function"):
             error = unknown("function", name, [*FUNCTIONS, *self.registry.names("function")])
             raise self.registry._explained(error, "function", name)

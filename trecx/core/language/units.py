@@ -19,6 +19,8 @@ _INTENSITY = _ENERGY / (_TIME * _LENGTH**2) / (8 * math.pi * FINE_STRUCTURE)
 
 @dataclass(frozen=True)
 class Unit:
+    """The `value` of a unit in atomic units, and what it measures, such as "energy"."""
+
     value: float
     dimension: str
 

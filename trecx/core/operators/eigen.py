@@ -25,6 +25,7 @@ class Eigenpairs:
         return len(self.values)
 
     def take(self, chosen: Array | Sequence[int]) -> Self:
+        """The pairs that a list of numbers or a mask selects."""
         return type(self)(self.values[chosen], self.slots, self.right[:, chosen], self.left[chosen])
 
     def vector(self, number: int, size: int) -> ComplexArray:

@@ -75,6 +75,7 @@ class OperatorTree(Tree):
         return tree
 
     def terms(self) -> list[tuple[TimeFactor, complex, OperatorFloor]]:
+        """(f, weight, floor) for each term of Σ f(t)·weight·floor."""
         return [(leaf.factor, leaf.weight, leaf.floor) for leaf in self.leaves() if leaf.floor is not None]
 
     def mapped(self, size: int, change: Callable[[OperatorFloor], OperatorFloor]) -> OperatorTree:
@@ -109,10 +110,12 @@ class OperatorTree(Tree):
 
     @property
     def factors(self) -> list[TimeFactor]:
+        """The time factor f(t) of each part."""
         return [part.factor for part in self.children]
 
     @property
     def linear(self) -> bool:
+        """Whether no floor depends on the state."""
         return all(floor.linear for _, _, floor in self.terms())
 
     def weights(self, times: ArrayLike) -> ComplexArray:
@@ -126,6 +129,7 @@ class OperatorTree(Tree):
         return self._of([(STATIC, value[f] * weight, floor) for f, weight, floor in self.terms()])
 
     def matrix(self, time: float = 0.0) -> Sparse:
+        """Σ f(t)·weight·floor as a sparse matrix."""
         terms = self.frozen(self.weights(time)).terms()
         return cancelling_sum([weight * floor.matrix() for _, weight, floor in terms], self.size)
 

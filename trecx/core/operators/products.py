@@ -77,6 +77,7 @@ class Products:
         return sp.csr_array((values, tuple(where.reshape(-1, 2).T)), shape=(self.sector.shape[-1],) * 2)
 
     def axis_matrix(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
+        """⟨bra|factor|ket⟩ on one axis. It is computed once, so do not change it."""
         if (factor, bra, ket) not in self._matrices:
             try:
                 self._matrices[factor, bra, ket] = self._integrated(factor, bra, ket)

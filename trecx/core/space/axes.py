@@ -130,6 +130,7 @@ def _elements_and_order(row: AxisRow, single: bool) -> tuple[int, int]:
 
 
 def read_axes(rows: Sequence[AxisRow], settings: Settings) -> list[Axis]:
+    """The axes that rows of `Axis` define. A row without a name continues the axis before it."""
     groups: dict[str, list[AxisRow]] = {}
     previous = None
     for row in rows:

@@ -41,6 +41,7 @@ class AxisBasis:
         self.boundaries: RealArray = np.append(self._lowers, pieces[-1].boundaries[-1])
 
     def is_boundary(self, x: float) -> bool:
+        """Whether an element begins or ends at x, up to rounding."""
         return bool(np.isclose(self.boundaries, x, rtol=1e-9, atol=1e-9).any())
 
     def matrix(

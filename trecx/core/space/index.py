@@ -128,6 +128,7 @@ class Sector:
         self.size = math.prod(self.shape)
 
     def view(self, data: Array) -> Array:
+        """This sector's part of a vector, as a view of shape (floor axes..., channels)."""
         return data[self.offset : self.offset + self.size].reshape(self.shape)
 
     def resized(self, dimension: int, count: int) -> Sector:
@@ -156,6 +157,7 @@ class Sector:
         return np.array([position for _, position in self._paths[self.channel_axes.index(axis)]])
 
     def padding(self, basis: AxisBasis) -> int:
+        """The number of slots on its floor axis that this basis leaves unused."""
         return self.shape[self.floor_axes.index(basis.name)] - basis.size
 
     @cached_property

@@ -33,6 +33,7 @@ class Mailbox:
         self._waiting: list[tuple[int, int]] = []
 
     def suits(self, array: Array) -> bool:
+        """Whether the array's size lets it go through the mailbox."""
         return _SHORTEST <= array.nbytes <= len(self._memory) // 2 and array.nbytes % 8 == 0
 
     def put(self, array: Array) -> int:
@@ -50,9 +51,11 @@ class Mailbox:
         return place
 
     def clear(self) -> None:
+        """Forgets the messages that have not been taken."""
         self._waiting = []
 
     def take(self, place: int, array: Array) -> None:
+        """Copies the message at `place` into `array`, and frees the place."""
         self._sync()
         array[...] = np.ndarray(array.shape, array.dtype, self._memory, place + _LINE)
         self._sync()

@@ -30,6 +30,7 @@ class PairAmplitudes:
 
     @cached_property
     def squares(self) -> RealArray:
+        """|b|²."""
         return np.abs(self.values) ** 2
 
     @cached_property
@@ -49,10 +50,12 @@ class PairAmplitudes:
 
     @property
     def double_yield(self) -> float:
+        """∫∫ σ(k₁, k₂) over both momenta."""
         return float(self.weights @ self.density @ self.weights)
 
     @property
     def single_yields(self) -> RealArray:
+        """The probability of single emission into each of the `levels`."""
         return self.single @ self.weights
 
     def quadrants(self) -> tuple[RealArray, RealArray]:
@@ -64,6 +67,7 @@ class PairAmplitudes:
         return np.r_[-self.k[::-1], self.k], table
 
     def store(self, directory: RunDirectory) -> None:
+        """Puts the spectra into the group `spectrum` of result.h5."""
         directory.store("spectrum/k", self.k)
         directory.store("spectrum/double/amplitudes", self.values)
         for side, column in enumerate(self.columns):
