@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -39,14 +40,9 @@ class GridMap:
             axis: points.get(axis, np.arange(size)) for axis, size in zip(sector.floor_axes, sector.shape, strict=False)
         }
         self._levels: list[Sparse] = []
-        nodes = [sector.index]
         for axis in sector.channel_axes:
-            links = [
-                (number, node.basis, child)
-                for number, node in enumerate(nodes)
-                if node.basis
-                for child in node.children
-            ]
+            nodes = sector.index.find(axis)
+            links = [(at, node.basis, child) for at, node in enumerate(nodes) if node.basis for child in node.children]
             if axis in points:
                 self.coordinates[axis] = points[axis]
                 tables = {basis: basis.values(points[axis]) for basis in sector.bases(axis)[0]}
@@ -59,7 +55,6 @@ class GridMap:
             self._levels.append(
                 sp.csr_array((table[link, point], (rows, link)), (len(nodes) * table.shape[1], len(links)))
             )
-            nodes = [child for _, _, child in links]
 
     @classmethod
     def on_quadrature(cls, sector: Sector, axes: Sequence[str]) -> GridMap:
@@ -87,12 +82,10 @@ class GridMap:
         """The coefficients that fit these values best. Along an axis without points, one value may stand for all."""
         sector, order = self._sector, self._sector.floor_axes + self._sector.channel_axes
         values = values.transpose([sector.names.index(axis) for axis in order])[..., None]
-        picks = [
-            sector.positions(axis)
-            if axis in self.weights
-            else (sector.labels(axis)[:, None] == self.coordinates[axis]).argmax(1) % values.shape[order.index(axis)]
-            for axis in sector.channel_axes
-        ]
+        picks: dict[str, Any] = {axis: sector.positions(axis) for axis in sector.channel_axes}
+        for axis in picks.keys() - self.weights.keys():
+            picks[axis] = (sector.labels(axis)[:, None] == self.coordinates[axis]).argmax(1)
+            picks[axis] %= values.shape[order.index(axis)]
         variants = np.array([sector.bases(axis)[1] for axis in self.weights]).reshape(-1, sector.shape[-1]).T
         result = np.zeros(sector.shape, complex)
         for variant in np.unique(variants, axis=0):
@@ -103,5 +96,5 @@ class GridMap:
                 found = fitted(sp.csr_array(basis.values(self.coordinates[axis])), weights, moved, axis)
                 padding = sector.padding(basis) if axis in sector.floor_axes else 0
                 part = np.moveaxis(np.insert(found, [0] * padding, 0, 0), 0, level)
-            result[..., channels] = part[(..., *(pick[channels] for pick in picks), 0 * channels)]
+            result[..., channels] = part[(..., *(pick[channels] for pick in picks.values()), 0 * channels)]
         return result

@@ -25,6 +25,7 @@ from trecx.core.tree import Tree
 MAX_CHANNELS = 100_000
 BYTES_PER_COEFFICIENT = 16 * 16  # the working vectors of a stepper with step control
 BYTES_PER_BLOCK_ENTRY = 200  # while the matrices of a few factors are assembled
+_Functions = dict[str, tuple[AxisBasis, int]]
 
 
 class Index(Tree):
@@ -67,8 +68,8 @@ class Index(Tree):
     def __truediv__(self, other: Index | Sequence[str]) -> Index:
         """The quotient: the tree without the axes of `other`, such as one particle's factor of a pair."""
         removed = other.axes if isinstance(other, Index) else [other] if isinstance(other, str) else other
-        for axis in removed:
-            self.find(axis)
+        for axis in set(removed) - set(self.axes):
+            raise unknown("axis", axis, self.axes)
         return _regrown([_functions(path) for path in self.paths()], [a for a in self.axes if a not in removed])
 
     def __sub__(self, other: Index) -> Index:
@@ -79,9 +80,6 @@ class Index(Tree):
         if not (left := [path for path in self.paths() if frozenset(path[-1].labels.items()) not in taken]):
             raise InputError("the difference is empty: the second tree has all channels of the first")
         return _regrown([_functions(path) for path in left], self.axes)
-
-
-_Functions = dict[str, tuple[AxisBasis, int]]
 
 
 def _functions(path: Sequence[Index]) -> _Functions:
@@ -144,17 +142,13 @@ class Sector:
 
     def bases(self, axis: str) -> tuple[list[AxisBasis], IntArray]:
         """The different bases on an axis, and which of them each channel has."""
-        if axis in self.floor_axes:
-            level = self.floor_axes.index(axis)
-            each = [channel.floor[level] for channel in self.channels]
-        else:
-            each = [basis for basis, _ in self._paths[self.channel_axes.index(axis)]]
+        each = [channel[axis][0] for channel in self._paths]
         distinct = {basis: number for number, basis in enumerate(dict.fromkeys(each))}
         return list(distinct), np.array([distinct[basis] for basis in each])
 
     def positions(self, axis: str) -> IntArray:
         """The number of each channel's function within its basis on a channel axis."""
-        return np.array([position for _, position in self._paths[self.channel_axes.index(axis)]])
+        return np.array([channel[axis][1] for channel in self._paths])
 
     def padding(self, basis: AxisBasis) -> int:
         """The number of slots on its floor axis that this basis leaves unused."""
@@ -170,9 +164,8 @@ class Sector:
         return mask
 
     @cached_property
-    def _paths(self) -> list[list[tuple[AxisBasis, int]]]:
-        channels = [_functions(path) for path in self.index.paths()]
-        return [[channel[axis] for channel in channels] for axis in self.channel_axes]
+    def _paths(self) -> list[_Functions]:
+        return [_functions(path) for path in self.index.paths()]
 
 
 class Coefficients:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 
@@ -28,34 +28,30 @@ class IndexMap:
             raise InputError(f"there is no map from the axes {'.'.join(source.names)} to {'.'.join(target.names)}")
         self._source, self._target, self._projection = source, target, cache(_projection)
         self._levels = {axis: (*source.bases(axis), source.positions(axis)) for axis in source.channel_axes}
-        self._parts = list(self._overlapping(target.index, np.arange(source.shape[-1]), np.ones(source.shape[-1])))
 
     def __call__(self, array: Array) -> ComplexArray:
         source, result = self._source, np.zeros(self._target.shape, complex)
         order = [source.floor_axes.index(axis) for axis in self._target.floor_axes]
-        for number, (channel, parts) in enumerate(zip(self._target.channels, self._parts, strict=True)):
-            filled = tuple(slice(self._target.padding(basis), None) for basis in channel.floor)
-            for origin, weight in zip(*parts, strict=True):
+        for number, path in enumerate(self._target.index.paths()):
+            filled = tuple(slice(self._target.padding(basis), None) for basis in path[-1].floor)
+            for origin, weight in zip(*self._overlapping(path), strict=True):
                 block = array[..., origin].transpose(order)
-                for basis, level in zip(channel.floor, order, strict=True):
+                for basis, level in zip(path[-1].floor, order, strict=True):
                     old = source.channels[origin].floor[level]
                     block = np.tensordot(block[source.padding(old) :], self._projection(basis, old), (0, 1))
                 result[..., number][filled] += weight * block
         return result
 
-    def _overlapping(self, node: Index, channels: IntArray, weights: Array) -> Iterator[tuple[IntArray, Array]]:
-        """For each channel below a node of the target, the source's channels that overlap with it, and by how much."""
-        if node.basis is None:
-            yield channels, weights
-            return
-        bases, variant, position = self._levels[node.basis.name]
-        table = np.zeros((node.basis.size, len(channels)), complex)
-        for number in np.unique(variant[channels]):
-            own = variant[channels] == number
-            table[:, own] = self._projection(node.basis, bases[number])[:, position[channels[own]]]
-        for child in node.children:
-            kept = np.abs(table[child.position]) > 1e-13
-            yield from self._overlapping(child, channels[kept], (weights * table[child.position])[kept])
+    def _overlapping(self, path: Sequence[Index]) -> tuple[IntArray, ComplexArray]:
+        """The source's channels that overlap with this one of the target, and by how much."""
+        channels, weights = np.arange(self._source.shape[-1]), np.ones(self._source.shape[-1], complex)
+        for basis, at in ((node.basis, child.position) for node, child in pairwise(path) if node.basis):
+            bases, variant, position = self._levels[basis.name]
+            for number in np.unique(variant[channels]):
+                own = variant[channels] == number
+                weights[own] *= self._projection(basis, bases[number])[at, position[channels[own]]]
+            channels, weights = channels[abs(weights) > 1e-13], weights[abs(weights) > 1e-13]
+        return channels, weights
 
 
 def fitted(table: Sparse, weights: RealArray, values: Array, axis: str) -> ComplexArray:
