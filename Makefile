@@ -41,6 +41,7 @@ packaging: $(INSTALLED)
 	$(BIN)/python -m pytest -q .ci/test_packaging.py
 
 bench: $(INSTALLED)
+	$(BIN)/python benchmarks/release.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/parallel.py
 	$(BIN)/python benchmarks/projection.py
