@@ -5,11 +5,10 @@ The flux into the wave k is exp(ik²t/2) · phase(t) · Σ table · (ψ, ψ′ �
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import roots_legendre, spherical_jn
+from scipy.special import roots_legendre
 
 from trecx.core import (
     ComplexArray,
@@ -20,12 +19,21 @@ from trecx.core import (
     RealArray,
     Schedule,
     coordinate_of,
-    floor_values,
 )
-from trecx.plugins.tsurff.api import VelocityGauge, Waves, check_free_motion, outside_slots, surface_points
+from trecx.plugins.tsurff.api import (
+    SIGNS,
+    VelocityGauge,
+    Waves,
+    add_field_term,
+    check_free_motion,
+    final_l_max,
+    outside_slots,
+    plane_wave_factors,
+    spherical_wave_factors,
+    surface_points,
+    surface_values,
+)
 from trecx.plugins.two_particle.api import Particle
-
-_SIGNS = np.array([1.0, -1.0])
 
 
 @dataclass(frozen=True)
@@ -75,16 +83,11 @@ class Exit:
     def __init__(self, particle: Particle, hamiltonian: OperatorTree, schedule: Schedule) -> None:
         self.particle, sector, axis = particle, particle.sector, particle.axis
         self.points = surface_points(particle, axis)
-        self.signs = _SIGNS[: len(self.points)]
+        self.signs = SIGNS[: len(self.points)]
         self.outside = outside_slots(particle, axis, self.points)
         alone = Evolution(Equation(particle, hamiltonian), schedule, np.zeros(particle.size, complex))
         check_free_motion(alone, self.outside, self.points[0])
-        self.trace = np.array(
-            [
-                [floor_values(sector, axis, np.array([x]), slope, not side)[0, 0] for side, x in enumerate(self.points)]
-                for slope in (False, True)
-            ]
-        )
+        self.trace = surface_values(sector, axis, self.points)[:, :, 0]
         self._waves: Waves | None = None
         self._normal = np.array([0, 0, 1], complex).reshape(3, 1, 1)
         gradients: list[str | None] = [None, None, "<1_d>"]
@@ -98,9 +101,8 @@ class Exit:
 
     def covariant(self, potential: RealArray, channels: IntArray, data: ComplexArray) -> ComplexArray:
         """From data (times, 2, sides, channels, n) to (times, columns of a fan's table, n). It overwrites them."""
-        if potential.any():
-            along = np.tensordot(potential, self._normal[:, channels][:, :, channels], 1)
-            data[:, 1] -= 2j * (along[:, None] @ data[:, 0])
+        normal = self._normal[:, channels][:, :, channels]
+        add_field_term(data[:, 1], data[:, 0], potential.T[..., None, None, None], normal)
         return data.reshape(len(data), -1, data.shape[-1])
 
     def free_motion(self, k: RealArray, times: RealArray) -> Outside:
@@ -115,23 +117,15 @@ class Exit:
         return Outside(k, self.frame.potential(times), excursion, integrals[:, 3], waves, fans)
 
     def _on_line(self, k: RealArray) -> Fan:
-        signed = np.outer(_SIGNS, k)[..., None]
-        plane = self.signs * np.exp(-1j * signed * np.array(self.points)) / np.sqrt(8 * np.pi)
-        table = np.concatenate([-1j * signed * plane, -plane], -1)
-        return Fan(
-            np.outer(_SIGNS, [0, 0, 1]), np.ones(2), np.zeros(1, int), table, np.eye(2, dtype=complex), slice(0, 2)
-        )
+        directions, table = np.outer(SIGNS, [0, 0, 1]), plane_wave_factors(k, self.points)
+        return Fan(directions, np.ones(2), np.zeros(1, int), table, np.eye(2, dtype=complex), slice(0, 2))
 
     def _on_sphere(self, k: RealArray, excursion: RealArray) -> tuple[Waves, list[Fan]]:
-        waves, radius = self._waves, self.points[0]
+        waves = self._waves
         assert waves
-        # The field displaces an electron after it has left, which adds angular momentum up to k·α.
-        reach = k[-1] * np.linalg.norm(excursion, axis=1).max()
-        l_max = waves.l_max + math.ceil(reach + 3 * reach ** (1 / 3))
+        l_max = final_l_max(waves.l_max, k, excursion)
         eta, weights = roots_legendre(l_max + 1)
-        x = k[:, None] * radius
-        bessel, slope = spherical_jn(waves.l, x), spherical_jn(waves.l, x, True)
-        radial = np.stack([bessel + x * slope, -radius * bessel], 1) * (-1j) ** waves.l / np.sqrt(2 * np.pi)
+        radial = spherical_wave_factors(k, self.points[0], waves.l).transpose(2, 0, 1)
 
         def fed(harmonics: ComplexArray | RealArray, rows: slice) -> tuple[IntArray, ComplexArray]:
             channels = np.flatnonzero(self._to_waves[rows].any(0))

@@ -1,4 +1,4 @@
-"""One particle on a line: flux = Σ_sides ± (2π)^(−1/2) e^(−ikx) · ½(−ik ψ − ψ′ + 2iA ψ)."""
+"""The spectrum of one particle on a line."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
-
-_SIGNS = np.array([1.0, -1.0])
+from trecx.plugins.tsurff.surface_flux import add_field_term, plane_wave_factors
 
 
 def for_line(evolution: Evolution) -> LineSpectrum | None:
@@ -23,17 +22,17 @@ class LineSpectrum(OneParticleSpectrum):
     default_view = "total"
 
     def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
-        sides, convert = len(self.points), self.frame.to_velocity_gauge
+        normal, convert = [np.eye(len(self.points))], self.frame.to_velocity_gauge
         smooth = Series(series.times, lambda a, b: convert(series.times[a:b], series.read(a, b)[..., 0]))
 
         def surface(times: RealArray) -> ComplexArray:
             value, slope = resampled(smooth, times).transpose(1, 0, 2)
-            return np.hstack([value, slope - 2j * self.frame.potential(times)[:, 2:] * value])
+            add_field_term(slope.T, value.T, self.frame.potential(times).T[2:], normal)
+            return np.hstack([value, slope])
 
         def flux(k: RealArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
-            signed = np.outer(_SIGNS, k)[:, None, :, None]
-            waves = _SIGNS[:sides, None, None] * np.exp(-1j * signed * np.array(self.points)[:, None, None])
-            right, left = (waves * (-1j * signed * data[:sides] - data[sides:])).sum(1) * (factors / np.sqrt(8 * np.pi))
+            waves = plane_wave_factors(k, self.points).transpose(0, 2, 1)[..., None]
+            right, left = (waves * data).sum(1) * factors
             return np.array([[right + left], [right - left]]) / 2
 
         later = None if remainder is None else remainder.reshape(len(self.k), -1)

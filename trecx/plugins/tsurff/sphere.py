@@ -1,14 +1,8 @@
-"""One particle in space: flux = √(2/π) Σ_lm (−i)^l Y_lm(k̂) · ½(f′u − f (u′ − 2i (A·r̂) u))_lm.
-
-Here u = rψ and f = r j_l(kr) on the surface.
-"""
+"""The spectrum of one particle in polar coordinates."""
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
-from scipy.special import spherical_jn
 
 from trecx.core import ComplexArray, Evolution, RealArray, Series, located
 from trecx.plugins.tsurff import Spectrum, SurfaceFlux
@@ -16,6 +10,7 @@ from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.hemisphere import Hemisphere
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
+from trecx.plugins.tsurff.surface_flux import add_field_term, final_l_max, spherical_wave_factors
 from trecx.plugins.tsurff.waves import Waves
 
 _GRID_SPACING = 6
@@ -51,20 +46,13 @@ class SphereSpectrum(OneParticleSpectrum):
         # Transformed before they are interpolated, since the data vary faster in other gauges and frames.
         smooth = Series(series.times, lambda a, b: self._in_velocity_gauge(series.times[a:b], series.read(a, b)))
         value, slope = resampled(smooth, times).transpose(1, 0, 2)
-        for potential, matrix in zip(self.frame.potential(times).T, self._kept.unit_vector, strict=True):
-            if potential.any():
-                slope = slope - 2j * potential[:, None] * (value @ matrix.T)
+        add_field_term(slope.T, value.T, self.frame.potential(times).T, self._kept.unit_vector)
         return np.hstack([value, slope])
 
     def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
-        waves, radius = self._kept, self.points[0]
-        # The field displaces an electron after it has left, which adds angular momentum up to k·α.
-        reach = self.k[-1] * np.linalg.norm(integral.excursion, axis=-1).max()
-        l_max = waves.l_max + math.ceil(reach + 3 * reach ** (1 / 3))
-        is_axial = not integral.excursion[..., :2].any()
-        orders, x = np.arange(waves.l_max + 1)[:, None], self.k * radius
-        bessel, factor = spherical_jn(orders, x), (-1j) ** orders / np.sqrt(2 * np.pi)
-        radial = (factor * np.array([bessel + x * spherical_jn(orders, x, True), -radius * bessel]))[:, waves.l]
+        waves, is_axial = self._kept, not integral.excursion[..., :2].any()
+        l_max = final_l_max(waves.l_max, self.k, integral.excursion)
+        radial = spherical_wave_factors(self.k, self.points[0], waves.l)
         spheres: dict[int, Hemisphere] = {}
 
         def grid_for(reach: float) -> Grid:

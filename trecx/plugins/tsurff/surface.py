@@ -7,7 +7,7 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, InputError, Problem, Sparse, floor_values
+from trecx.core import Array, InputError, Problem, Sector, Sparse, floor_values
 from trecx.plugins.tsurff import Spectrum, Surface
 
 
@@ -32,22 +32,26 @@ def surface_points(problem: Problem, axis: str) -> list[float]:
     return points
 
 
-def surface_map(problem: Problem, axis: str, points: list[float]) -> Sparse:
-    """From the sector's coefficients to (value and derivative, points, all other indices), for a single floor axis.
+def surface_values(sector: Sector, axis: str, points: list[float]) -> Array:
+    """The functions of an axis at the points, of shape (value and derivative, points, variants of the basis, slots).
 
     The derivative is that of the element inside the surface.
     """
+    return np.array(
+        [
+            [floor_values(sector, axis, np.array([x]), derivative, not side)[:, 0] for side, x in enumerate(points)]
+            for derivative in (False, True)
+        ]
+    )
+
+
+def surface_map(problem: Problem, axis: str, points: list[float]) -> Sparse:
+    """From the sector's coefficients to (value and derivative, points, channels), for a single floor axis."""
     sector = problem.sector
-    variant, channels = sector.bases(axis)[1], sector.shape[-1]
-    blocks = []
-    for derivative in (False, True):
-        for side, point in enumerate(points):
-            table = floor_values(sector, axis, np.array([point]), derivative, from_below=side == 0)[variant, 0]
-            channel, slot = table.nonzero()
-            blocks.append(
-                sp.csr_array((table[channel, slot], (channel, slot * channels + channel)), (channels, sector.size))
-            )
-    return sp.vstack(blocks, format="csr")
+    table = surface_values(sector, axis, points)[:, :, sector.bases(axis)[1]].reshape(-1, sector.shape[0])
+    row, slot = table.nonzero()
+    column = slot * sector.shape[-1] + row % sector.shape[-1]
+    return sp.csr_array((table[row, slot], (row, column)), (len(table), sector.size))
 
 
 def outside_slots(problem: Problem, axis: str, points: list[float]) -> Array:
