@@ -9,7 +9,7 @@ from scipy.special import sph_legendre_p
 
 from trecx.core import Array, ComplexArray, InputError, Problem, RealArray, coordinate_of
 from trecx.plugins.mean_field.grid import Grid
-from trecx.plugins.polar.api import Truncation
+from trecx.plugins.polar.api import Truncation, inner_radius, multipole_kernel
 
 MAX_POINTS = 6_000
 PairPotential = Callable[[Array], ComplexArray]
@@ -47,6 +47,9 @@ class Coulomb:
                 "the Coulomb field needs the axes Phi, Eta, Rn; on Cartesian axes give the pair potential, "
                 "as in Hartree[1/sqrt(Q*Q+1)]"
             )
+        basis, unscaled = grid.bases[0], np.ix_(grid.inside, grid.inside)
+        if basis.boundaries[0] != 0 or inner_radius(basis) == 0:
+            raise InputError("the Coulomb field needs an axis Rn that begins at 0 with finite elements")
         phi, polar = grid.angles["Phi"], np.arccos(grid.angles["Eta"])
         fade = problem.settings.formula(problem.settings.get(Truncation).factor())(Q=grid.nodes[:, 0]).real
         self._multipoles = []
@@ -55,7 +58,7 @@ class Coulomb:
             harmonics = np.array(
                 [np.ravel(sph_legendre_p(order, mu, polar)) * np.exp(1j * mu * phi) for mu in range(-reach, reach + 1)]
             )
-            kernel = 4 * np.pi / (2 * order + 1) * np.outer(fade, fade) * _radial_kernel(grid, order)
+            kernel = 4 * np.pi / (2 * order + 1) * np.outer(fade, fade) * multipole_kernel(basis, order)[unscaled]
             self._multipoles.append((harmonics.conj().T, kernel, harmonics))
 
     def __call__(self, charges: Array) -> ComplexArray:
@@ -63,20 +66,3 @@ class Coulomb:
         for moments, kernel, harmonics in self._multipoles:
             total += (_applied(kernel, rows @ moments) @ harmonics).reshape(charges.shape)
         return total
-
-
-def _radial_kernel(grid: Grid, order: int) -> RealArray:
-    """In the finite elements from Poisson's equation, since the kink at r = r′ would spoil the quadrature."""
-    basis, r = grid.bases[0], grid.nodes[:, 0]
-    radius = min(basis.boundaries[np.isfinite(basis.boundaries)].max(), basis.unscaled[1])
-    if basis.boundaries[0] != 0 or radius == 0:
-        raise InputError("the Coulomb field needs an axis Rn that begins at 0 with finite elements")
-    larger = np.maximum.outer(r, r)
-    kernel = (np.minimum.outer(r, r) / larger) ** order / larger
-    count = int((r < radius * (1 - 1e-10)).sum())
-    r = r[:count]
-    laplacian = basis.matrix(derivatives=(True, True))[:count, :count].toarray().real
-    source = np.diag(basis.values(r).diagonal().real / r)
-    within_walls = source @ np.linalg.solve(laplacian + np.diag(order * (order + 1) / r**2), source)
-    kernel[:count, :count] = (2 * order + 1) * within_walls + np.outer(r / radius, r / radius) ** order / radius
-    return kernel

@@ -22,7 +22,7 @@ from trecx.core import (
     Settings,
     Sparse,
 )
-from trecx.plugins.polar.api import Truncation, particles
+from trecx.plugins.polar.api import Truncation, inner_radius, multipole_kernel, particles
 from trecx.plugins.repulsion import Multipoles, PaperMultipoles
 
 
@@ -32,7 +32,7 @@ def repulsion(request: OperatorRequest) -> list[OperatorFloor]:
     if len(triples) != 2 or len(sector.floor_axes) != 2 or request.argument:
         raise InputError("[[eeInt6DHelium]] needs the axes Phi1, Eta1, Rn1, Phi2, Eta2, Rn2, and takes no argument")
     basis = _radial_basis(sector)
-    radius = float(max(end for end in basis.boundaries if np.isfinite(end) and end <= basis.unscaled[1] + 1e-8))
+    radius = inner_radius(basis)
     fade = settings.formula(settings.get(Truncation).factor())
 
     def cut_off(z: ComplexArray) -> Array:
@@ -42,7 +42,7 @@ def repulsion(request: OperatorRequest) -> list[OperatorFloor]:
     inside = products.axis_matrix(cut_off, basis, basis).diagonal()
     highest = min(_order(settings), sum(int(sector.labels(eta).max()) for _, eta, _ in triples))
     return [
-        ProductFloor(sector, channel, diagonal=np.outer(inside, inside) * _radial_kernel(basis, radius, order))
+        ProductFloor(sector, channel, diagonal=np.outer(inside, inside) * multipole_kernel(basis, order))
         for order in range(highest + 1)
         if (channel := _angular_matrix(request, triples, order)).nnz
     ]
@@ -67,23 +67,6 @@ def _radial_basis(sector: Sector) -> AxisBasis:
     if first.size != second.size or not np.allclose(first.scaled(first.nodes), second.scaled(second.nodes)):
         raise InputError(f"[[eeInt6DHelium]] needs the same elements and Absorption on {first.name} and {second.name}")
     return first
-
-
-def _radial_kernel(basis: AxisBasis, radius: float, order: int) -> RealArray:
-    """r_<^λ / r_>^(λ+1) on the nodes, from Poisson's equation in the basis itself.
-
-    The kink at r₁ = r₂ would spoil the quadrature if the kernel were sampled.
-    """
-    assert basis.nodes is not None
-    interior = np.flatnonzero(basis.nodes < radius * (1 - 1e-10))
-    r = basis.nodes[interior]
-    stiffness = basis.matrix(derivatives=(True, True))[interior][:, interior].toarray().real
-    scale = basis.values(r)[:, interior].diagonal().real / r
-    growing = (np.minimum(basis.nodes, radius) / radius) ** order
-    kernel = np.outer(growing, growing) / radius
-    green = np.linalg.inv(stiffness + np.diag(order * (order + 1) / r**2))
-    kernel[np.ix_(interior, interior)] += (2 * order + 1) * np.outer(scale, scale) * (green + green.T) / 2
-    return kernel
 
 
 def _angular_matrix(request: OperatorRequest, triples: list[tuple[str, str, str]], order: int) -> Sparse:
