@@ -105,6 +105,20 @@ def test_a_one_photon_spectrum(converge):
     assert np.abs(density - exact).sum() < bar.sum() < 0.3 * exact.sum()
 
 
+def test_the_report_names_a_constraint_that_it_does_not_cover(converge):
+    text = """
+Axis: name,nCoefficients,lower end,upper end,functions
+ Phi1,3,,,expIm
+ Phi2,3,,,expIm
+ X,14,-5,5,polynomial
+BasisConstraint: kind
+ M=0
+Operator: hamiltonian=<1><1>(<d_1_d>+<Q*Q>)+<d_1_d><1><1>
+Eigen: select=SmallReal[1]
+"""
+    assert "M=0 has no limits to refine, so it is not covered" in converge(text)[0]
+
+
 def test_an_own_parameter_that_runs_out_leaves_the_error_unknown(converge):
     text = LEVELS.replace("<<Coulomb>>", "<1><1><trunc[0,CUT]/Q>").replace("#define", "#define CUT 1\n#define")
     words = ("--refine", "CUT=5,10", "--skip", "order", "--skip", "box", "--skip", "partial waves")

@@ -1,7 +1,7 @@
 import pytest
 from support import settings
 
-from trecx.core import InputError, Problem, Registry, Settings, hookimpl
+from trecx.core import IndexConstraint, InputError, Problem, Refinement, Registry, Settings, hookimpl
 from trecx.workflows.effects import Parameters
 
 LINE = """
@@ -100,3 +100,50 @@ def test_a_fixed_step_stays_stable_as_the_basis_or_the_cut_grows():
 
 def test_the_time_after_the_pulse_doubles():
     assert refined(LINE, end_time=1).as_text()["TimePropagation:end[1]"] == "90"
+
+
+def test_refinements_act_in_their_order_whichever_plugins_have_them():
+    class Stranger:
+        @hookimpl
+        def trecx_register(self, register):
+            register("refinement", "last", lambda settings: None)
+            register("refinement", "before the step", lambda settings: None, order=31)
+
+    wanted = (
+        "partial waves,m range,constraint,multipoles,order,box,absorber,cut,before the step,step,threshold,end time"
+    )
+    found = Registry({"a": Stranger()}).names("refinement")
+    assert [name for name in found if name in wanted.split(",")] == wanted.split(",")
+    assert found[-1] == "last"
+
+
+def test_the_limits_of_a_constraint_grow_even_if_they_are_formulas():
+    text = SPHERE.replace("PHI", "11") + "BasisConstraint: kind=L-M[1+1;4]\n"
+    assert refined(text, constraint=1).as_text()["BasisConstraint:kind[1]"] == "L-M[3;6]"
+    with pytest.raises(InputError, match="no further value of constraint"):
+        refined(text, constraint=-3)
+
+
+@pytest.mark.parametrize("has_refinement", [False, True])
+@pytest.mark.parametrize("others", ["", " L-M[2]\n"])
+def test_a_constraint_that_nobody_refines_is_said_not_to_be_covered(has_refinement, others):
+    class EvenL(IndexConstraint):
+        def __init__(self, argument, axes, settings):
+            self.axes = ("Eta",)
+
+        def keeps(self, *labels):
+            return labels[0] % 2 == 0
+
+    class Stranger:
+        @hookimpl
+        def trecx_register(self, register):
+            register("constraint", "even", EvenL)
+            if has_refinement:
+                register("refinement", "parity", lambda settings: Refinement(lambda settings, level: ("", {})))
+
+    text = SPHERE.replace("PHI", "3") + f"BasisConstraint: kind\n even\n{others}"
+    parameters = Parameters(Settings(text, Registry({"stranger": Stranger()})))
+    assert ("constraint" in parameters.refinements) == bool(others)
+    assert ["even has no limits" in note and "not covered" in note for note in parameters.notes] == [True] * (
+        not has_refinement
+    )

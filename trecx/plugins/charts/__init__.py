@@ -1,9 +1,11 @@
-"""How `trecx plot` draws the standard outputs, and what `trecx runs` shows. Both read the C++ program's files too."""
+"""What the charts of other plugins are made of: units, labels, and tables on grids. They read the C++ files too.
+
+`trecx plot` takes the chart of lowest `order`: spectra from 10, eigenvalues from 40, then the rest.
+"""
 
 from trecx.core import Register, hookimpl
 
 
 @hookimpl
 def trecx_register(register: Register) -> None:
-    register("chart", "standard outputs", ".outputs:charts", "spectra, harmonics, densities, expec, Laser, eig, traces")
-    register("run status", "norm and energy", ".status:cells", "the last row of expec, or the lowest eigenvalue")
+    """Nothing: a chart is registered by the plugin that writes its data."""

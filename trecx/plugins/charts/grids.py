@@ -40,13 +40,9 @@ def gridded(result: Result, name: str) -> list[Gridded]:
 
 
 def axis_label(axis: str) -> str:
+    """The symbol and unit of an axis, as r₁ (a.u.) for Rn1."""
     coordinate = coordinate_of(axis)
     number = axis.removeprefix(coordinate).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
     if coordinate.removeprefix("k").removesuffix("periodic") in ("X", "Y", "Z"):
         return f"{coordinate.removesuffix('periodic').lower()}{number} (a.u.)"
     return _NAMES.get(coordinate, "k{} (a.u.)" if coordinate == "kRn" else coordinate + "{}").format(number)
-
-
-def wave_label(column: str) -> str:
-    """'Phi=0 Eta=1' names the partial wave m = 0, l = 1."""
-    return column.replace("Phi", "m").replace("Eta", "l")

@@ -1,9 +1,8 @@
-"""Says when a result cannot be trusted, and reports the ground, excited and ionised fractions."""
+"""Watches how much of the wave function reaches the limits of the basis, for the checks of other plugins."""
 
 from trecx.core import Register, hookimpl
 
 
 @hookimpl
 def trecx_register(register: Register) -> None:
-    register("output", "checks", ".watch:Watch", "checks the box and the partial waves, and reports the fractions")
-    register("spectrum analysis", "checks", ".spectrum:check_spectrum", "checks a spectrum's range, grid and integral")
+    register("output", "checks", ".watch:Watch", "records what reaches the limits of the basis, and runs the checks")

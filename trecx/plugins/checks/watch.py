@@ -2,17 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, OutputHook, RealArray, Series
-from trecx.plugins.checks.box import check_drift, check_quiver, check_reflection, rims_of
-from trecx.plugins.checks.fractions import report_fractions
-from trecx.plugins.checks.partial_waves import check_highest_waves, highest_waves
-from trecx.runs import RunDirectory
+from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, Series
+from trecx.plugins.checks.box import Rim, check_reflection, rims_of
+
+
+@dataclass(frozen=True)
+class Watched:
+    """Probabilities at the `times`: in the box, at each rim, and in each of a check's sets of channels."""
+
+    times: RealArray
+    norm: RealArray
+    at_rims: Sequence[tuple[Rim, RealArray]]
+    in_channels: Sequence[RealArray]
+    final: ComplexArray
+
+
+@dataclass(frozen=True)
+class Check:
+    """`judge` is called at the end. `channels` are masks of the channels whose populations are recorded for it."""
+
+    judge: Callable[[RunDirectory, Watched], None]
+    channels: Sequence[Array] = ()
 
 
 class Watch(OutputHook):
-    """Records the norm in the box, the probability at the rim of each axis, and that in each highest partial wave."""
+    """Records the norm in the box, the probability at the rim of each axis, and that in the channels of the checks."""
 
     name = "limits"
     unit = "1"
@@ -20,15 +39,15 @@ class Watch(OutputHook):
 
     def __init__(self, evolution: Evolution) -> None:
         self._evolution, problem = evolution, evolution.problem
-        check_quiver(evolution)
+        self._checks: list[Check] = [one for make in problem.registry.all("check").values() if (one := make(evolution))]
         sector = problem.sector
-        self._rims, self._waves = rims_of(problem), highest_waves(sector)
+        self._rims = rims_of(problem)
         products = problem.discretization.products(unscaled=True)
         self._regions = [
             sum(floor.matrix()[: sector.size, : sector.size] for floor in products.floors(factors))
             for factors in ({}, *({axis: rim.weight} for axis, rim in self._rims.items()))
         ]
-        self._channels = np.array([np.ones(sector.shape[-1]), *self._waves.values()])
+        self._channels = np.array([np.ones(sector.shape[-1]), *(mask for one in self._checks for mask in one.channels)])
 
     def measure(self, time: float, state: ComplexArray) -> RealArray:
         array = self._evolution.problem.discretization.on_axes(state).array
@@ -38,9 +57,8 @@ class Watch(OutputHook):
         return np.array([norm, *(np.vdot(flat, rim).real for rim in at_rims), *waves])
 
     def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:
-        evolution, (norm, *columns) = self._evolution, series.all().T
-        at_rims = list(zip(self._rims.values(), columns, strict=False))
+        columns = iter(series.all().T)
+        norm, at_rims = next(columns), [(rim, next(columns)) for rim in self._rims.values()]
         check_reflection(directory.report, at_rims)
-        check_drift(evolution, series.times, norm, at_rims)
-        check_highest_waves(evolution, state, dict(zip(self._waves, columns[len(at_rims) :], strict=True)))
-        report_fractions(evolution, directory, state)
+        for check in self._checks:
+            check.judge(directory, Watched(series.times, norm, at_rims, [next(columns) for _ in check.channels], state))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from trecx.core import AxisRow, Settings, coordinate_of
-from trecx.plugins.cut_energy.api import CutEnergy
-from trecx.plugins.propagation.api import TimePropagation
+
+LOWEST_ORDER = 4
 
 Change = tuple[str, dict[str, str]] | None
 
@@ -34,7 +34,7 @@ class Piece:
         return f"Axis:{name}[{self.number}]"
 
     def resized(self, order: int, elements: int) -> dict[str, str]:
-        """In the row's own spelling."""
+        """The overrides for this size, in the row's own spelling."""
         counts = {"order": order} if self.row.order else {}
         if self.row.n_coefficients:
             counts["nCoefficients"] = order * elements
@@ -42,8 +42,21 @@ class Piece:
             counts["nElem"] = elements
         return {self.key(name): str(count) for name, count in counts.items()}
 
+    def extended(self, side: int, added: int) -> Piece:
+        """With more elements of the same length at the upper (`side` = 1) or the lower end (−1)."""
+        length = added * (self.upper - self.lower) / max(self.elements, 1)
+        lower, upper = (self.lower, self.upper + length) if side > 0 else (self.lower - length, self.upper)
+        return replace(self, lower=lower, upper=upper, elements=self.elements + added)
+
+    def overrides(self) -> dict[str, str]:
+        """Those that give the row this piece's size and ends."""
+        ends = {"lower end": (self.lower, self.row.lower_end), "upper end": (self.upper, self.row.upper_end)}
+        moved = {name: new for name, (new, old) in ends.items() if math.isfinite(new) and new != old}
+        return self.resized(self.order, self.elements) | {self.key(name): f"{new:.13g}" for name, new in moved.items()}
+
 
 def pieces(settings: Settings) -> list[Piece]:
+    """The rows of `Axis` that hold functions of a coordinate."""
     found: list[Piece] = []
     axis, group = "", 0
     for number, row in enumerate(settings.rows(AxisRow), 1):
@@ -67,16 +80,11 @@ def grown(count: int, level: int, factor: float, least: int) -> int:
 
 
 def listed(values: list[float]) -> str:
+    """The distinct values, as a report shows them."""
     return ", ".join(dict.fromkeys(f"{value:.6g}" for value in values))
 
 
-def fixed_step(settings: Settings) -> float:
-    row = settings.get(TimePropagation)
-    return 0.0 if row.auto else row.fix_step
-
-
 def stable_step(settings: Settings, stiffening: float) -> dict[str, str]:
-    """Without a cut, a fixed explicit step must shrink as the largest eigenvalue grows."""
-    if stiffening <= 1 or not fixed_step(settings) or math.isfinite(settings.get(CutEnergy).cut_energy):
-        return {}
-    return {"TimePropagation:fixStep": f"{fixed_step(settings) / stiffening:.3g}"}
+    """The overrides that keep the steps stable when the largest eigenvalue grows by the factor `stiffening`."""
+    answers = (ask(settings, stiffening) for ask in settings.registry.all("stable step").values() if stiffening > 1)
+    return next((answer for answer in answers if answer is not None), {})

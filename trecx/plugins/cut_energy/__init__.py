@@ -27,3 +27,5 @@ def trecx_register(register: Register) -> None:
     register("input", "Operator", Projection)
     register("projector", "cutEnergy", ".cut:requested_projector", "removes eigenstates above cutEnergy")
     register("automatic stepper", "cutEnergy", ".cut:offer", "RK4 with a cut far above all physical energies")
+    register("refinement", "cut", ".convergence:cut", "cutEnergy, doubled", order=30)
+    register("stable step", "cutEnergy", ".convergence:same_step", "under a cut, fixStep need not shrink", order=10)

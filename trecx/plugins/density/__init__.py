@@ -50,3 +50,4 @@ def trecx_register(register: Register) -> None:
     register("output", "applied", ".applied:during_propagation", "the records of AΨ")
     register("output", "density", ".output:during_propagation", "the files wf<time>")
     register("eigenstate output", "density", ".output:of_eigenstates", "the files eigenfunction<number>")
+    register("chart", "densities", ".charts:charts", "the files wf<time> and eigenfunction<number>", order=70)

@@ -24,3 +24,6 @@ class Absorption(Category):
 def trecx_register(register: Register) -> None:
     register("input", "Absorption", Absorption)
     register("absorber", "ECS", ".scaling:contour_for", "exterior complex scaling")
+    register("box follower", "Absorption", ".convergence:ScalingRadius", "the scaling radius moves with the box")
+    summary = "functions on the infinite elements, by 40 %, or else the absorbing layer"
+    register("refinement", "absorber", ".convergence:absorber", summary, order=24)

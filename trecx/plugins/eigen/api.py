@@ -5,11 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Protocol
 
+from trecx.lazy import on_first_use
+
 if TYPE_CHECKING:
     from trecx.core import Eigenpairs, Eigensolver, Problem
     from trecx.runs import RunDirectory
 
-__all__ = ["EigenstateOutputKind", "EigenvalueSelectionKind"]
+    from .convergence import energies_and_widths
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = ["EigenstateOutputKind", "EigenvalueSelectionKind", "energies_and_widths"]
 
 
 class EigenvalueSelectionKind(Protocol):

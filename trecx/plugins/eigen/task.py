@@ -15,6 +15,7 @@ class Eigenvalues(Task):
     """Plugins of the kind "eigenstate output" get the problem, and may return a function of (directory, pairs)."""
 
     priority = 10
+    propagates = False
 
     @staticmethod
     def is_requested(settings: Settings) -> bool:

@@ -37,3 +37,6 @@ def trecx_register(register: Register) -> None:
         register("input", model.category, model)
     register("observable", "dipoles", ".dipoles:observables", "DipAccZ, DipVelZ, DipLenZ and those for x and y")
     register("output", "harmonics", ".output:harmonics_output", "the files dipoles and harmonics_expec")
+    register("quantity", "harmonics", ".convergence:harmonics", "the intensities up to the cut-off", order=40)
+    register("chart", "harmonics", ".charts:spectra", "the harmonic spectrum", order=30)
+    register("chart", "dipoles", ".charts:dipoles", "the dipoles over time", order=48)

@@ -77,3 +77,5 @@ def trecx_register(register: Register) -> None:
     }.items():
         register("pulse shape", name, f".shapes:{name.replace('sin', 'cos').replace('Top', '_top')}", summary)
     register("pulse shape", "file", ".tabulated:from_file", "A(t) or F(t) from Laser:file; peak shifts it in time")
+    register("check", "quiver", ".checks:check_quiver", "the box must hold the quiver motion")
+    register("chart", "Laser", ".charts:charts", "field and vector potential", order=60)

@@ -10,13 +10,25 @@ if TYPE_CHECKING:
     from trecx.core import Settings
 
     from . import Laser, photon_energy
+    from .charts import laser_of, photon, time_scale
     from .field import LaserField
     from .output import uncoupled_components
     from .shapes import Pulse, refuse_idle
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["Laser", "LaserField", "Pulse", "PulseShapeKind", "photon_energy", "refuse_idle", "uncoupled_components"]
+__all__ = [
+    "Laser",
+    "LaserField",
+    "Pulse",
+    "PulseShapeKind",
+    "laser_of",
+    "photon",
+    "photon_energy",
+    "refuse_idle",
+    "time_scale",
+    "uncoupled_components",
+]
 
 
 class PulseShapeKind(Protocol):

@@ -1,4 +1,4 @@
-"""Populations of eigenstates during a propagation."""
+"""Populations of eigenstates during a propagation, and the ground, excited and ionised fractions after it."""
 
 from trecx.core import Category, Register, hookimpl, item
 
@@ -18,3 +18,6 @@ def trecx_register(register: Register) -> None:
     register("observable", "occupation", ".populations:observables", "populations of eigenstates")
     register("output", "occupations", ".table:occupation_table", "the file occupations")
     register("expectation keyword", "Occupation", None, "Occupation[0,1,2] in expectationValue, like the category")
+    register("check", "fractions", ".fractions:check", "reports the ground, excited and ionised fractions", order=40)
+    register("quantity", "yield", ".fractions:ionisation_yield", "the ionised fraction", order=10)
+    register("chart", "occupations", ".charts:charts", "the final populations", order=55)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from trecx.core import AxisRow, IndexConstraint, InputError, Settings, coordinate_of, split_name, split_top_level
+from trecx.plugins.convergence.api import grown_limits
 
 
 def _pair(kind: str, axes: tuple[str, ...], coordinate: str) -> tuple[str, ...]:
@@ -32,7 +33,11 @@ class LShape(IndexConstraint):
         numbers = [settings.number(text) for text in split_top_level(argument, ";") if text]
         if len(numbers) not in (1, 2) or not all(0 <= number < 1e6 and number % 1 == 0 for number in numbers):
             raise InputError("write Lshape[a;b] or Lshape[a], with whole numbers that are not negative")
+        self._given = numbers
         self._width, self._corner = [*numbers, 3 * numbers[0]][:2]
 
     def keeps(self, *labels: int) -> bool:
         return min(labels) < self._width or sum(labels) < self._corner
+
+    def refined(self, level: int) -> str | None:
+        return grown_limits(self._given, level)

@@ -57,3 +57,8 @@ def trecx_register(register: Register) -> None:
     register("coordinate", "Rn", ".coordinates:RN", "the radius, for the function r·ψ")
     for name, summary in _SHORTHANDS.items():
         register("shorthand", f"{name} for Phi, Eta, Rn", ".coordinates:shorthand", summary)
+    summary = "functions on Eta, by 30 % and at least 2; on Phi too if it has all m"
+    register("refinement", "partial waves", ".convergence:partial_waves", summary, order=10)
+    register("refinement", "m range", ".convergence:m_range", "functions on Phi, if it has several, by 30 %", order=12)
+    register("box follower", "truncate", ".convergence:TruncationRadius", "tells that the potential is cut off")
+    register("check", "partial waves", ".checks:check", "the highest l and |m| must stay almost empty", order=30)

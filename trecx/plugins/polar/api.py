@@ -8,7 +8,17 @@ if TYPE_CHECKING:
     from . import Truncation
     from .coordinates import ANGULAR_GRADIENT, UNIT_VECTOR, antisymmetric, particles
     from .coordinates import shorthand as polar_shorthand
+    from .multipoles import inner_radius, multipole_kernel
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["ANGULAR_GRADIENT", "Truncation", "UNIT_VECTOR", "antisymmetric", "particles", "polar_shorthand"]
+__all__ = [
+    "ANGULAR_GRADIENT",
+    "Truncation",
+    "UNIT_VECTOR",
+    "antisymmetric",
+    "inner_radius",
+    "multipole_kernel",
+    "particles",
+    "polar_shorthand",
+]

@@ -80,3 +80,13 @@ def trecx_register(register: Register) -> None:
         "initial state", "atBegin", ".initial:at_begin", "eigenstate of hamiltonian + interaction at the beginning"
     )
     register("initial state", "Hinitial", ".initial:of_operator", "eigenstate of Operator:initial")
+    summary = "fixStep by a factor 0.7, or else accuracy by a factor 1/30"
+    register("refinement", "step", ".convergence:step", summary, order=32)
+    register("refinement", "threshold", ".convergence:threshold", "operatorThreshold, by a factor 1/100", order=34)
+    register("stable step", "fixStep", ".convergence:shorter_step", "shrinks as the basis grows")
+    register("quantity", "depletion", ".convergence:depletion", "the loss from the initial state", order=20)
+    summary = "shows whether states were renumbered"
+    register("quantity", "initial energy", ".convergence:initial_energy", summary, order=60)
+    register("check", "drift", ".checks:check", "norm may be lost only through an absorber", order=20)
+    register("chart", "expec", ".charts:charts", "expectation values over time", order=50)
+    register("run status", "norm and energy", ".charts:status", "the last row of expec", order=10)

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from trecx.core import ComplexArray, Equation, Evolution, ODEstep, OutputHook, Problem, Schedule, TimeFactor
 
     from . import Expectations, Initial, InitialOperator, TimePropagation
+    from .charts import over_time
+    from .convergence import fixed_step, propagates, time_setting
     from .expectations import Observable, expectation, listed_operators
     from .initial import InitialState, dominant_channel, from_pair, initial_state
     from .labels import state_labels
@@ -38,11 +40,15 @@ __all__ = [
     "TimePropagation",
     "dominant_channel",
     "expectation",
+    "fixed_step",
     "from_pair",
     "initial_state",
     "listed_operators",
+    "over_time",
+    "propagates",
     "read_schedule",
     "state_labels",
+    "time_setting",
 ]
 
 

@@ -29,3 +29,5 @@ def trecx_register(register: Register) -> None:
         ".multipoles:repulsion",
         "1/|r1 − r2| on Phi1, Eta1, Rn1 and Phi2, Eta2, Rn2; zero beyond the scaling radius",
     )
+    summary = "multipoleOrder of the electron repulsion, by 2"
+    register("refinement", "multipoles", ".convergence:multipoles", summary, order=16)

@@ -19,6 +19,7 @@ _UNIT = re.compile(r"[^-+*/^(~\s][\s~]+([A-Za-z][\w/]*)$")
 
 class Tracing(Task):
     priority = 20
+    propagates = False
 
     @staticmethod
     def is_requested(settings: Settings) -> bool:

@@ -98,3 +98,10 @@ def trecx_register(register: Register) -> None:
     register("spectrum method", "sphere", ".sphere:for_sphere", "one particle in Phi, Eta, Rn")
     for name, (target, summary) in _VIEWS.items():
         register("spectrum view", name, f".{target}", summary)
+    summary = "checks a spectrum's range, grid and integral"
+    register("spectrum analysis", "checks", ".checks:check_spectrum", summary, order=10)
+    register("box follower", "Surface", ".convergence:SurfaceRadius", "the surface moves with the box")
+    summary = "the time after the pulse, doubled, for a spectrum without iSurff"
+    register("refinement", "end time", ".convergence:end_time", summary, order=36)
+    register("quantity", "spectrum", ".convergence:spectrum", "dP/dE of one particle", order=30)
+    register("chart", "spectra", ".charts:charts", "dP/dE, the files spec_* and momentum maps", order=10)

@@ -13,11 +13,13 @@ if TYPE_CHECKING:
 
     from . import Spectrum, Surface
     from .amplitudes import Amplitudes
+    from .charts import over_energy
     from .flux_integral import resampled
     from .momenta import Window, default_max_energy, flux_window, momentum_grid
     from .one_particle import OneParticleSpectrum
     from .sphere import SphereSpectrum
-    from .surface import outside_slots, surface_points
+    from .surface import outside_slots, surface_points, surface_values
+    from .surface_flux import SIGNS, add_field_term, final_l_max, plane_wave_factors, spherical_wave_factors
     from .views import Table, takes_no_argument
     from .volkov import (
         NOTICEABLE_TAIL,
@@ -37,6 +39,7 @@ __all__ = [
     "Frame",
     "NOTICEABLE_TAIL",
     "OneParticleSpectrum",
+    "SIGNS",
     "Spectrum",
     "SpectrumAnalysisKind",
     "SpectrumMethodKind",
@@ -48,16 +51,22 @@ __all__ = [
     "VelocityGauge",
     "Waves",
     "Window",
+    "add_field_term",
     "check_free_motion",
     "default_max_energy",
     "expand_parts",
+    "final_l_max",
     "flux_window",
     "momentum_grid",
     "outside_slots",
+    "over_energy",
+    "plane_wave_factors",
     "refuse_complex",
     "resampled",
     "restricted",
+    "spherical_wave_factors",
     "surface_points",
+    "surface_values",
     "takes_no_argument",
 ]
 

@@ -1,20 +1,45 @@
-"""The files wf<time> and eigenfunction<number>."""
+"""The charts of the files wf<time> and eigenfunction<number>."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from trecx.core import InputError
-from trecx.plugins.charts.grids import axis_label, gridded
-from trecx.plugins.charts.scales import chosen
-from trecx.runs import Curves, Image, Result
+from trecx.core import (
+    Curves,
+    Image,
+    InputError,
+    Result,
+)
+from trecx.plugins.charts.api import (
+    ChartMaker,
+    axis_label,
+    chosen,
+    file_names,
+    gridded,
+)
 
 _SHOWN = 6
+_NUMBER = r"-?\d+(\.\d*)?(e[-+]?\d+)?"
 
 
-def series(result: Result, files: Mapping[str, str], unit: str | None) -> Curves | Image:
+def charts(result: Result) -> dict[str, ChartMaker]:
+    """One of all times or states together, and one of each file."""
+    names, found = file_names(result, "(wf|eigenfunction).*"), dict[str, ChartMaker]()
+    in_cycles = "Laser:shape[1]" in result.inputs
+    for prefix, label in (("wf", "t = {:.4g} " + ("cycles" if in_cycles else "a.u.")), ("eigenfunction", "state {:g}")):
+        files = {float(name.removeprefix(prefix)): name for name in names if re.fullmatch(prefix + _NUMBER, name)}
+        if files or prefix in names:
+            labelled = {label.format(tag): files[tag] for tag in sorted(files)} or {"plot": prefix}
+            found[prefix] = partial(_series, result, labelled)
+        found |= {name: partial(_series, result, {name: name}) for name in files.values()}
+    return found
+
+
+def _series(result: Result, files: Mapping[str, str], unit: str | None) -> Curves | Image:
     """`files` by label. Of several times, some are shown that span them all; columns of a single file stay apart."""
     chosen(unit, "au")
     tables = {label: gridded(result, name) for label, name in files.items()}

@@ -2,24 +2,51 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from trecx.core import RealArray, coordinate_of
-from trecx.plugins.charts.grids import axis_label, gridded, wave_label
-from trecx.plugins.charts.scales import chosen, energy_scale, laser_of
-from trecx.plugins.tsurff.api import Waves
-from trecx.runs import Curves, Image, Result
+from trecx.core import (
+    Curves,
+    Image,
+    RealArray,
+    Result,
+    coordinate_of,
+)
+from trecx.plugins.charts.api import (
+    ChartMaker,
+    axis_label,
+    charts_of_files,
+    chosen,
+    energy_scale,
+    gridded,
+)
+from trecx.plugins.laser.api import laser_of
+from trecx.plugins.tsurff.waves import Waves
 
 _STRONGEST_WAVES = 5
 _DENSITY = "|b(k)|² (a.u.)"
 
 
-def from_file(result: Result, name: str, unit: str | None) -> Curves | Image:
+def charts(result: Result) -> dict[str, ChartMaker]:
+    """dP/dE, the files spec_*, and momentum maps."""
+    found: dict[str, ChartMaker] = {}
+    if "spectrum/dPdE" in result.arrays:
+        found["spectrum"] = partial(_from_amplitudes, result)
+    for pattern in ("spec_total", r"spec_(?!single)\w+"):
+        found |= charts_of_files(result, pattern, _from_file)
+    if "spectrum/l" in result.arrays and "spectrum/amplitudes" in result.arrays:
+        for plane in ("zx", "xy", "zy") if result["spectrum/m"].any() else ("zx",):
+            found[f"momenta_{plane}"] = partial(_momentum_map, result, plane)
+    return found
+
+
+def _from_file(result: Result, name: str, unit: str | None) -> Curves | Image:
     grid = gridded(result, name)[-1]
     (first, points), *others = grid.axes.items()
     if not others:
         if first.startswith("k") and points[0] >= 0 and name != "spec_kZ":
-            return _over_energy(result, first, points, _with_total(grid.columns, name), unit)
+            return over_energy(result, first, points, _with_total(grid.columns, name), unit)
         chosen(unit, "au")
         return Curves(points, grid.columns, axis_label(first), "probability density (a.u.)", log=True)
     (second, across), *rest = others
@@ -31,20 +58,10 @@ def from_file(result: Result, name: str, unit: str | None) -> Curves | Image:
         return _half_planes(x, y, columns) if second == "Eta" else _cones(x, y, columns)
     if first.startswith("k") and coordinate_of(first) == coordinate_of(second) and min(x.min(), y.min()) >= 0:
         return _two_energies(first, x, y, columns, unit)
-    if first == "E":
-        return _sharing(x, y, columns, unit)
     chosen(unit, "au")
     is_square = first[0] == second[0]
     label = "probability density (a.u.)"
     return Image(x, y, columns, axis_label(first), axis_label(second), label, first[0] == "k", square=is_square)
-
-
-def _sharing(energy: RealArray, share: RealArray, columns: dict[str, RealArray], unit: str | None) -> Curves | Image:
-    scale, text = energy_scale(chosen(unit, "eV", "au"))
-    values, label = columns["density"] / scale, f"d²P/dE d(E₁/E) ({'1/eV' if text == 'eV' else text})"
-    if len(values) == 1:
-        return Curves(share[0], {"density": values[0]}, "share of the energy E₁/E", label)
-    return Image(energy * scale, share, {"density": values}, f"total energy ({text})", "share E₁/E", label, True)
 
 
 def _with_total(columns: dict[str, RealArray], name: str) -> dict[str, RealArray]:
@@ -52,10 +69,11 @@ def _with_total(columns: dict[str, RealArray], name: str) -> dict[str, RealArray
     if len(columns) == 1 or "artial" not in name:
         return columns
     parts = sorted(columns.items(), key=lambda pair: -pair[1].sum())
-    return {"total": np.sum(list(columns.values()), 0)} | {wave_label(key): values for key, values in parts}
+    return {"total": np.sum(list(columns.values()), 0)} | {_wave_label(key): values for key, values in parts}
 
 
-def _over_energy(result: Result, axis: str, k: RealArray, columns: dict[str, RealArray], unit: str | None) -> Curves:
+def over_energy(result: Result, axis: str, k: RealArray, columns: dict[str, RealArray], unit: str | None) -> Curves:
+    """dP/dE or dP/dk from columns of σ(k) on the momentum axis of this name."""
     per_k = {name: (values * k**2 if "Rn" in axis else values)[k > 0] for name, values in columns.items()}
     k, name, shown = k[k > 0], chosen(unit, "eV", "au", "k"), list(columns)[: 1 + _STRONGEST_WAVES]
     side = "" if "Rn" in axis or axis == "k" else ", k > 0"
@@ -68,17 +86,10 @@ def _over_energy(result: Result, axis: str, k: RealArray, columns: dict[str, Rea
     return Curves(k**2 / 2 * scale, per_energy, f"electron energy ({text})", ylabel, True, shown, marks=marks)
 
 
-def from_amplitudes(result: Result, unit: str | None) -> Curves:
+def _from_amplitudes(result: Result, unit: str | None) -> Curves:
     """dP/dE in all directions, whatever view the input chose."""
     k = result["spectrum/k"]
-    return _over_energy(result, "k", k, {"total": result["spectrum/dPdE"] * k}, unit)
-
-
-def single_emission(result: Result, unit: str | None) -> Curves:
-    """One curve for each state in which the ion is left."""
-    k, levels, densities = (result[f"spectrum/{name}"] for name in ("k", "single/levels", "single/dPdE"))
-    columns = {f"ion {n} at {level:.4g} a.u.": densities[n] * k for n, level in enumerate(levels)}
-    return _over_energy(result, "k", k, {"total": densities.sum(0) * k} | columns, unit)
+    return over_energy(result, "k", k, {"total": result["spectrum/dPdE"] * k}, unit)
 
 
 def _half_planes(k: RealArray, eta: RealArray, columns: dict[str, RealArray]) -> Image:
@@ -116,7 +127,7 @@ def _two_energies(axis: str, k1: RealArray, k2: RealArray, columns: dict[str, Re
     return Image(x, y, per_energy, f"E₁ ({text})", f"E₂ ({text})", label, True, shown, square=True)
 
 
-def momentum_map(result: Result, plane: str, unit: str | None) -> Image:
+def _momentum_map(result: Result, plane: str, unit: str | None) -> Image:
     """|b|² in a plane through the origin, from the stored partial waves."""
     chosen(unit, "au")
     k, m, l = (result[f"spectrum/{name}"] for name in "kml")
@@ -127,3 +138,8 @@ def momentum_map(result: Result, plane: str, unit: str | None) -> Image:
     density = np.abs(result["spectrum/amplitudes"] @ harmonics.T) ** 2
     x, y = np.outer(k, np.cos(angle)), np.outer(k, np.sin(angle))
     return Image(x, y, {"density": density}, f"k{plane[0]} (a.u.)", f"k{plane[1]} (a.u.)", _DENSITY, True, square=True)
+
+
+def _wave_label(column: str) -> str:
+    """'Phi=0 Eta=1' names the partial wave m = 0, l = 1."""
+    return column.replace("Phi", "m").replace("Eta", "l")

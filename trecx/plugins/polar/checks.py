@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Evolution, RealArray, Sector, coordinate_of
+from trecx.core import (
+    Array,
+    Evolution,
+    RunDirectory,
+    Sector,
+    coordinate_of,
+)
+from trecx.plugins.checks.api import Check, Watched
 
 NOTICEABLE_SHARE = 1e-3
 NOTICEABLE_POPULATION = 1e-11
 
 
-def highest_waves(sector: Sector) -> dict[str, Array]:
+def check(evolution: Evolution) -> Check | None:
+    """Warns if the highest partial wave of an axis gains population."""
+    waves = _highest_waves(evolution.problem.sector)
+    return Check(partial(_judge, evolution, list(waves)), list(waves.values())) if waves else None
+
+
+def _highest_waves(sector: Sector) -> dict[str, Array]:
     """For each angular axis that limits the basis, which channels have its highest quantum number."""
     found = {}
     for axis in sector.channel_axes:
@@ -24,12 +37,12 @@ def highest_waves(sector: Sector) -> dict[str, Array]:
     return found
 
 
-def check_highest_waves(evolution: Evolution, final: ComplexArray, populations: Mapping[str, RealArray]) -> None:
+def _judge(evolution: Evolution, axes: list[str], directory: RunDirectory, watched: Watched) -> None:
     """The yardstick is the probability that has left the initial state, since that is what results are about."""
     problem = evolution.problem
     overlap = problem.discretization.overlap_operator(unscaled=True)
-    changed = min(1.0, abs(1 - abs(np.vdot(evolution.initial, overlap(final))) ** 2))
-    for axis, population in populations.items():
+    changed = min(1.0, abs(1 - abs(np.vdot(evolution.initial, overlap(watched.final))) ** 2))
+    for axis, population in zip(axes, watched.in_channels, strict=True):
         gained = float((population - population[0]).max())
         if gained > max(NOTICEABLE_SHARE * changed, NOTICEABLE_POPULATION):
             name, top = "l" if coordinate_of(axis) == "Eta" else "|m|", np.abs(problem.sector.labels(axis)).max()

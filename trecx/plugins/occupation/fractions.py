@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Problem, RealArray
+from trecx.core import ComplexArray, Evolution, Problem, Quantity, RealArray, Result, RunDirectory
+from trecx.plugins.checks.api import Check, Watched
 from trecx.plugins.laser.api import LaserField
 from trecx.runs import RunDirectory
 
@@ -41,10 +44,19 @@ def _applies(evolution: Evolution) -> bool:
     return is_static and len(problem.sector.floor_axes) == 1 and equation.energy < 0 and not equation.sources
 
 
-def report_fractions(evolution: Evolution, directory: RunDirectory, final: ComplexArray) -> None:
-    report = directory.report
-    if not _applies(evolution):
-        return
+def check(evolution: Evolution) -> Check | None:
+    """Reports the fractions at the end, and warns if they add up to more than 1."""
+    return Check(partial(_report, evolution)) if _applies(evolution) else None
+
+
+def ionisation_yield(result: Result) -> dict[str, Quantity]:
+    """The ionised fraction, for a convergence study."""
+    ionised = result.summary.get("ionised")
+    return {} if ionised is None else {"yield": Quantity(ionised, "ionisation probability")}
+
+
+def _report(evolution: Evolution, directory: RunDirectory, watched: Watched) -> None:
+    report, final = directory.report, watched.final
     report.section("FRACTIONS")
     if obstacle := _obstacle(evolution):
         report.say(f"Not computed: {obstacle}.")

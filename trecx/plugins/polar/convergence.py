@@ -1,15 +1,22 @@
-"""The limits on l and m."""
+"""The limits on l and m in a convergence study."""
 
 from __future__ import annotations
 
-import re
-
-from trecx.core import Settings, coordinate_of, split_name
-from trecx.plugins.convergence.rows import Change, Piece, grown, listed, pieces, stable_step
-from trecx.runs import Refinement
-
-_CONSTRAINT = re.compile(r"(Lshape|L-M)\[\s*(\d+)\s*(?:[;,]\s*(\d+)\s*)?\]")
-_MULTIPOLES = "Operator:multipoleOrder"
+from trecx.core import (
+    Refinement,
+    Settings,
+    coordinate_of,
+    split_name,
+)
+from trecx.plugins.convergence.api import (
+    BoxFollower,
+    Change,
+    Piece,
+    grown,
+    listed,
+    pieces,
+    stable_step,
+)
 
 
 def _pairs(settings: Settings) -> list[tuple[Piece | None, Piece | None]]:
@@ -28,6 +35,7 @@ def _has_all_m(phi: Piece, eta: Piece | None) -> bool:
 
 
 def partial_waves(settings: Settings) -> Refinement | None:
+    """The highest l, and with it the highest |m| where all m are there."""
     return Refinement(_partial_waves) if any(eta for _, eta in _pairs(settings)) else None
 
 
@@ -45,6 +53,7 @@ def _partial_waves(settings: Settings, level: int) -> Change:
 
 
 def m_range(settings: Settings) -> Refinement | None:
+    """The highest |m|, where it is below the highest l."""
     open_ = {phi.number for phi, eta in _pairs(settings) if phi and not _has_all_m(phi, eta)}
 
     def change(settings: Settings, level: int) -> Change:
@@ -59,29 +68,8 @@ def m_range(settings: Settings) -> Refinement | None:
     return Refinement(change) if open_ else None
 
 
-def _constraints(settings: Settings) -> dict[str, re.Match[str]]:
-    kinds = {key: text for key, text in settings.as_text().items() if key.startswith("BasisConstraint:kind")}
-    return {key: match for key, text in kinds.items() if (match := _CONSTRAINT.fullmatch(text))}
+class TruncationRadius(BoxFollower):
+    """Operator:truncate stays where it is when the box grows."""
 
-
-def constraint(settings: Settings) -> Refinement | None:
-    return Refinement(_constraint) if _constraints(settings) else None
-
-
-def _constraint(settings: Settings, level: int) -> Change:
-    overrides = {}
-    for key, match in _constraints(settings).items():
-        limits = [grown(int(text), level, 1.3, least) for least, text in enumerate(match.groups()[1:], 1) if text]
-        if min(limits) < 0:
-            return None
-        overrides[key] = f"{match[1]}[{';'.join(map(str, limits))}]"
-    return ", ".join(overrides.values()), overrides if level else {}
-
-
-def multipoles(settings: Settings) -> Refinement | None:
-    return Refinement(_multipoles) if "[[eeInt" in settings.as_text().get("Operator:hamiltonian[1]", "") else None
-
-
-def _multipoles(settings: Settings, level: int) -> Change:
-    order = int(settings.number(settings.as_text().get(f"{_MULTIPOLES}[1]", "4"))) + level * (2 if level > 0 else 1)
-    return (str(order), {_MULTIPOLES: str(order)} if level else {}) if order >= 0 else None
+    def cuts_potential(self) -> bool:
+        return self.settings.gives("Operator", "truncate")

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Protocol
-
 import numpy as np
 
-from trecx.core import ComplexArray, Problem, RealArray
-from trecx.runs import RunDirectory
+from trecx.core import ComplexArray, Problem, RunDirectory
+from trecx.plugins.tsurff.amplitudes import Amplitudes
 
 EDGE_SHARE = 1e-2
 ROUGHNESS = 0.6  # a Gaussian peak has this with 2.5 points across its FWHM
@@ -15,18 +13,7 @@ INTEGRAL_TOLERANCE = 0.05
 NEGLIGIBLE_YIELD = 1e-10
 
 
-class Spectrum(Protocol):
-    @property
-    def k(self) -> RealArray: ...
-    @property
-    def from_zero(self) -> bool: ...
-    @property
-    def per_momentum(self) -> RealArray: ...
-    @property
-    def integral(self) -> float: ...
-
-
-def check_spectrum(problem: Problem, directory: RunDirectory, spectrum: Spectrum, state: ComplexArray) -> None:
+def check_spectrum(problem: Problem, directory: RunDirectory, spectrum: Amplitudes, state: ComplexArray) -> None:
     """One warning at most, since a cut or coarse grid spoils the integral too."""
     ionised, integral = directory.summary.get("ionised"), spectrum.integral
     if max(ionised or 0, integral) < NEGLIGIBLE_YIELD:
@@ -52,7 +39,7 @@ def check_spectrum(problem: Problem, directory: RunDirectory, spectrum: Spectrum
         )
 
 
-def _edge_fault(spectrum: Spectrum) -> tuple[str, str] | None:
+def _edge_fault(spectrum: Amplitudes) -> tuple[str, str] | None:
     density, energies = spectrum.per_momentum, spectrum.k**2 / 2
     count = max(1, len(density) // 30)
     sides = [("upper", density[-count:], energies[-1], f"-Emax={2 * energies[-1]:.3g}")]
@@ -68,7 +55,7 @@ def _edge_fault(spectrum: Spectrum) -> tuple[str, str] | None:
     return None
 
 
-def _grid_fault(spectrum: Spectrum) -> tuple[str, str] | None:
+def _grid_fault(spectrum: Amplitudes) -> tuple[str, str] | None:
     density = spectrum.per_momentum
     if np.abs(np.diff(density, 2)).sum() <= ROUGHNESS * density.sum():
         return None

@@ -1,0 +1,24 @@
+"""What the charts of other plugins are made of."""
+
+from typing import TYPE_CHECKING
+
+from trecx.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .files import ChartMaker, charts_of_files, file_names
+    from .grids import axis_label, gridded
+    from .scales import HARTREE_IN_EV, TIME_IN_FS, chosen, energy_scale
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = [
+    "ChartMaker",
+    "HARTREE_IN_EV",
+    "TIME_IN_FS",
+    "axis_label",
+    "charts_of_files",
+    "chosen",
+    "energy_scale",
+    "file_names",
+    "gridded",
+]

@@ -1,0 +1,28 @@
+"""Finds the files of a run that a chart can draw."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from trecx.core import (
+    Curves,
+    Image,
+    Result,
+)
+
+ChartMaker = Callable[[str | None], Curves | Image]
+
+
+def file_names(result: Result, pattern: str) -> list[str]:
+    """The files, other than pictures, whose whole name matches a regular expression."""
+    names = (path.name for path in result.path.iterdir() if path.is_file() and path.suffix != ".png")
+    return sorted(name for name in names if re.fullmatch(pattern, name))
+
+
+def charts_of_files(
+    result: Result, pattern: str, make: Callable[[Result, str, str | None], Curves | Image]
+) -> dict[str, ChartMaker]:
+    """A chart for each such file, from `make(result, file name, unit)`."""
+    return {name: partial(make, result, name) for name in file_names(result, pattern)}

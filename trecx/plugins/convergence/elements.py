@@ -1,0 +1,28 @@
+"""The order of the finite elements."""
+
+from __future__ import annotations
+
+from trecx.core import (
+    Refinement,
+    Settings,
+)
+from trecx.plugins.convergence.rows import LOWEST_ORDER, Change, Piece, grown, listed, pieces, stable_step
+
+
+def _finite(settings: Settings) -> list[Piece]:
+    return [one for one in pieces(settings) if one.is_floor and one.is_finite]
+
+
+def order(settings: Settings) -> Refinement | None:
+    return Refinement(_order) if _finite(settings) else None
+
+
+def _order(settings: Settings, level: int) -> Change:
+    rows = _finite(settings)
+    orders = [grown(one.order, level, 1.25, 2) for one in rows]
+    if level < 0 and min(orders) < LOWEST_ORDER:
+        return None
+    overrides = stable_step(settings, max(new / one.order for one, new in zip(rows, orders, strict=True)) ** 4)
+    for one, new in zip(rows, orders, strict=True):
+        overrides |= one.resized(new, one.elements)
+    return listed([*orders]), overrides if level else {}

@@ -1,0 +1,23 @@
+"""The highest multipole in a convergence study."""
+
+from __future__ import annotations
+
+from trecx.core import (
+    Refinement,
+    Settings,
+)
+from trecx.plugins.convergence.api import (
+    Change,
+)
+
+_MULTIPOLES = "Operator:multipoleOrder"
+
+
+def multipoles(settings: Settings) -> Refinement | None:
+    """The highest multipole, if the Hamiltonian has the repulsion."""
+    return Refinement(_multipoles) if "[[eeInt" in settings.as_text().get("Operator:hamiltonian[1]", "") else None
+
+
+def _multipoles(settings: Settings, level: int) -> Change:
+    order = int(settings.number(settings.as_text().get(f"{_MULTIPOLES}[1]", "4"))) + level * (2 if level > 0 else 1)
+    return (str(order), {_MULTIPOLES: str(order)} if level else {}) if order >= 0 else None
