@@ -107,10 +107,10 @@ def test_a_one_photon_spectrum(converge):
 
 def test_the_report_names_a_constraint_that_it_does_not_cover(converge):
     text = """
-Axis: name,nCoefficients,lower end,upper end,functions
+Axis: name,nCoefficients,lower end,upper end,functions,order
  Phi1,3,,,expIm
  Phi2,3,,,expIm
- X,14,-5,5,polynomial
+ X,20,-5,5,polynomial,20
 BasisConstraint: kind
  M=0
 Operator: hamiltonian=<1><1>(<d_1_d>+<Q*Q>)+<d_1_d><1><1>

@@ -16,6 +16,6 @@ _SHORTHANDS = {
 def trecx_register(register: Register) -> None:
     for name in "XYZ":
         register("coordinate", name, ".coordinates:LINE", "the real line")
-        register("coordinate", f"{name}periodic", ".coordinates:RING", "an interval whose ends are joined")
+        register("coordinate", f"{name}periodic", ".coordinates:PERIODIC_LINE", "an interval whose ends are joined")
     for name, summary in _SHORTHANDS.items():
         register("shorthand", f"{name} for Cartesian axes", ".coordinates:shorthand", summary)

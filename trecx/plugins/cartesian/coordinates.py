@@ -7,10 +7,11 @@ import math
 from trecx.core import Coordinate, Problem, coordinate_of
 
 LINE = Coordinate(-math.inf, math.inf, "polynomial", floor=True, vanishes=(True, True), scalable=True)
-RING = Coordinate(-math.inf, math.inf, "polynomial", floor=True, periodic=True)
+PERIODIC_LINE = Coordinate(-math.inf, math.inf, "polynomial", floor=True, periodic=True)
 
 
 def shorthand(problem: Problem, name: str, argument: str, axes: tuple[str, ...]) -> list[tuple[tuple[str], str]] | None:
+    """Laplacian is −Σ ∂², Parabolic is Σ x², D/DZ is ∂_z (−∂_z on a single axis), DipVelZ is i D/DZ, Z is z."""
     directions = {axis: coordinate_of(axis).removesuffix("periodic") for axis in axes}
     if argument or not set(directions.values()) <= {"X", "Y", "Z"}:
         return None

@@ -14,6 +14,7 @@ def _finite(settings: Settings) -> list[Piece]:
 
 
 def order(settings: Settings) -> Refinement | None:
+    """The functions per element, on all finite elements at once."""
     return Refinement(_order) if _finite(settings) else None
 
 

@@ -58,6 +58,7 @@ def _rise(boundaries: RealArray, points: RealArray, limit: float) -> tuple[float
 
 
 def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
+    """IMEX in this gauge, for one electron with a deeply bound core in a velocity-gauge field."""
     problem = equation.problem
     hamiltonian, is_plain = problem.hamiltonian(), problem.size == problem.sector.size
     if sorted(problem.sector.names) != ["Eta", "Phi", "Rn"] or equation.sources or equation.projector or not is_plain:

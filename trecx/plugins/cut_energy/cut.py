@@ -37,6 +37,7 @@ def requested_projector(problem: Problem, automatic: bool) -> Callable[[ComplexA
 
 
 def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
+    """RK4 with a cut E, whose stable step is 2.6/(E + max|A| √(2E))."""
     problem, hamiltonian = equation.problem, equation.problem.hamiltonian()
     if (
         len(problem.sector.floor_axes) != 1

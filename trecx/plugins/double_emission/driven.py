@@ -8,16 +8,16 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import ComplexArray, RealArray
-from trecx.plugins.double_emission.ion import Ladder
+from trecx.plugins.double_emission.ion import CoupledStates
 from trecx.plugins.two_particle.api import WORK, ExponentialRule
 
 
 class DrivenIon:
     """States have the shape (ion's states, directions, momenta)."""
 
-    def __init__(self, ladder: Ladder, k: RealArray, step: float) -> None:
-        self._couplings = ladder.couplings
-        self._rule = ExponentialRule(ladder.energies[:, None, None] + k**2 / 2, step)
+    def __init__(self, coupled: CoupledStates, k: RealArray, step: float) -> None:
+        self._couplings = coupled.couplings
+        self._rule = ExponentialRule(coupled.energies[:, None, None] + k**2 / 2, step)
 
     def step(self, u: ComplexArray, sources: list[ComplexArray], factors: ComplexArray) -> ComplexArray:
         """Sources and the field's time factors are given at the beginning, the middle and the end."""

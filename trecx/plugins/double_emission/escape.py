@@ -14,8 +14,8 @@ import numpy as np
 
 from trecx.core import ComplexArray, IntArray, Member, RealArray
 from trecx.plugins.double_emission.driven import DrivenIon
-from trecx.plugins.double_emission.exits import Exit, Fan, Outside
-from trecx.plugins.double_emission.ion import Ion, Ladder
+from trecx.plugins.double_emission.exits import DirectionGroup, Exit, Outside
+from trecx.plugins.double_emission.ion import CoupledStates, Ion
 from trecx.plugins.tsurff.api import Window
 
 STEPS_AT_ONCE = 32
@@ -43,7 +43,7 @@ class Clock:
 class Escape:
     """The records are (times, 2, sides, slots of the other axis, channels of the pair) on the first one's surface.
 
-    After `run`, `double` has B by the numbers of the two fans, of shape (k₁, k₂, waves, waves), and `single` the
+    After `run`, `double` has B by the numbers of the two groups, of shape (k₁, k₂, waves, waves), and `single` the
     density by (level, k₁, wave). `late_single` is the probability that left late, `late_double` its density in k₁.
     """
 
@@ -53,16 +53,16 @@ class Escape:
         factors = ion.hamiltonian.weights(clock.times)[:, 1:]
         self.factors = np.where(np.abs(factors) > 1e-9 * np.abs(factors).max(0, initial=0), factors, 0)
         self.double: dict[tuple[int, int], ComplexArray] = {}
-        self.single = np.zeros((len(ion.levels), len(self.k), outside[0].fans[-1].rows.stop))
+        self.single = np.zeros((len(ion.levels), len(self.k), outside[0].groups[-1].rows.stop))
         self.late_single, self.late_double = 0.0, np.zeros(len(self.k))
         leaving, staying = (one.particle for one in exits)
         self.pair_channel = np.full((leaving.sector.shape[-1], staying.sector.shape[-1]), -1)
         self.pair_channel[leaving.channel, staying.channel] = np.arange(len(leaving.channel))
         self._branches = [
             branch
-            for number in range(len(outside[0].fans))
-            for ladder in ion.ladders
-            if (branch := _Branch(self, number, ladder)).is_fed
+            for number in range(len(outside[0].groups))
+            for coupled in ion.coupled_sets
+            if (branch := _Branch(self, number, coupled)).is_fed
         ]
 
     @property
@@ -95,21 +95,28 @@ class Escape:
 
 
 class _Branch:
-    """The first electron in one fan, and the ion on one ladder."""
+    """The first electron in one group of directions, and the ion in one set of coupled states."""
 
-    def __init__(self, escape: Escape, number: int, ladder: Ladder) -> None:
-        self._escape, self._number, self._ladder, self._fan = escape, number, ladder, escape.outside[0].fans[number]
+    def __init__(self, escape: Escape, number: int, coupled: CoupledStates) -> None:
+        self._escape, self._number, self._coupled, self._group = (
+            escape,
+            number,
+            coupled,
+            escape.outside[0].groups[number],
+        )
         channels, pair_channels = escape.pair_channel.shape[1], len(escape.exits[0].particle.channel)
-        slots = np.concatenate([pairs.slots for pairs in ladder.blocks])
-        paired = escape.pair_channel[np.ix_(self._fan.channels, slots % channels)]
+        slots = np.concatenate([pairs.slots for pairs in coupled.blocks])
+        paired = escape.pair_channel[np.ix_(self._group.channels, slots % channels)]
         self._places = np.where(paired < 0, -1, slots // channels * pair_channels + paired)
         self.is_fed = bool((paired >= 0).any())
         self._onward = {
-            at: fan for at, fan in enumerate(escape.outside[1].fans) if np.isin(fan.channels, slots % channels).any()
+            at: group
+            for at, group in enumerate(escape.outside[1].groups)
+            if np.isin(group.channels, slots % channels).any()
         }
-        self._channels: IntArray = np.unique(np.concatenate([fan.channels for fan in self._onward.values()]))
-        self._shape = ladder.rows[-1].stop, len(self._fan.directions), len(escape.k)
-        reached = sum(len(fan.directions) for fan in self._onward.values()) * len(escape.k)
+        self._channels: IntArray = np.unique(np.concatenate([group.channels for group in self._onward.values()]))
+        self._shape = coupled.rows[-1].stop, len(self._group.directions), len(escape.k)
+        reached = sum(len(group.directions) for group in self._onward.values()) * len(escape.k)
         self.values = (self._shape[0] + 3 * reached) * self._shape[1] * self._shape[2]
         self._is_started = False
 
@@ -120,13 +127,13 @@ class _Branch:
         self._is_started = True
         self._parts = [slice(first, min(first + width, own.stop)) for first in range(own.start, own.stop, width)]
         self._states = [np.zeros((states, part.stop - part.start, momenta), complex) for part in self._parts]
-        self._driven = DrivenIon(self._ladder, escape.k, escape.clock.step)
+        self._driven = DrivenIon(self._coupled, escape.k, escape.clock.step)
         self._sums = {
-            at: np.zeros((len(fan.directions) * momenta, own.stop - own.start, momenta), complex)
-            for at, fan in self._onward.items()
+            at: np.zeros((len(group.directions) * momenta, own.stop - own.start, momenta), complex)
+            for at, group in self._onward.items()
         }
         traces, channels = [], escape.pair_channel.shape[1]
-        for pairs in self._ladder.blocks:
+        for pairs in self._coupled.blocks:
             point, channel = np.divmod(pairs.slots, channels)
             traces.append(
                 (escape.exits[1].trace[:, :, None, point] * (self._channels[:, None] == channel)) @ pairs.right
@@ -134,35 +141,35 @@ class _Branch:
         self._trace = np.concatenate(traces, -1)
 
     def advance(self, span: slice, records: ComplexArray, negligible: float, member: Member) -> None:
-        escape, ladder = self._escape, self._ladder
+        escape, coupled = self._escape, self._coupled
         data = np.take(records, self._places, -1)
         if not self._is_started:
             if np.abs(data).max() <= negligible:  # a conserved quantum number may keep the branch empty
                 return
             self._start(member)
-        data = escape.exits[0].covariant(escape.outside[0].potential[span], self._fan.channels, data)
+        data = escape.exits[0].covariant(escape.outside[0].potential[span], self._group.channels, data)
         pieces = np.split(
-            data.reshape(-1, data.shape[-1]), np.cumsum([len(one.slots) for one in ladder.blocks])[:-1], 1
+            data.reshape(-1, data.shape[-1]), np.cumsum([len(one.slots) for one in coupled.blocks])[:-1], 1
         )
-        flat = np.hstack([piece @ pairs.left.T for piece, pairs in zip(pieces, ladder.blocks, strict=True)])
+        flat = np.hstack([piece @ pairs.left.T for piece, pairs in zip(pieces, coupled.blocks, strict=True)])
         data = flat.reshape(*data.shape[:2], -1) * (1j * escape.weight[span, None, None])
         ends = slice(span.start + 2, span.stop, 2)
-        waves = {at: self._second_waves(fan, ends) for at, fan in self._onward.items()}
+        waves = {at: self._second_waves(group, ends) for at, group in self._onward.items()}
         for number, part in enumerate(self._parts):
             surface = self._propagated(number, span, data)
             self._count_late(part, surface[escape.clock.times[ends] > escape.clock.late])
             surface *= np.exp(0.5j * np.outer(escape.clock.times[ends], escape.k**2))[:, None, None, None, None]
-            for at, fan in self._onward.items():
-                own = np.take(surface.reshape(*surface.shape[:4], -1), self._channels.searchsorted(fan.channels), 3)
-                own = escape.exits[1].covariant(escape.outside[1].potential[ends], fan.channels, own)
+            for at, group in self._onward.items():
+                own = np.take(surface.reshape(*surface.shape[:4], -1), self._channels.searchsorted(group.channels), 3)
+                own = escape.exits[1].covariant(escape.outside[1].potential[ends], group.channels, own)
                 sums = self._sums[at][:, part.start - self._own.start : part.stop - self._own.start]
                 sums += (waves[at] @ own.reshape(-1, own.shape[-1])).reshape(sums.shape)
 
     def _propagated(self, number: int, span: slice, data: ComplexArray) -> ComplexArray:
         """Value and slope on the second surface after each step: (steps, 2, sides, channels, directions, momenta)."""
         part, u = self._parts[number], self._states[number]
-        phases = self._escape.outside[0].phases(self._fan.directions[part], span)
-        table, factors = self._fan.table[part], self._escape.factors[span]
+        phases = self._escape.outside[0].phases(self._group.directions[part], span)
+        table, factors = self._group.table[part], self._escape.factors[span]
 
         def source(at: int) -> ComplexArray:
             return (data[at].T @ (table * phases[at][..., None]).reshape(-1, table.shape[-1]).T).reshape(u.shape)
@@ -175,30 +182,30 @@ class _Branch:
         self._states[number] = u
         return np.reshape(surface, (len(surface), *self._trace.shape[:3], *u.shape[1:]))
 
-    def _second_waves(self, fan: Fan, ends: slice) -> ComplexArray:
+    def _second_waves(self, group: DirectionGroup, ends: slice) -> ComplexArray:
         """The trapezoidal rule with the Volkov waves, of shape (directions · momenta, steps · columns)."""
         escape = self._escape
         times = escape.clock.times[ends]
         weights = 1j * escape.clock.step * escape.weight[ends] * np.where(times == escape.clock.times[-1], 0.5, 1)
         free = weights[:, None] * np.exp(0.5j * np.outer(times, escape.k**2))
-        phases = (escape.outside[1].phases(fan.directions, ends) * free[:, None]).transpose(1, 2, 0)
-        return (phases[..., None] * fan.table[:, :, None]).reshape(len(fan.directions) * len(escape.k), -1)
+        phases = (escape.outside[1].phases(group.directions, ends) * free[:, None]).transpose(1, 2, 0)
+        return (phases[..., None] * group.table[:, :, None]).reshape(len(group.directions) * len(escape.k), -1)
 
     def _count_late(self, part: slice, surface: ComplexArray) -> None:
         escape = self._escape
         current = np.tensordot(escape.exits[1].signs, (surface[:, 0].conj() * surface[:, 1]).imag.sum((0, 2)), 1)
-        escape.late_double += escape.clock.step * self._fan.weights[part] @ current
+        escape.late_double += escape.clock.step * self._group.weights[part] @ current
 
     def finish(self, member: Member) -> None:
         if not self._is_started:
             return
-        escape, to_waves, level = self._escape, self._fan.to_waves[:, self._own], self._ladder.level
+        escape, to_waves, level = self._escape, self._group.to_waves[:, self._own], self._coupled.level
         none = np.zeros((len(level), 0, len(escape.k)), complex)
         bound = to_waves @ np.concatenate([u[level >= 0] for u in (none, *self._states)], 1)
         member.sum(bound)
-        np.add.at(escape.single[..., self._fan.rows], level[level >= 0], np.abs(bound.transpose(0, 2, 1)) ** 2)
-        for at, fan in self._onward.items():
-            sums = fan.to_waves @ (to_waves @ self._sums.pop(at)).reshape(len(fan.directions), -1)
+        np.add.at(escape.single[..., self._group.rows], level[level >= 0], np.abs(bound.transpose(0, 2, 1)) ** 2)
+        for at, group in self._onward.items():
+            sums = group.to_waves @ (to_waves @ self._sums.pop(at)).reshape(len(group.directions), -1)
             member.sum(sums)
             block = sums.reshape(len(sums), len(escape.k), len(to_waves), -1).transpose(3, 1, 2, 0)
             escape.double[self._number, at] = escape.double.get((self._number, at), 0) + block

@@ -37,7 +37,7 @@ from trecx.plugins.two_particle.api import Particle
 
 
 @dataclass(frozen=True)
-class Fan:
+class DirectionGroup:
     """Directions of emission that are fed by the same `channels`, with the `weights` of an integral over them.
 
     `table` has shape (directions, momenta, 2 · sides · channels). `to_waves` leads to the `rows` of the final waves.
@@ -63,7 +63,7 @@ class Outside:
     excursion: RealArray
     extra_phase: RealArray
     waves: Waves | None
-    fans: list[Fan]
+    groups: list[DirectionGroup]
 
     def phases(self, directions: RealArray, times: slice) -> ComplexArray:
         """exp(−ik·α), of shape (times, directions, momenta)."""
@@ -100,7 +100,7 @@ class Exit:
         self.frame = VelocityGauge(alone, self.outside, gradients)
 
     def covariant(self, potential: RealArray, channels: IntArray, data: ComplexArray) -> ComplexArray:
-        """From data (times, 2, sides, channels, n) to (times, columns of a fan's table, n). It overwrites them."""
+        """From data (times, 2, sides, channels, n) to (times, columns of a group's table, n). It overwrites them."""
         normal = self._normal[:, channels][:, :, channels]
         add_field_term(data[:, 1], data[:, 0], potential.T[..., None, None, None], normal)
         return data.reshape(len(data), -1, data.shape[-1])
@@ -113,14 +113,14 @@ class Exit:
         # Counted from the end, so that b belongs to the plane waves after the pulse.
         integrals = np.pad(-np.cumsum((weights @ rates * halves)[::-1], 0)[::-1], ((0, 1), (0, 0)))
         excursion = integrals[:, :3]
-        waves, fans = self._on_sphere(k, excursion) if self._waves else (None, [self._on_line(k)])
-        return Outside(k, self.frame.potential(times), excursion, integrals[:, 3], waves, fans)
+        waves, groups = self._on_sphere(k, excursion) if self._waves else (None, [self._on_line(k)])
+        return Outside(k, self.frame.potential(times), excursion, integrals[:, 3], waves, groups)
 
-    def _on_line(self, k: RealArray) -> Fan:
+    def _on_line(self, k: RealArray) -> DirectionGroup:
         directions, table = np.outer(SIGNS, [0, 0, 1]), plane_wave_factors(k, self.points)
-        return Fan(directions, np.ones(2), np.zeros(1, int), table, np.eye(2, dtype=complex), slice(0, 2))
+        return DirectionGroup(directions, np.ones(2), np.zeros(1, int), table, np.eye(2, dtype=complex), slice(0, 2))
 
-    def _on_sphere(self, k: RealArray, excursion: RealArray) -> tuple[Waves, list[Fan]]:
+    def _on_sphere(self, k: RealArray, excursion: RealArray) -> tuple[Waves, list[DirectionGroup]]:
         waves = self._waves
         assert waves
         l_max = final_l_max(waves.l_max, k, excursion)
@@ -135,8 +135,11 @@ class Exit:
         if not excursion[:, :2].any():  # about an axis of symmetry each m goes its own way
             final, directions = Waves(waves.orders, l_max), np.outer(eta, [0, 0, 1])
             polar, weighted = waves.polar(eta), final.polar(eta).T * weights + 0j
-            fans = (Fan(directions, weights, *fed(polar, waves.rows[m]), weighted[r], r) for m, r in final.rows.items())
-            return final, [fan for fan in fans if len(fan.channels)]
+            groups = (
+                DirectionGroup(directions, weights, *fed(polar, waves.rows[m]), weighted[r], r)
+                for m, r in final.rows.items()
+            )
+            return final, [group for group in groups if len(group.channels)]
         final, phi = Waves(range(-l_max, l_max + 1), l_max), np.linspace(0, 2 * np.pi, 2 * l_max + 1, endpoint=False)
         sine, weights = np.sqrt(1 - eta**2), np.repeat(weights, len(phi)) * 2 * np.pi / len(phi)
         grid = np.broadcast_arrays(np.outer(sine, np.cos(phi)), np.outer(sine, np.sin(phi)), eta[:, None])
@@ -144,4 +147,6 @@ class Exit:
             one.on_grid(np.eye(one.size, dtype=complex), eta, phi).reshape(one.size, -1) for one in (waves, final)
         )
         directions, everything = np.stack(grid, -1).reshape(-1, 3), slice(0, final.size)
-        return final, [Fan(directions, weights, *fed(ours.T, slice(None)), theirs.conj() * weights, everything)]
+        return final, [
+            DirectionGroup(directions, weights, *fed(ours.T, slice(None)), theirs.conj() * weights, everything)
+        ]

@@ -16,7 +16,7 @@ SAME_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
-class Ladder:
+class CoupledStates:
     """States that the field connects, such as those of one m.
 
     The states of each of the `blocks` are a range of `rows`. A coupling is (rows, columns, a matrix per time factor).
@@ -52,7 +52,7 @@ class Ion:
             linked[tuple(ends[:, (ends >= 0).all(0)])] = True
         self.hamiltonian, (self.levels, numbers) = hamiltonian, _levels(blocks)
         count, group = connected_components(sp.csr_array(linked), directed=False)
-        self.ladders = []
+        self.coupled_sets = []
         for members in (np.flatnonzero(group == number) for number in range(count)):
             own = [blocks[member] for member in members]
             rows = [slice(*ends) for ends in pairwise([0, *accumulate(map(len, own))])]
@@ -60,7 +60,9 @@ class Ion:
                 (rows[i], rows[j], np.array([_between(own[i], matrix, own[j]) for matrix in matrices]))
                 for i, j in np.argwhere(linked[np.ix_(members, members)])
             ]
-            self.ladders.append(Ladder(own, rows, couplings, np.concatenate([numbers[member] for member in members])))
+            self.coupled_sets.append(
+                CoupledStates(own, rows, couplings, np.concatenate([numbers[member] for member in members]))
+            )
 
 
 def _between(bra: Eigenpairs, matrix: Sparse, ket: Eigenpairs) -> ComplexArray:

@@ -172,7 +172,7 @@ class PairSpectrum(OutputHook):
                 blocks[key] = blocks.get(key, 0) + turned
         count, (first, second) = len(self._k), self._outside
         keys = sorted(blocks)
-        grids = [np.mgrid[first.fans[a].rows, second.fans[b].rows].reshape(2, -1) for a, b in keys]
+        grids = [np.mgrid[first.groups[a].rows, second.groups[b].rows].reshape(2, -1) for a, b in keys]
         values = [blocks.pop(key).reshape(count, count, -1) for key in keys]
         columns = np.concatenate(grids or [np.zeros((2, 1), int)], 1)
         levels, single = self._single()

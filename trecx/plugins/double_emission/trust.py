@@ -29,6 +29,7 @@ def _some_times(evolution: Evolution, count: int) -> RealArray:
 
 
 def exchange_parity(evolution: Evolution, pair: Pair) -> int:
+    """The sign in Ψ(2, 1) = ±Ψ(1, 2), or an input error if the evolution does not keep one."""
     row, state = evolution.problem.settings.get(ExchangeSymmetry), evolution.initial
     if evolution.equation.sources or not pair.is_symmetric(evolution.equation.hamiltonian, _some_times(evolution, 2)):
         raise row.error("symmetry12", "needs the same basis and the same operator for both particles, and no source")
@@ -39,6 +40,7 @@ def exchange_parity(evolution: Evolution, pair: Pair) -> int:
 
 
 def check_coupling(evolution: Evolution, coupling: Sequence[Term], exits: Sequence[Exit]) -> None:
+    """Warns if the electrons still interact while one is outside its surface."""
     problem, times = evolution.problem, _some_times(evolution, 50)
     for side, one in enumerate(exits):
         probe, image = np.zeros((2, problem.size), complex)
@@ -64,6 +66,7 @@ def check_records(problem: Problem, series: Series, wanted: float) -> None:
 
 
 def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmplitudes, state: ComplexArray) -> None:
+    """Judges the yields, and the share of the flux that came at the very end."""
     double, clock, mirrored = amplitudes.double_yield, escapes[0].clock, 2 / len(escapes)
     total = double + amplitudes.single_yields.sum()
     if not total < 10:

@@ -36,6 +36,7 @@ def _needs_spheres(problem: Problem, name: str) -> None:
 
 
 def total(problem: Problem, argument: str) -> View:
+    """σ(k₁, k₂) = ∫ |b|² dΩ₁ dΩ₂; on two lines |b|² for k₁, k₂ > 0."""
     takes_no_argument("total", argument)
     summed = [*problem.sector.channel_axes, *(f"spec{axis}" for axis in problem.sector.floor_axes)]
 
@@ -48,6 +49,7 @@ def total(problem: Problem, argument: str) -> View:
 
 
 def quadrants(problem: Problem, argument: str) -> View:
+    """|b(k₁, k₂)|² on two lines, for both signs of both momenta."""
     takes_no_argument("quadrants", argument)
     if problem.sector.channel_axes:
         raise InputError("plot=quadrants needs two Cartesian axes; use JAD for the directions")
@@ -109,6 +111,7 @@ def _energies(problem: Problem, argument: str, count: int, form: str) -> list[fl
 
 
 def sharing(problem: Problem, argument: str) -> View:
+    """d²P/dE dε = E d²P/dE₁dE₂, with E = E₁ + E₂ and ε = E₁/E."""
     chosen = _energies(problem, argument, 1, "sharing[E]")
 
     def view(amplitudes: PairAmplitudes) -> Table:
@@ -127,6 +130,7 @@ def sharing(problem: Problem, argument: str) -> View:
 
 
 def joint_angular(problem: Problem, argument: str) -> View:
+    """|b|² at two fixed energies, over the angles of both electrons in the xz plane."""
     _needs_spheres(problem, "JAD")
     chosen, angles = _energies(problem, argument, 2, "JAD[E1,E2]"), np.linspace(0, 360, ANGLES)
 

@@ -44,12 +44,16 @@ class _Fourier(BasisAbstract):
 
 
 class ExpIm(_Fourier):
+    """exp(2πi m x/L)/√L on an interval of length L."""
+
     def evaluate(self, element: int, x: RealArray) -> tuple[Array, Array]:
         values = np.exp(1j * np.outer(x, self._waves)) / math.sqrt(self._length)
         return values, 1j * self._waves * values
 
 
 class CosSin(_Fourier):
+    """1/√L for m = 0, and √(2/L) times sin(2π m x/L) for m > 0 or cos(2π m x/L) for m < 0."""
+
     def evaluate(self, element: int, x: RealArray) -> tuple[Array, Array]:
         angles, is_sine = np.outer(x, self._waves), self._m > 0
         norms = np.sqrt((2 - (self._m == 0)) / self._length)

@@ -18,6 +18,7 @@ from trecx.plugins.polar.api import ANGULAR_GRADIENT, UNIT_VECTOR, antisymmetric
 
 
 def shorthand(problem: Problem, name: str, argument: str, axes: tuple[str, ...]) -> Pieces | None:
+    """<<MixedGaugeDipole:Rg=...>>: the interaction above, for each particle."""
     key, _, text = argument.partition("=")
     if key.strip() != "Rg" or not text.strip():
         raise InputError("write the mixed gauge with its radius, as in <<MixedGaugeDipole:Rg=20>>")

@@ -13,6 +13,7 @@ def _without_square(axes: tuple[str, ...]) -> str:
 
 
 def fixed_frame(problem: Problem, name: str, argument: str, axes: tuple[str, ...]) -> Pieces | None:
+    """iA·∇ in velocity gauge, and F·r − A²/2 in length gauge."""
     if argument:
         return None
     along = {one.lower(): direction(axes, one) for one in driven(problem, axes, "XZ")}
@@ -22,6 +23,7 @@ def fixed_frame(problem: Problem, name: str, argument: str, axes: tuple[str, ...
 
 
 def rotating_frame(problem: Problem, name: str, argument: str, axes: tuple[str, ...]) -> Pieces | None:
+    """The same with z along A or F, plus a Coriolis term for the rate dΘ/dt at which that direction turns."""
     if argument or sorted(axes) != ["Eta", "Phi", "Rn"]:
         return None
     if "Velocity" in name:

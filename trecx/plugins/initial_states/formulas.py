@@ -20,6 +20,7 @@ def of_formula(problem: Problem, text: str, what: str) -> ComplexArray:
 
 
 def function(problem: Problem, argument: str, begin: float) -> InitialState:
+    """Ψ = f(q₁, q₂, ...), a formula in the names of the axes."""
     if not argument:
         raise InputError("write the formula in the brackets, as in Function[exp(-X*X)]")
     return InitialState(of_formula(problem, argument, "the initial state"))
@@ -32,6 +33,7 @@ def zero(problem: Problem, argument: str, begin: float) -> InitialState:
 
 
 def product(problem: Problem, argument: str, begin: float) -> InitialState:
+    """Ψ = f₁(q₁) f₂(q₂) ..., with a formula for each axis."""
     if ":" in argument:
         coordinates, _, algebras = argument.partition(":")
         return InitialState(_product(problem, coordinates, algebras))

@@ -93,18 +93,22 @@ def _cosine_power(settings: Settings, number: int, power: int, level: float) -> 
 
 
 def cos2(settings: Settings, number: int) -> Pulse:
+    """g = cos²(πt/2T) for |t| < T, with T such that g = ½ at t = FWHM/2."""
     return _cosine_power(settings, number, 2, 0.5)
 
 
 def cos4(settings: Settings, number: int) -> Pulse:
+    """g = cos⁴(πt/2T) for |t| < T, with T such that g = ½ at t = FWHM/2."""
     return _cosine_power(settings, number, 4, 0.5)
 
 
 def cos8(settings: Settings, number: int) -> Pulse:
+    """g = cos⁸(πt/2T) for |t| < T, with T such that g² = ½ at t = FWHM/2."""
     return _cosine_power(settings, number, 8, math.sqrt(0.5))
 
 
 def gauss(settings: Settings, number: int) -> Pulse:
+    """g = exp(−2 ln 2 · t²/FWHM²), cut where it falls below GAUSS_THRESHOLD."""
     width = _needed(settings.rows(Laser)[number], "fwhm")
     rate = 2 * math.log(2) / width**2
 
@@ -116,6 +120,7 @@ def gauss(settings: Settings, number: int) -> Pulse:
 
 
 def flat_top(settings: Settings, number: int) -> Pulse:
+    """g = u²(3 − 2u), where u rises linearly from 0 to 1 over each ramp, and is ½ at |t| = FWHM/2."""
     row = settings.rows(Laser)[number]
     width, argument = _needed(row, "fwhm"), split_name(row.shape)[1]
     ramp = settings.number(argument, "time") if argument else 0.0

@@ -14,6 +14,8 @@ _PARTNER = re.compile(r"(\w*)(?:\.L-(?:M|\|M\|)<(\d{1,6}))?")
 
 
 class AssociatedLegendre(BasisAbstract):
+    """P_l^|m|(η) for l from |m| on, with ∫ P² dη = 1 and the m of the partner axis."""
+
     boundaries = (-1.0, 1.0)
 
     def __init__(self, request: BasisRequest) -> None:

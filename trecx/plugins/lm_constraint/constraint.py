@@ -7,6 +7,8 @@ from trecx.plugins.convergence.api import grown_limits
 
 
 class LMinusM(IndexConstraint):
+    """L-M[a;b] keeps l + m < a or l < b."""
+
     def __init__(self, argument: str, axes: tuple[str, ...], settings: Settings) -> None:
         self.axes = axes or ("Eta", "Phi")
         limits = [settings.number(text) for text in argument.replace(",", ";").split(";") if text.strip()]

@@ -21,6 +21,7 @@ def _applied(kernel: RealArray, charges: Array) -> ComplexArray:
 
 
 def of_distance(problem: Problem, grid: Grid, text: str) -> PairPotential:
+    """w(r, r′) = f(|r − r′|) on Cartesian axes, for the formula f in `text`."""
     if grid.angular or not {coordinate_of(basis.name) for basis in grid.bases} <= {"X", "Y", "Z"}:
         raise InputError("a pair potential in [] needs the axes X, Y or Z; in polar coordinates it is always 1/r")
     if len(grid.nodes) > MAX_POINTS:

@@ -36,6 +36,7 @@ class GroundState:
 
 
 def part(operator: OperatorTree, linear: bool) -> OperatorTree:
+    """The terms that are `linear`, or else those that depend on the state."""
     return OperatorTree.from_terms(operator.size, [term for term in operator.terms() if term[2].linear == linear])
 
 
@@ -44,6 +45,7 @@ def exchanges(operator: OperatorTree) -> list[Exchange]:
 
 
 def orbital_slots(problem: Problem, separate: bool) -> IntArray:
+    """The coefficients of each orbital as a column: one per Vec component if `separate`, else all in one."""
     slots, sector = problem.discretization.slots(), problem.sector
     if not (separate and sector.channel_axes and coordinate_of(sector.channel_axes[0]) in ("Vec", "Channel")):
         return slots[:, None]

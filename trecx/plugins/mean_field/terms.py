@@ -39,6 +39,7 @@ def _pair_potential(request: OperatorRequest, grid: Grid) -> PairPotential:
 
 
 def contact(request: OperatorRequest) -> list[OperatorFloor]:
+    """V(r) = Σ_k |Ψ_k(r)|², over all components k or the one in brackets."""
     (grid, mixing), text = _grid_and_mixing(request), _bracketed(request).strip()
     if text not in ("", *map(str, range(grid.components))):
         raise InputError(f"the component in GrossPitaevskii[{text}] must be from 0 to {grid.components - 1}")
@@ -47,11 +48,13 @@ def contact(request: OperatorRequest) -> list[OperatorFloor]:
 
 
 def hartree(request: OperatorRequest) -> list[OperatorFloor]:
+    """V(r) = ∫ w(r, r′) Σ_k |Ψ_k(r′)|² dr′."""
     grid, mixing = _grid_and_mixing(request)
     return [Local(grid, mixing, _pair_potential(request, grid))]
 
 
 def exchange(request: OperatorRequest) -> list[OperatorFloor]:
+    """(K f)(r) = Σ_k Ψ_k(r) ∫ w(r, r′) Ψ_k*(r′) f(r′) dr′."""
     grid, mixing = _grid_and_mixing(request)
     return [Exchange(grid, mixing, _pair_potential(request, grid))]
 

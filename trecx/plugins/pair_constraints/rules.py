@@ -14,6 +14,8 @@ def _pair(kind: str, axes: tuple[str, ...], coordinate: str) -> tuple[str, ...]:
 
 
 class ZeroProjection(IndexConstraint):
+    """M=0 keeps m₁ + m₂ = 0."""
+
     def __init__(self, argument: str, axes: tuple[str, ...], settings: Settings) -> None:
         if argument:
             raise InputError("M=0 takes no parameters")
@@ -28,6 +30,8 @@ class ZeroProjection(IndexConstraint):
 
 
 class LShape(IndexConstraint):
+    """Lshape[a;b] keeps l₁ < a or l₂ < a or l₁ + l₂ < b."""
+
     def __init__(self, argument: str, axes: tuple[str, ...], settings: Settings) -> None:
         self.axes = _pair("Lshape", axes, "Eta")
         numbers = [settings.number(text) for text in split_top_level(argument, ";") if text]

@@ -11,6 +11,7 @@ HALF_LINE = Coordinate(0.0, math.inf, "polynomial", floor=True, vanishes=(False,
 
 
 def volume_factor(xi: Array, eta: Array) -> Array:
+    """dV = (ξ + η)/4 · dξ dη dφ."""
     return (xi + eta) / 4
 
 

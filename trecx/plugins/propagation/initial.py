@@ -59,6 +59,7 @@ def of_operator(problem: Problem, argument: str, begin: float) -> InitialState:
 
 
 def at_begin(problem: Problem, argument: str, begin: float) -> InitialState:
+    """An eigenstate of hamiltonian + interaction at the time `begin`."""
     hamiltonian = problem.hamiltonian()
     whole = hamiltonian + problem.interaction()
     weights = whole.weights(begin)

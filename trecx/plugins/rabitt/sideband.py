@@ -66,6 +66,7 @@ def carrier_phase(settings: Settings, row: int) -> float:
 
 
 def xuv_phase(settings: Settings, order: int) -> float | None:
+    """φ_(q−1) − φ_(q+1) of the harmonics beside the sideband q; None unless each is one row of Laser."""
     omega, rows = photon_energy(settings, 0), list(enumerate(settings.rows(Laser)))[1:]
     orders = {number: photon_energy(settings, number) / omega for number, row in rows if row.wavelength or row.e_photon}
     lower, upper = ([number for number in orders if abs(orders[number] - order - step) < 1e-3] for step in (-1, 1))

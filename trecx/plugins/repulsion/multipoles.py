@@ -27,6 +27,7 @@ from trecx.plugins.repulsion import Multipoles, PaperMultipoles
 
 
 def repulsion(request: OperatorRequest) -> list[OperatorFloor]:
+    """Σ_λ P_λ(cos γ) f(r₁) f(r₂) r_<^λ / r_>^(λ+1), where f is the truncation, and 0 beyond the unscaled elements."""
     products, triples = request.products, particles(request.axes)
     sector, settings = products.sector, products.problem.settings
     if len(triples) != 2 or len(sector.floor_axes) != 2 or request.argument:

@@ -51,7 +51,7 @@ class Amplitudes:
         return np.abs(self.waves.on_grid(self.values[momenta], eta, phi)) ** 2
 
     def on_rings(self, eta: RealArray) -> RealArray:
-        """∫|b|² dφ, of shape (momenta, eta)."""
+        """∫|b|² dφ around each ring of constant k and η, of shape (momenta, eta)."""
         assert self.waves
         return np.asarray((np.abs(self.waves.by_order(self.values, eta)) ** 2).sum(-1))
 

@@ -33,6 +33,7 @@ def _cuts(problem: Problem, name: str, argument: str, least: int) -> int:
 
 
 def cut_phi(problem: Problem, argument: str) -> View:
+    """|b(k, η, φ)|² at equidistant φ, or for each function on Phi."""
     phi = np.linspace(0, 2 * np.pi, _cuts(problem, "cutPhi", argument, 0))
     eta = np.linspace(-1, 1, POINTS_OF_A_CUT)
 
@@ -44,6 +45,7 @@ def cut_phi(problem: Problem, argument: str) -> View:
 
 
 def cut_eta(problem: Problem, argument: str) -> View:
+    """|b(k, η, φ)|² at equidistant η, or at η = 0."""
     count = _cuts(problem, "cutEta", argument, 1)
     eta, phi = np.linspace(-1, 1, count) if count > 1 else np.zeros(1), np.linspace(0, 2 * np.pi, POINTS_OF_A_CUT)
     return lambda amplitudes: Table(
@@ -52,6 +54,7 @@ def cut_eta(problem: Problem, argument: str) -> View:
 
 
 def int_phi(problem: Problem, argument: str) -> View:
+    """∫ |b(k, η, φ)|² dφ."""
     needs_sphere(problem, "intPhi")
     takes_no_argument("intPhi", argument)
     eta = np.linspace(-1, 1, 101)
@@ -78,6 +81,7 @@ def _angles(problem: Problem, name: str, argument: str, meanings: tuple[str, ...
 
 
 def zone(problem: Problem, argument: str) -> View:
+    """∫ |b|² dΩ between two polar angles."""
     first, last = _angles(problem, "zone", argument, ("thetaMin", "thetaMax"))
     if not 0 <= first < last <= np.pi + 1e-9:
         raise InputError("plot=zone[thetaMin,thetaMax] needs 0 <= thetaMin < thetaMax <= 180 degrees")
@@ -91,6 +95,7 @@ def zone(problem: Problem, argument: str) -> View:
 
 
 def cone(problem: Problem, argument: str) -> View:
+    """∫ |b|² dΩ over a cone about the direction (θ, φ)."""
     theta, phi, opening = _angles(problem, "cone", argument, ("theta", "phi", "halfAngle"))
     if not 0 < opening <= np.pi + 1e-9:
         raise InputError("plot=cone[theta,phi,halfAngle] needs 0 < halfAngle <= 180 degrees")

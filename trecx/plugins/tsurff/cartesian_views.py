@@ -27,10 +27,10 @@ def k_z(problem: Problem, argument: str) -> View:
         values, gaps = np.zeros(2 * count), np.diff(k, append=k[-1], prepend=k[0])
         for number, radius in enumerate(k):
             inside = slice(count - number - 1, count + number + 1)
-            rings = amplitudes.waves.by_order(amplitudes.values[number], signed[inside] / radius)
+            by_m = amplitudes.waves.by_order(amplitudes.values[number], signed[inside] / radius)
             weights = np.full(2 * number + 2, gaps[number] + gaps[number + 1]) / 2
             weights[[0, -1]] = gaps[number + 1] / 2
-            values[inside] += radius * weights * (np.abs(rings) ** 2).sum(-1)
+            values[inside] += radius * weights * (np.abs(by_m) ** 2).sum(-1)
         return Table(values, {"kZ": signed}, {}, ["kX", "kY"])
 
     return view

@@ -75,8 +75,8 @@ class _Product:
         between_orders = (bra.conj().T * (steps * around.formula(Q=phi))) @ ket
         theta, steps = along.rule(2 * waves.l_max + 40, np.pi, True)
         bra, ket = (waves.by_order(values, np.cos(theta), derivative) for derivative in (along.on_bra, along.on_ket))
-        rings = (bra.conj() * (ket @ between_orders.T)).sum(-1)
-        shells = rings @ (steps * np.sin(theta) * along.formula(Q=np.cos(theta)))
+        over_phi = (bra.conj() * (ket @ between_orders.T)).sum(-1)
+        shells = over_phi @ (steps * np.sin(theta) * along.formula(Q=np.cos(theta)))
         return complex(self._weight * shells @ self._radial(Q=k, GridWeight=k**2 * amplitudes.steps))
 
 

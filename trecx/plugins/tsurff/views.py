@@ -45,6 +45,7 @@ def takes_no_argument(name: str, argument: str) -> None:
 
 
 def total(problem: Problem, argument: str) -> View:
+    """σ(k) = ∫ |b|² dΩ = Σ_lm |b_lm|²; on a line |b(k)|² for k > 0."""
     takes_no_argument("total", argument)
     (axis,) = problem.sector.floor_axes
 
@@ -72,12 +73,14 @@ def by_channel(problem: Problem, amplitudes: Amplitudes) -> Table:
 
 
 def partial(problem: Problem, argument: str) -> View:
+    """|b(k)|² in each channel (m, l) of the basis."""
     needs_sphere(problem, "partial")
     takes_no_argument("partial", argument)
     return lambda amplitudes: by_channel(problem, amplitudes)
 
 
 def l_partial(problem: Problem, argument: str) -> View:
+    """Σ_m |b_lm(k)|² for each l of the basis."""
     needs_sphere(problem, "lPartial")
     takes_no_argument("lPartial", argument)
     l = np.unique(problem.sector.labels("Eta"))

@@ -13,6 +13,7 @@ from trecx.core import AxisBasis, ComplexArray, InputError, RealArray, Sector, S
 
 
 def gauss_rule(count: int, lower: float, upper: float) -> tuple[RealArray, RealArray]:
+    """The nodes and weights of Gauss-Legendre on an interval."""
     x, weights = roots_legendre(count)
     return lower + (upper - lower) * (x + 1) / 2, weights * (upper - lower) / 2
 

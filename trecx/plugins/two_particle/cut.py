@@ -35,6 +35,7 @@ def _declared(pair: Pair | None, pieces: list[str]) -> list[OperatorTree]:
 
 
 def separable(problem: Problem, text: str, cut: float) -> Callable[[ComplexArray], None] | None:
+    """P₁ ⊗ P₂, each from the particle's own part of the operator; None where the whole is diagonalised instead."""
     pair, pieces = problem.shared(find_pair), _AXES.split(text)
     if len(pieces) > 1:
         operators = _declared(pair, pieces)

@@ -169,8 +169,8 @@ class PairSolver(Eigensolver):
         mirror = self._pair.mirror if self._parity else None
         for at in np.argsort(self._basis.energies.real, axis=None, kind="stable"):
             channel, i, j = map(int, np.unravel_index(at, self._basis.energies.shape))
-            own, twin = (i, j, channel), (j, i, channel if mirror is None else int(mirror[channel]))
-            if not self._parity or own < twin or (own == twin and self._parity > 0):
+            own, swapped = (i, j, channel), (j, i, channel if mirror is None else int(mirror[channel]))
+            if not self._parity or own < swapped or (own == swapped and self._parity > 0):
                 array = np.zeros(self._pair.sector.shape, complex)
                 array[..., channel] = np.outer(first.right[channel, :, i], second.right[channel, :, j])
                 yield self._symmetrised(array.ravel())
