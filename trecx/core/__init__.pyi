@@ -27,6 +27,7 @@ from .hookspecs import API_VERSION as API_VERSION
 from .hookspecs import Register as Register
 from .hookspecs import hookimpl as hookimpl
 from .language.builtin import AxisRow as AxisRow
+from .language.builtin import BasisConstraint as BasisConstraint
 from .language.builtin import Operators as Operators
 from .language.builtin import Parallel as Parallel
 from .language.formula import Formula as Formula

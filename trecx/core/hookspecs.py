@@ -13,10 +13,11 @@ hookspec = pluggy.HookspecMarker("trecx")
 
 
 class Register(Protocol):
-    def __call__(self, kind: str, name: str, target: object, summary: str = "") -> None:
+    def __call__(self, kind: str, name: str, target: object, summary: str = "", *, order: float = 100) -> None:
         """Provide `target` as the `kind` called `name`.
 
         A target of the form "module:attribute" is imported on first use; ".module" is relative to the plugin.
+        The targets of a kind are listed and asked by increasing `order`.
         """
 
 

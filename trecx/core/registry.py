@@ -40,6 +40,7 @@ class Provided:
     target: object
     summary: str
     plugin: Plugin
+    order: float = 100
 
 
 class Registry:
@@ -74,8 +75,9 @@ class Registry:
         return [entry for names in kinds for claims in names.values() for entry in claims]
 
     def names(self, kind: str) -> list[str]:
-        """The names that are registered for a kind."""
-        return list(self._provided.get(kind, {}))
+        """The names that are registered for a kind, by increasing order."""
+        claims = self._provided.get(kind, {})
+        return sorted(claims, key=lambda name: claims[name][0].order)
 
     def get(self, kind: str, name: str) -> Any:
         """The object registered under this name; an input error if there is none, or two. Its plugin is then used."""
@@ -211,12 +213,21 @@ def clash(what: str, plugins: Iterable[Plugin | None]) -> InputError:
     return InputError(f"{what} is claimed by {owners}; uninstall a plugin")
 
 
-def _offer(offered: list[Provided], plugin: Plugin, kind: str, name: str, target: object, summary: str = "") -> None:
+def _offer(
+    offered: list[Provided],
+    plugin: Plugin,
+    kind: str,
+    name: str,
+    target: object,
+    summary: str = "",
+    *,
+    order: float = 100,
+) -> None:
     if not (all(isinstance(text, str) for text in (kind, name, summary)) and kind.strip() and name.strip()):
         raise TypeError(f"register needs a kind, a name and a summary as text, not {(kind, name, summary)}")
     if kind == "input":
         check_model(target)  # every run reads all models, so a faulty one must not get in
-    offered.append(Provided(kind, name, target, summary, plugin))
+    offered.append(Provided(kind, name, target, summary, plugin, float(order)))
 
 
 def _cause(error: BaseException) -> str:

@@ -20,6 +20,7 @@ class Task(ABC):
     """
 
     priority: ClassVar[int] = 0
+    propagates: ClassVar[bool] = True  # False if it takes the place of a propagation that the input has too
 
     @abstractmethod
     def __init__(self, problem: Problem) -> None: ...

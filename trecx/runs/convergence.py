@@ -1,7 +1,8 @@
 """What plugins tell a convergence study: the quantities of a result, and the numerical parameters of an input.
 
 A plugin of the kind "quantity" maps a `Result` to a dictionary of `Quantity` by name, the main one first.
-A plugin of the kind "refinement" maps `Settings` to a `Refinement`, or to None if the input has no such parameter.
+A plugin of the kind "refinement" maps `Settings` to a `Refinement`, or to None if the input has no such parameter,
+or to a note for the user if it has one that cannot be refined.
 """
 
 from __future__ import annotations
@@ -20,7 +21,8 @@ class Quantity:
     """A number, or an array whose relative error is Σ weights·|error| / Σ weights·|values|.
 
     `label` says what it is, with the unit. A curve has its increasing `grid`, and runs on other grids are interpolated.
-    Only a `judged` quantity has to meet the tolerance, unless the user chooses.
+    Only a `judged` quantity has to meet the tolerance, unless the user chooses. A `fallback` is judged only if no
+    other quantity comes before it.
     """
 
     values: ArrayLike
@@ -29,6 +31,7 @@ class Quantity:
     weights: ArrayLike = 1.0
     grid: RealArray | None = None
     grid_label: str = ""
+    fallback: bool = False
 
 
 @dataclass(frozen=True)

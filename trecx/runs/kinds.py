@@ -21,8 +21,9 @@ class QuantityKind(Protocol):
 
 
 class RefinementKind(Protocol):
-    def __call__(self, settings: Settings, /) -> Refinement | None:
-        """`refinement`, asked by `trecx converge`. None if the input has no such parameter."""
+    def __call__(self, settings: Settings, /) -> Refinement | str | None:
+        """`refinement`, asked by `trecx converge`. None if the input has no such parameter, and a note for the report
+        if it has one that cannot be refined."""
 
 
 class RunStatusKind(Protocol):

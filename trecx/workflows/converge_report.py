@@ -89,7 +89,7 @@ def _remarks(study: Study, final: Round) -> list[str]:
         if trial.failure
     ]
     remarks += [f"WARNING of that run: {text}" for text in (final.best.result.warnings if final.best.result else [])]
-    remarks += [f"Note: {one.note}" for one in study.parameters.refinements.values() if one.note]
+    remarks += [f"Note: {note}" for note in study.parameters.notes]
     return [textwrap.fill(text, 110, subsequent_indent="  ") for text in remarks]
 
 

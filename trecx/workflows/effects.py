@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -33,7 +34,9 @@ class Parameters:
         }
         for name in set(skipped) - found.keys():
             raise unknown("parameter", name, found)
-        self.refinements |= {name: one for name, one in found.items() if one and name not in skipped}
+        wanted = {name: one for name, one in found.items() if one and name not in skipped}
+        self.refinements |= {name: one for name, one in wanted.items() if not isinstance(one, str)}
+        self.notes = [note for one in wanted.values() if (note := one if isinstance(one, str) else one.note)]
 
     def at(self, levels: Levels) -> tuple[Settings, dict[str, str]]:
         """The input at these levels, and each parameter's value there. An input error if there is none."""
@@ -52,7 +55,8 @@ def _along(axis: ScanAxis, settings: Settings, level: int) -> tuple[str, dict[st
 
 def quantities(result: Result) -> dict[str, Quantity]:
     providers = result._registry.all("quantity").values() if result.status == "completed" else ()
-    return {name: quantity for provide in providers for name, quantity in provide(result).items()}
+    found = {name: quantity for provide in providers for name, quantity in provide(result).items()}
+    return found | {name: replace(one, judged=False) for name, one in list(found.items())[1:] if one.fallback}
 
 
 def difference(other: Quantity | None, reference: Quantity) -> RealArray:

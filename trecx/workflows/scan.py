@@ -127,4 +127,4 @@ def _reserve_finer(folder: Path, point: Point, source: Source, settings: Setting
         run = f"finer/{point.run}-{'-'.join(name.split()) if name.replace(' ', '').isalnum() else number}"
         reserve(folder / run, source.content, finer.overrides, named_files(finer))
         point.finer[name] = run, refinement.remainder
-    return dict.fromkeys(one.note for one in parameters.refinements.values() if one.note)
+    return dict.fromkeys(parameters.notes)

@@ -113,3 +113,7 @@ class IndexConstraint(ABC):
     @abstractmethod
     def keeps(self, *labels: int) -> bool:
         """Whether to keep the channels that have these quantum numbers on `axes`."""
+
+    def refined(self, level: int) -> str | None:
+        """The argument for a convergence study: its own at level 0, looser above and tighter below; None if none."""
+        return None

@@ -6,11 +6,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from trecx.core import (
-    Curves,
-    Image,
-    Result,
-)
+from trecx.runs import Curves, Image, Result
 
 ChartMaker = Callable[[str | None], Curves | Image]
 

@@ -8,12 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trecx.core import (
-    ComplexArray,
-    Problem,
-    RealArray,
-    Report,
-)
+from trecx.core import ComplexArray, Problem, RealArray, Report
 
 RIM_SHARE = 0.15
 NOTICEABLE_AT_WALL = 1e-5

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, RunDirectory, Series
+from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, Series
 from trecx.plugins.checks.box import Rim, check_reflection, rims_of
+from trecx.runs import RunDirectory
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from trecx.core import (
-    Refinement,
-    Settings,
-    coordinate_of,
-)
+from trecx.core import Settings, coordinate_of
 from trecx.plugins.convergence.rows import Change, Piece, listed, pieces
+from trecx.runs import Refinement
 
 # A Coulomb tail leaves an error of 1/R. Growing R by half removes a third of it, and so leaves twice the change.
 BOX_FACTOR, BOX_REMAINDER = 1.5, 2.0

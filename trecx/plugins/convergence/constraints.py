@@ -4,14 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from trecx.core import (
-    BasisConstraint,
-    Refinement,
-    Settings,
-    located,
-    split_name,
-)
+from trecx.core import BasisConstraint, Settings, located, split_name
 from trecx.plugins.convergence.rows import Change, grown
+from trecx.runs import Refinement
 
 
 def refinement(settings: Settings) -> Refinement | str | None:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from trecx.core import (
-    Refinement,
-    Settings,
-)
+from trecx.core import Settings
 from trecx.plugins.convergence.rows import LOWEST_ORDER, Change, Piece, grown, listed, pieces, stable_step
+from trecx.runs import Refinement
 
 
 def _finite(settings: Settings) -> list[Piece]:

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import math
 
-from trecx.core import (
-    Refinement,
-    Settings,
-)
-from trecx.plugins.convergence.api import (
-    Change,
-)
+from trecx.core import Settings
+from trecx.plugins.convergence.api import Change
 from trecx.plugins.cut_energy import CutEnergy
 from trecx.plugins.propagation.api import TimePropagation, fixed_step, propagates, time_setting
+from trecx.runs import Refinement
 
 RK4_LIMIT = 2.5  # of step times cutEnergy
 

@@ -8,19 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import (
-    Curves,
-    Image,
-    InputError,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    ChartMaker,
-    axis_label,
-    chosen,
-    file_names,
-    gridded,
-)
+from trecx.core import InputError
+from trecx.plugins.charts.api import ChartMaker, axis_label, chosen, file_names, gridded
+from trecx.runs import Curves, Image, Result
 
 _SHOWN = 6
 _NUMBER = r"-?\d+(\.\d*)?(e[-+]?\d+)?"

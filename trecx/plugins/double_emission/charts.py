@@ -6,19 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import (
-    Curves,
-    Image,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    ChartMaker,
-    charts_of_files,
-    chosen,
-    energy_scale,
-    gridded,
-)
+from trecx.plugins.charts.api import ChartMaker, charts_of_files, chosen, energy_scale, gridded
 from trecx.plugins.tsurff.api import over_energy
+from trecx.runs import Curves, Image, Result
 
 
 def charts(result: Result) -> dict[str, ChartMaker]:

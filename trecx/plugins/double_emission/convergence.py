@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from trecx.core import (
-    InputError,
-    Quantity,
-    Result,
-)
+from trecx.core import InputError
+from trecx.runs import Quantity, Result
 
 
 def yields(result: Result) -> dict[str, Quantity]:

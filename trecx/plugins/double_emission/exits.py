@@ -10,16 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import roots_legendre
 
-from trecx.core import (
-    ComplexArray,
-    Equation,
-    Evolution,
-    IntArray,
-    OperatorTree,
-    RealArray,
-    Schedule,
-    coordinate_of,
-)
+from trecx.core import ComplexArray, Equation, Evolution, IntArray, OperatorTree, RealArray, Schedule, coordinate_of
 from trecx.plugins.tsurff.api import (
     SIGNS,
     VelocityGauge,

@@ -5,10 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from trecx.core import (
-    Refinement,
-    Settings,
-)
+from trecx.core import Settings
 from trecx.plugins.convergence.api import (
     LOWEST_ORDER,
     BoxFollower,
@@ -22,6 +19,7 @@ from trecx.plugins.convergence.api import (
     stable_step,
 )
 from trecx.plugins.ecs import Absorption
+from trecx.runs import Refinement
 
 
 class ScalingRadius(BoxFollower):

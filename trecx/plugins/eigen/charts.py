@@ -6,17 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from trecx.core import (
-    Curves,
-    InputError,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    ChartMaker,
-    charts_of_files,
-    chosen,
-    energy_scale,
-)
+from trecx.core import InputError
+from trecx.plugins.charts.api import ChartMaker, charts_of_files, chosen, energy_scale
+from trecx.runs import Curves, Result
 
 
 def charts(result: Result) -> dict[str, ChartMaker]:

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from trecx.core import (
-    ComplexArray,
-    Quantity,
-    Result,
-)
+from trecx.core import ComplexArray
+from trecx.runs import Quantity, Result
 
 MOST_EIGENVALUES = 10
 

@@ -4,19 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import (
-    Curves,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    HARTREE_IN_EV,
-    ChartMaker,
-    charts_of_files,
-    chosen,
-    energy_scale,
-)
+from trecx.plugins.charts.api import HARTREE_IN_EV, ChartMaker, charts_of_files, chosen, energy_scale
 from trecx.plugins.laser.api import laser_of, photon
 from trecx.plugins.propagation.api import over_time
+from trecx.runs import Curves, Result
 
 
 def dipoles(result: Result) -> dict[str, ChartMaker]:

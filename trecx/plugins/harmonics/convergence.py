@@ -7,13 +7,9 @@ from contextlib import suppress
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from trecx.core import (
-    InputError,
-    Problem,
-    Quantity,
-    Result,
-)
+from trecx.core import InputError, Problem
 from trecx.plugins.laser.api import LaserField
+from trecx.runs import Quantity, Result
 
 
 def harmonics(result: Result) -> dict[str, Quantity]:

@@ -5,19 +5,10 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
-from trecx.core import (
-    Curves,
-    InputError,
-    Problem,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    TIME_IN_FS,
-    ChartMaker,
-    charts_of_files,
-    chosen,
-)
+from trecx.core import InputError, Problem
+from trecx.plugins.charts.api import TIME_IN_FS, ChartMaker, charts_of_files, chosen
 from trecx.plugins.laser.field import LaserField
+from trecx.runs import Curves, Result
 
 
 def charts(result: Result) -> dict[str, ChartMaker]:

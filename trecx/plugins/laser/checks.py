@@ -6,10 +6,7 @@ import math
 
 import numpy as np
 
-from trecx.core import (
-    Evolution,
-    coordinate_of,
-)
+from trecx.core import Evolution, coordinate_of
 from trecx.plugins.checks.api import rims_of
 from trecx.plugins.laser.field import LaserField
 

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Problem, Quantity, RealArray, Result, RunDirectory
+from trecx.core import ComplexArray, Evolution, Problem, RealArray
 from trecx.plugins.checks.api import Check, Watched
 from trecx.plugins.laser.api import LaserField
-from trecx.runs import RunDirectory
+from trecx.runs import Quantity, Result, RunDirectory
 
 LARGEST_BLOCK = 1_200
 # Rydberg states that the basis cannot hold have complex energies, and their projections are not probabilities.

@@ -6,14 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import (
-    Array,
-    Evolution,
-    RunDirectory,
-    Sector,
-    coordinate_of,
-)
+from trecx.core import Array, Evolution, Sector, coordinate_of
 from trecx.plugins.checks.api import Check, Watched
+from trecx.runs import RunDirectory
 
 NOTICEABLE_SHARE = 1e-3
 NOTICEABLE_POPULATION = 1e-11

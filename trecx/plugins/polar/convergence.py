@@ -2,21 +2,9 @@
 
 from __future__ import annotations
 
-from trecx.core import (
-    Refinement,
-    Settings,
-    coordinate_of,
-    split_name,
-)
-from trecx.plugins.convergence.api import (
-    BoxFollower,
-    Change,
-    Piece,
-    grown,
-    listed,
-    pieces,
-    stable_step,
-)
+from trecx.core import Settings, coordinate_of, split_name
+from trecx.plugins.convergence.api import BoxFollower, Change, Piece, grown, listed, pieces, stable_step
+from trecx.runs import Refinement
 
 
 def _pairs(settings: Settings) -> list[tuple[Piece | None, Piece | None]]:

@@ -4,16 +4,10 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from trecx.core import (
-    Curves,
-    InputError,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    ChartMaker,
-    charts_of_files,
-)
+from trecx.core import InputError
+from trecx.plugins.charts.api import ChartMaker, charts_of_files
 from trecx.plugins.laser.api import laser_of, time_scale
+from trecx.runs import Curves, Result
 
 _MOST_PANELS = 4
 

@@ -6,12 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import (
-    Evolution,
-    Operators,
-    RunDirectory,
-)
+from trecx.core import Evolution, Operators
 from trecx.plugins.checks.api import Check, Watched
+from trecx.runs import RunDirectory
 
 NOTICEABLE_DRIFT = 1e-7
 NOTICEABLE_DRIFT_WITHOUT_ABSORBER = 1e-5

@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-from trecx.core import (
-    Quantity,
-    Refinement,
-    Result,
-    Settings,
-)
-from trecx.plugins.convergence.api import (
-    Change,
-)
+from trecx.core import Settings
+from trecx.plugins.convergence.api import Change
 from trecx.plugins.propagation import TimePropagation
 from trecx.plugins.propagation.task import Propagation
+from trecx.runs import Quantity, Refinement, Result
 
 
 def time_setting(name: str, value: float, level: int) -> tuple[str, dict[str, str]]:

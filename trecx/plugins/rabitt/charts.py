@@ -4,15 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import (
-    Curves,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    ChartMaker,
-    charts_of_files,
-    chosen,
-)
+from trecx.plugins.charts.api import ChartMaker, charts_of_files, chosen
+from trecx.runs import Curves, Result
 
 
 def charts(result: Result) -> dict[str, ChartMaker]:

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from trecx.core import (
-    Refinement,
-    Settings,
-)
-from trecx.plugins.convergence.api import (
-    Change,
-)
+from trecx.core import Settings
+from trecx.plugins.convergence.api import Change
+from trecx.runs import Refinement
 
 _MULTIPOLES = "Operator:multipoleOrder"
 

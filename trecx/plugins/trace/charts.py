@@ -4,16 +4,8 @@ from __future__ import annotations
 
 import re
 
-from trecx.core import (
-    Curves,
-    Result,
-)
-from trecx.plugins.charts.api import (
-    ChartMaker,
-    charts_of_files,
-    chosen,
-    energy_scale,
-)
+from trecx.plugins.charts.api import ChartMaker, charts_of_files, chosen, energy_scale
+from trecx.runs import Curves, Result
 
 
 def charts(result: Result) -> dict[str, ChartMaker]:

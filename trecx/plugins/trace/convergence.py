@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from trecx.core import (
-    Quantity,
-    Result,
-)
 from trecx.plugins.eigen.api import energies_and_widths
+from trecx.runs import Quantity, Result
 
 
 def ends(result: Result) -> dict[str, Quantity]:

@@ -6,23 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import (
-    Curves,
-    Image,
-    RealArray,
-    Result,
-    coordinate_of,
-)
-from trecx.plugins.charts.api import (
-    ChartMaker,
-    axis_label,
-    charts_of_files,
-    chosen,
-    energy_scale,
-    gridded,
-)
+from trecx.core import RealArray, coordinate_of
+from trecx.plugins.charts.api import ChartMaker, axis_label, charts_of_files, chosen, energy_scale, gridded
 from trecx.plugins.laser.api import laser_of
 from trecx.plugins.tsurff.waves import Waves
+from trecx.runs import Curves, Image, Result
 
 _STRONGEST_WAVES = 5
 _DENSITY = "|b(k)|² (a.u.)"

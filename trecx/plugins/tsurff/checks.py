@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Problem, RunDirectory
+from trecx.core import ComplexArray, Problem
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.runs import RunDirectory
 
 EDGE_SHARE = 1e-2
 ROUGHNESS = 0.6  # a Gaussian peak has this with 2.5 points across its FWHM

@@ -6,20 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trecx.core import (
-    Problem,
-    Quantity,
-    Refinement,
-    Result,
-    Settings,
-)
-from trecx.plugins.convergence.api import (
-    BoxFollower,
-    Change,
-    Edge,
-)
+from trecx.core import Problem, Settings
+from trecx.plugins.convergence.api import BoxFollower, Change, Edge
 from trecx.plugins.propagation.api import propagates, read_schedule
 from trecx.plugins.tsurff import Spectrum, Surface
+from trecx.runs import Quantity, Refinement, Result
 
 
 class SurfaceRadius(BoxFollower):
