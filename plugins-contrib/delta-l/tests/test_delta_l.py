@@ -41,9 +41,10 @@ def test_converge_loosens_it_until_the_stark_shift_is_there(tmp_path):
     (result,) = tmp_path.glob("stark/*/result.csv")
     (row,) = csv.DictReader(result.read_text(encoding="utf-8").splitlines())
     exact = ground_energy(UNCONSTRAINED)
-    assert abs(float(row["value"]) - exact) <= float(row["error"]) < 3e-5
+    assert float(row["value"]) == pytest.approx(exact, abs=1e-10)  # the table has 12 digits
     assert ground_energy(S_STATES) - exact > 1e-3  # ½ α F², with α about 1.4
-    assert "DeltaL[1]" in (tmp_path / "stark-cheapest.inp").read_text(encoding="utf-8")
+    cheapest = (tmp_path / "stark-cheapest.inp").read_text(encoding="utf-8")
+    assert ground_energy(cheapest) == pytest.approx(exact, rel=1e-5)
 
 
 @pytest.mark.parametrize("wrong", ["DeltaL", "DeltaL[-1]", "DeltaL[1.5]", "DeltaL[1], axes=Eta1.Phi1"])
