@@ -28,9 +28,11 @@ class Piece:
 
     @property
     def is_finite(self) -> bool:
+        """False for the element that reaches to infinity."""
         return math.isfinite(self.upper - self.lower)
 
     def key(self, name: str) -> str:
+        """The name of an override of this row's item."""
         return f"Axis:{name}[{self.number}]"
 
     def resized(self, order: int, elements: int) -> dict[str, str]:
