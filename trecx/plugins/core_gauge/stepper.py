@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
 from trecx.plugins.core_gauge.gauge import core_gauge, velocity_components
-from trecx.plugins.imex.api import ImplicitExplicit, cost
+from trecx.plugins.imex.api import ImplicitExplicit, imex_cost
 
 DEEP_CORE = -8.0
 INNER_RADIUS, RISE = 1.5, 3.5
@@ -77,7 +77,7 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     except InputError:
         return None
     description = "method=IMEX in length gauge up to r = {:.3g}, velocity gauge from {:.3g} on".format(*rise)
-    return 0.9 * cost(stepper, schedule), description, lambda: stepper
+    return 0.9 * imex_cost(stepper, schedule), description, lambda: stepper
 
 
 def _is_deep_and_local(equation: Equation) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, RealArray
 from trecx.plugins.double_emission.ion import CoupledStates
-from trecx.plugins.two_particle.api import WORK, ExponentialRule
+from trecx.plugins.two_particle.api import WORK_ARRAYS, ExponentialRule
 
 
 class DrivenIon:
@@ -23,7 +23,7 @@ class DrivenIon:
         """Sources and the field's time factors are given at the beginning, the middle and the end."""
         if not factors.any():
             return self._rule.combined(u, sources[0], 2 * sources[1], sources[2])
-        before, *work = np.empty((1 + WORK, *u.shape), complex)
+        before, *work = np.empty((1 + WORK_ARRAYS, *u.shape), complex)
 
         def slope(at: int, stage: ComplexArray, out: ComplexArray) -> None:
             self._slope(stage, sources[at], factors[at], out)

@@ -14,7 +14,7 @@ from trecx.plugins.double_emission.escape import Escape
 from trecx.plugins.double_emission.exits import Exit
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.tsurff.api import NOTICEABLE_TAIL
-from trecx.plugins.two_particle.api import Pair, Term
+from trecx.plugins.two_particle.api import Pair, WeightedFloor
 
 LATE_SHARE = 0.01
 MISSING_SHARE = 0.05
@@ -39,7 +39,7 @@ def exchange_parity(evolution: Evolution, pair: Pair) -> int:
     raise row.error("symmetry12", "needs a singlet or a triplet at the beginning; choose one with Initial:spin")
 
 
-def check_coupling(evolution: Evolution, coupling: Sequence[Term], exits: Sequence[Exit]) -> None:
+def check_coupling(evolution: Evolution, coupling: Sequence[WeightedFloor], exits: Sequence[Exit]) -> None:
     """Warns if the electrons still interact while one is outside its surface."""
     problem, times = evolution.problem, _some_times(evolution, 50)
     for side, one in enumerate(exits):

@@ -94,7 +94,7 @@ class ImplicitExplicit(ODEstep):
         solve(error)
 
 
-def cost(stepper: ImplicitExplicit, schedule: Schedule, stiffness: float = 1.0) -> float:
+def imex_cost(stepper: ImplicitExplicit, schedule: Schedule, stiffness: float = 1.0) -> float:
     """Applications of the operator per unit of time, from the mean step that hydrogen needs in a strong pulse."""
     equation = stepper.equation
     step = 0.2 * (schedule.accuracy / 1e-7) ** 0.25 / stiffness
@@ -114,4 +114,4 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     # What couples the channels stays explicit, and bounds the step if it is stiff itself.
     coupling = stepper.solver.rest.frozen(np.eye(len(stepper.solver.rest.factors))[0])
     stiffness = max(1.0, equation.with_operator(coupling).spectral_radius(np.zeros(1)) / 30)
-    return cost(stepper, schedule, stiffness), "method=IMEX", lambda: stepper
+    return imex_cost(stepper, schedule, stiffness), "method=IMEX", lambda: stepper

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from trecx.core import Array, ComplexArray, Evolution, OutputHook, Problem
     from trecx.runs import RunDirectory
 
-    from . import Spectrum, Surface
+    from . import Spectrum
     from .amplitudes import Amplitudes
     from .charts import over_energy
     from .flux_integral import resampled
@@ -45,7 +45,6 @@ __all__ = [
     "SpectrumMethodKind",
     "SpectrumViewKind",
     "SphereSpectrum",
-    "Surface",
     "SurfaceFrameKind",
     "Table",
     "VelocityGauge",

@@ -10,7 +10,7 @@ import numpy as np
 from trecx.core import ComplexArray, RealArray
 
 Slope = Callable[[int, ComplexArray, ComplexArray], object]
-WORK = 5  # the number of work arrays that ExponentialRule needs
+WORK_ARRAYS = 5  # how many ExponentialRule needs
 
 
 def stable_turn(times: RealArray, potential: RealArray) -> float:
@@ -49,7 +49,7 @@ class ExponentialRule:
     def step(self, u: ComplexArray, before: ComplexArray, slope: Slope, work: Sequence[ComplexArray]) -> ComplexArray:
         """`before` is N at the beginning. `slope(n, u, out)` gives N after n half steps.
 
-        `work` holds WORK arrays like u, and the result is one of them.
+        `work` holds WORK_ARRAYS arrays like u, and the result is one of them.
         """
         turned, first, stage, middle, again = work
         np.multiply(self._half, u, out=turned)

@@ -25,7 +25,7 @@ from trecx.core import (
     coordinate_of,
 )
 
-Term = tuple[TimeFactor, complex, OperatorFloor]
+WeightedFloor = tuple[TimeFactor, complex, OperatorFloor]  # one of OperatorTree.terms()
 
 
 class _Subspace(Discretization):
@@ -63,7 +63,7 @@ class Parts:
     """An operator as own[0] ⊗ 1 + 1 ⊗ own[1] + coupling."""
 
     own: tuple[OperatorTree, OperatorTree]
-    coupling: list[Term]
+    coupling: list[WeightedFloor]
 
 
 class Pair:
@@ -109,7 +109,7 @@ class Pair:
 
     def split(self, operator: OperatorTree) -> Parts:
         """The terms of an operator, sorted into those of either particle alone and those that couple them."""
-        own: tuple[list[Term], list[Term]] = [], []
+        own: tuple[list[WeightedFloor], list[WeightedFloor]] = [], []
         coupling = []
         for factor, weight, floor in operator.terms():
             alone = {side: found for side in (0, 1) if (found := self._alone(floor, side)) is not None}

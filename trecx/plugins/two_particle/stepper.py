@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from trecx.core import STATIC, ComplexArray, Equation, ODEstep, OperatorTree, RealArray, Schedule
-from trecx.plugins.two_particle.exponential import WORK, ExponentialRule, stable_turn
+from trecx.plugins.two_particle.exponential import WORK_ARRAYS, ExponentialRule, stable_turn
 from trecx.plugins.two_particle.levels import OPERATIONS_PER_PRODUCT, Levels, ProductBasis, exact_levels
 from trecx.plugins.two_particle.pair import Pair, find_pair
 
@@ -29,7 +29,7 @@ class PairExponential(ODEstep):
         self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(ExponentialRule, self._basis.energies))
         self._accuracy, self._stable = accuracy, stable
         self._point, self._image = equation.vector(), equation.vector()
-        self._work = np.empty((2 + WORK, *self._basis.energies.shape), complex)
+        self._work = np.empty((2 + WORK_ARRAYS, *self._basis.energies.shape), complex)
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         rest = part_of(self._rest)
