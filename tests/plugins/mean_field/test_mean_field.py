@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from support import problem, run, run_tutorial, summary, table
 
-from trecx.core import InputError
+from trecx.core import InputError, OperatorFloor, Problem, Registry, Settings, hookimpl
 from trecx.plugins.mean_field.states import ground_state
 
 AXES = "Axis: name,nElem,order,lowerEnd,upperEnd,functions\n"
@@ -23,6 +24,29 @@ def test_condensate_in_a_trap(tmp_path, beta, energy, mu):
     result = summary(run(text, tmp_path))
     assert (result["energy_per_particle"], result["lowest_eigenvalue"]) == pytest.approx((energy, mu), abs=2e-8)
     assert not result["warnings"]
+
+
+def test_a_mean_field_of_another_plugin_is_made_self_consistent():
+    class Contact(OperatorFloor):
+        linear = False
+
+        def __init__(self, basis):
+            self._per_volume = np.abs(basis.values(basis.nodes).diagonal()) ** 2
+
+        def apply(self, weight, x, out):
+            out += weight * self._per_volume * np.abs(x) ** 2 * x
+
+        def as_mean_field(self):
+            return lambda x: sp.diags_array(self._per_volume * np.abs(x) ** 2)
+
+    class Stranger:
+        @hookimpl
+        def trecx_register(self, register):
+            register("special operator", "Own", lambda request: [Contact(request.products.sector.bases("X")[0][0])])
+
+    text = f"{AXES} X,12,14,-12,12\n\nOperator: hamiltonian={TRAP}+31.371[[Own]]"
+    made = Problem(Settings(text, Registry({"stranger": Stranger()})))
+    assert made.eigensolver(made.hamiltonian()).lowest(1)[0].values[0] == pytest.approx(6.55268310, abs=2e-8)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,7 @@ from trecx.core.space.index import Sector
 from trecx.core.space.part import Part
 
 _WIDEST_BAND = 64  # rows; beyond that a banded solve costs more than the small steps that it saves
-_OPTIONAL = ("as_products", "as_sparse", "restricted", "couplings", "split_within_channels")
+_OPTIONAL = ("as_products", "as_sparse", "as_mean_field", "restricted", "couplings", "split_within_channels")
 _ONE_AT_A_TIME = threading.RLock()  # a floor may keep scratch arrays, which threads must not share
 
 
@@ -50,6 +50,10 @@ class OperatorFloor(ABC):
 
     def as_sparse(self) -> Sparse | None:
         """Its matrix, if a product with that is as quick as `apply`."""
+        return None
+
+    def as_mean_field(self) -> Callable[[ComplexArray], Sparse] | None:
+        """Ψ → the matrix V, if the floor is V[Ψ] Ψ with V linear in |Ψ⟩⟨Ψ|. Eigenstates are then self-consistent."""
         return None
 
     def restricted(self, targets: Part, sources: Part) -> OperatorFloor:

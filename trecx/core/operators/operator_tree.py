@@ -128,6 +128,14 @@ class OperatorTree(Tree):
         value = dict(zip(self.factors, weights, strict=True))
         return self._of([(STATIC, value[f] * weight, floor) for f, weight, floor in self.terms()])
 
+    def parts(self) -> list[OperatorTree]:
+        """The static O_k in O(t) = Σ factors[k](t) O_k. The first is the part that does not depend on time."""
+        return [self.frozen(unit) for unit in np.eye(len(self.factors))]
+
+    def only(self, *, linear: bool) -> OperatorTree:
+        """The terms that are linear, or else those that depend on the state."""
+        return self._of([term for term in self.terms() if term[2].linear == linear])
+
     def matrix(self, time: float = 0.0) -> Sparse:
         """Σ f(t)·weight·floor as a sparse matrix."""
         terms = self.frozen(self.weights(time)).terms()

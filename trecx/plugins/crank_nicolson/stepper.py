@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from trecx.core import ComplexArray, Equation, ODEstep, OperatorFloor, ProductFloor, Sparse, SparseFloor
+from trecx.core import ComplexArray, Equation, ODEstep, Sparse
 
 _TOLERANCE = 1e-14
 _MOST_ITERATIONS = 200
@@ -88,14 +88,4 @@ def _static_part(equation: Equation) -> Sparse | None:
     axes = len(sector.floor_axes)
     if equation.problem.discretization.overlap or axes > 2 or (axes == 2 and sector.size > _LARGEST_FACTORISED):
         return None
-    total = sp.csr_array((equation.size, equation.size), dtype=complex)
-    for _, weight, floor in equation.operator.children[0].terms():
-        if isinstance(floor, ProductFloor | SparseFloor):
-            total += weight * _within_channels(floor, sector.shape[-1], equation.size)
-    return total
-
-
-def _within_channels(floor: OperatorFloor, channels: int, size: int) -> Sparse:
-    entries = floor.matrix().tocoo()
-    kept = (entries.row - entries.col) % channels == 0
-    return sp.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), shape=(size, size))
+    return equation.operator.split_within_channels(sector)[0].matrix()

@@ -37,7 +37,7 @@ class Ion:
     """States above `cut` are left out; `highest` is the largest modulus of an energy that remains."""
 
     def __init__(self, particle: Particle, hamiltonian: OperatorTree, cut: float) -> None:
-        static, *driven = (hamiltonian.frozen(weights) for weights in np.eye(len(hamiltonian.factors)))
+        static, *driven = hamiltonian.parts()
         blocks = [_normalised(pairs) for pairs in particle.discretization.eigensolver(static).blocks()]
         blocks = [pairs.take(np.maximum(pairs.values.real, -pairs.values.imag) <= cut) for pairs in blocks]
         blocks = [pairs for pairs in blocks if len(pairs)]

@@ -6,7 +6,6 @@ is still good, but the derivative near Rg is not. They follow the rest without d
 
 from __future__ import annotations
 
-import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
@@ -18,9 +17,7 @@ _ENERGY = 0.5 + 0.1j
 
 class CutStates:
     def __init__(self, equation: Equation) -> None:
-        self._equation, operator = equation, equation.hamiltonian
-        static = operator.frozen(np.eye(len(operator.factors))[0])
-        linear = static.from_terms(static.size, [term for term in static.terms() if term[2].linear])
+        self._equation, linear = equation, equation.hamiltonian.parts()[0].only(linear=True)
         self._solve = splu((linear.matrix() - _ENERGY * sp.eye_array(equation.size)).tocsc()).solve
 
     def __call__(self, time: float, state: ComplexArray) -> ComplexArray:

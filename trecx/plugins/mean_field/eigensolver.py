@@ -5,13 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 
 from trecx.core import Array, ComplexArray, Eigenpairs, Eigensolver, OperatorTree, Problem, Sparse
-from trecx.plugins.mean_field.floors import MeanField
-from trecx.plugins.mean_field.states import GroundState, ground_state, part
+from trecx.plugins.mean_field.states import GroundState, ground_state
 
 
 def offer(problem: Problem, operator: OperatorTree) -> Eigensolver | None:
-    others = [floor for _, _, floor in operator.terms() if not floor.linear]
-    is_ours = others and all(isinstance(floor, MeanField) for floor in others)
+    is_ours = not operator.linear and all(floor.linear or floor.as_mean_field() for _, _, floor in operator.terms())
     return SelfConsistent(problem, operator) if is_ours else None
 
 
@@ -27,8 +25,8 @@ class SelfConsistent(Eigensolver):
 
     @cached_property
     def _matrix(self) -> Sparse:
-        fields = [(weight, floor) for _, weight, floor in self._operator.terms() if isinstance(floor, MeanField)]
-        return sum((w * floor.frozen(self.ground.vector) for w, floor in fields), part(self._operator, True).matrix())
+        terms, linear = self._operator.terms(), self._operator.only(linear=True).matrix()
+        return sum((w * field(self.ground.vector) for _, w, floor in terms if (field := floor.as_mean_field())), linear)
 
     @cached_property
     def _single(self) -> Eigensolver:

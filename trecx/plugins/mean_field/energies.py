@@ -7,16 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import Eigenpairs, Evolution, OperatorTree, Problem
+from trecx.core import Eigenpairs, Evolution, Problem
 from trecx.plugins.mean_field.eigensolver import SelfConsistent
-from trecx.plugins.mean_field.floors import MeanField
-from trecx.plugins.mean_field.states import exchanges, orbital_slots, part
+from trecx.plugins.mean_field.states import exchanges, orbital_slots
 from trecx.plugins.propagation.api import Initial, Observable, expectation
 from trecx.runs import RunDirectory
-
-
-def _has_fields(operator: OperatorTree) -> bool:
-    return any(isinstance(floor, MeanField) for _, _, floor in operator.terms())
 
 
 def of_ground_state(problem: Problem) -> Callable[[RunDirectory, Sequence[Eigenpairs]], None] | None:
@@ -28,13 +23,12 @@ def of_ground_state(problem: Problem) -> Callable[[RunDirectory, Sequence[Eigenp
 
 def observables(evolution: Evolution) -> list[Observable]:
     problem, whole = evolution.problem, evolution.equation.hamiltonian
-    if not _has_fields(whole):
+    if not any(floor.as_mean_field() for _, _, floor in whole.terms()):
         return []
     if any(one.electrons for one in exchanges(whole)):
         _check_orbitals(evolution)
     unscaled = problem.hamiltonian(unscaled=True)
-    others = [term for term in problem.interaction().terms() if not term[2].linear]
-    energy = part(unscaled, True) + 0.5 * (part(unscaled, False) + OperatorTree.from_terms(problem.size, others))
+    energy = unscaled.only(linear=True) + 0.5 * (unscaled + problem.interaction()).only(linear=False)
     return [Observable(["EnergyPerParticle"], partial(expectation, energy), 5)]
 
 

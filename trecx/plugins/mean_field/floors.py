@@ -42,7 +42,10 @@ class MeanField(OperatorFloor):
     def matrix(self) -> Sparse:
         raise InputError("this calculation needs a linear operator, but a mean field depends on the state")
 
-    def frozen(self, x: ComplexArray) -> Sparse:
+    def as_mean_field(self) -> Callable[[ComplexArray], Sparse]:
+        return self._frozen
+
+    def _frozen(self, x: ComplexArray) -> Sparse:
         """The matrix in the field of the state x."""
         grid, entries = self.grid, self._entries(self.grid.amplitudes(x)).tocoo()
         slots = np.arange(len(x)).reshape(grid.shape)[grid.inside].transpose(1, 0, 2).reshape(grid.components, -1)

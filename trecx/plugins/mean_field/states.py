@@ -35,11 +35,6 @@ class GroundState:
     energies: dict[str, float]
 
 
-def part(operator: OperatorTree, linear: bool) -> OperatorTree:
-    """The terms that are `linear`, or else those that depend on the state."""
-    return OperatorTree.from_terms(operator.size, [term for term in operator.terms() if term[2].linear == linear])
-
-
 def exchanges(operator: OperatorTree) -> list[Exchange]:
     return [floor for _, _, floor in operator.terms() if isinstance(floor, Exchange)]
 
@@ -58,7 +53,7 @@ def ground_state(problem: Problem, operator: OperatorTree, separate: bool = Fals
     if problem.discretization.overlap or problem.size != problem.sector.size:
         raise InputError("self-consistent states are not available in hybrid bases")
     slots = orbital_slots(problem, separate or bool(exchanges(operator)))
-    linear, first, count = part(operator, True).matrix(), slots[:, 0], slots.shape[1]
+    linear, first, count = operator.only(linear=True).matrix(), slots[:, 0], slots.shape[1]
     _check_alike(linear, slots)
     # A rotating condensate has a local minimum for each number of vortices.
     may_rotate = abs((linear - linear.T).imag).max() > 1e-10 or "Phi" in problem.sector.names
@@ -66,7 +61,7 @@ def ground_state(problem: Problem, operator: OperatorTree, separate: bool = Fals
     pairs = problem.matrix_eigensolver(linear, first).lowest(count + rivals)
     starts = np.column_stack([pair.vector(0, problem.size)[first] for pair in pairs])
     inside = problem.discretization.overlap_operator(unscaled=True).matrix().diagonal().real[first]
-    field, can_factorise = partial(_field, part(operator, False), slots), len(problem.sector.floor_axes) < 3
+    field, can_factorise = partial(_field, operator.only(linear=False), slots), len(problem.sector.floor_axes) < 3
     functional = Functional(linear[first][:, first], field, inside, pairs[0].values[0].real, can_factorise)
     found = minimum(functional, starts[:, :count], [rival[:, None] for rival in starts.T[count:]])
     if found is None:

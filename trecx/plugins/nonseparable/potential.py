@@ -108,12 +108,13 @@ def _diagonal(
         assert basis.nodes is not None
         grids[axis] = basis.scaled(basis.nodes).reshape([-1 if name == axis else 1 for name in sector.floor_axes])
     values = _finite(formula(**grids))
-    return [
-        ProductFloor(sector, floor.channel, floor.factors, values)
-        if isinstance(floor, ProductFloor)
-        else SparseFloor(floor.matrix() @ ProductFloor(sector, diagonal=values).matrix())
-        for floor in request.products.floors(others)
-    ]
+    floors: list[OperatorFloor] = []
+    for floor in request.products.floors(others):
+        if products := floor.as_products():
+            floors += [ProductFloor(sector, one.channel, one.factors, values) for one in products]
+        else:
+            floors.append(SparseFloor(floor.matrix() @ ProductFloor(sector, diagonal=values).matrix()))
+    return floors
 
 
 def _refined(
@@ -131,8 +132,8 @@ def _refined(
             (table.conj() if products.unscaled else table).T @ ((weights * on_first)[:, None] * table)
         )
         for floor in products.floors({**others, axes[1]: partial(_looked_up, second, on_second)}):
-            assert isinstance(floor, ProductFloor)
-            yield ProductFloor(sector, floor.channel, (*floor.factors[:level], matrix, *floor.factors[level + 1 :]))
+            (one,) = floor.as_products() or ()  # all channels have the same functions
+            yield ProductFloor(sector, one.channel, (*one.factors[:level], matrix, *one.factors[level + 1 :]))
 
 
 def _fine_rule(basis: AxisBasis, unscaled: bool) -> tuple[ComplexArray, Array, ComplexArray]:

@@ -25,8 +25,8 @@ def _all_terms(problem: Problem) -> list[tuple[TimeFactor, ComplexArray]]:
             operator = problem.operator(row.operator) if row.operator else problem.discretization.overlap_operator()
         if not operator.linear:
             raise row.error("operator", "must not depend on the state")
-        for own, unit in zip(operator.factors, np.eye(len(operator.factors)), strict=True):
-            if (part := operator.frozen(unit)).terms():
+        for own, part in zip(operator.factors, operator.parts(), strict=True):
+            if part.terms():
                 found.append((TimeFactor(f"{row.time} {own.name}", partial(_product, factor, own)), part(vector)))
     return found
 

@@ -47,7 +47,7 @@ class Family:
         self._problem, self._slots = problem, problem.discretization.slots()
         self._is_plain = problem.discretization.overlap is None
         if self._is_plain:
-            self._parts = [self._operator.frozen(unit).matrix() for unit in np.eye(len(self._operator.factors))]
+            self._parts = [part.matrix() for part in self._operator.parts()]
             self._symmetry = connected_components(sum(abs(part) for part in self._parts) > 0, directed=False)[1]
 
     def _solver(self, number: int, near: ComplexArray | None = None) -> Eigensolver:

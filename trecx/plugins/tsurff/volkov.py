@@ -13,10 +13,9 @@ from trecx.core import (
     ComplexArray,
     Evolution,
     InputError,
-    OperatorFloor,
     Operators,
     OperatorTree,
-    ProductFloor,
+    Part,
     RealArray,
     Sparse,
     SparseFloor,
@@ -85,25 +84,15 @@ def restricted(matrix: Sparse, slots: Array) -> Sparse:
 
 def matrix_on(operator: OperatorTree, slots: Array) -> Sparse:
     """The matrix on some slots. Products leave out the other rows first: all of them may need gigabytes."""
-    products = [floor for _, _, floor in operator.terms() if type(floor) is ProductFloor]
+    products = [product for _, _, floor in operator.terms() for product in floor.as_products() or ()]
     sector = products[0].sector if products else None
     if sector is None or len(sector.shape) != 2 or sector.size != operator.size:
         return restricted(operator.matrix(), slots)
     row, channel = np.divmod(slots, sector.shape[-1])
     rows, position = np.unique(row, return_inverse=True)
-    part, whole_rows = sector.resized(0, len(rows)), np.arange(sector.size).reshape(sector.shape)[rows].ravel()
-
-    def on_rows(floor: OperatorFloor) -> OperatorFloor:
-        if type(floor) is not ProductFloor:
-            matrix = sp.csr_array(floor.matrix(), copy=True)
-            matrix.resize((sector.size, sector.size))
-            return SparseFloor(restricted(matrix, whole_rows))
-        (factor,), diagonal = floor.factors, floor.diagonal
-        own = None if factor is None else restricted(sp.csr_array(factor), rows)
-        values = None if diagonal is None else np.broadcast_to(diagonal, sector.shape[:1])[rows]
-        return ProductFloor(part, floor.channel, [own], values)
-
-    return restricted(operator.mapped(part.size, on_rows).matrix(), position * sector.shape[-1] + channel)
+    part = Part(sector, 0, rows)
+    explicit = operator.mapped(operator.size, lambda one: one if one.as_products() else SparseFloor(one.matrix()))
+    return restricted(explicit.restricted(part, part).matrix(), position * sector.shape[-1] + channel)
 
 
 def expand_parts(operator: OperatorTree, shapes: Sequence[Sparse], slots: Array) -> ComplexArray | None:
@@ -113,8 +102,7 @@ def expand_parts(operator: OperatorTree, shapes: Sequence[Sparse], slots: Array)
     """
     gram = np.array([[left.conj().multiply(right).sum() for right in shapes] for left in shapes])
     amounts = np.zeros((len(operator.factors), len(shapes)), complex)
-    for part, weights in list(enumerate(np.eye(len(amounts))))[1:]:
-        frozen = operator.frozen(weights)
+    for part, frozen in enumerate(operator.parts()[1:], 1):
         if not frozen.linear:
             return None
         rest = matrix = matrix_on(frozen, slots)
@@ -139,9 +127,7 @@ def refuse_complex(evolution: Evolution, coupling: ComplexArray) -> None:
 
 def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> None:
     """The static part must be the kinetic energy; a potential that is left over earns a warning."""
-    problem, operator = evolution.problem, evolution.equation.hamiltonian
-    static = operator.frozen(np.eye(len(operator.factors))[0])
-    linear = static.from_terms(static.size, [term for term in static.terms() if term[2].linear])
+    problem, linear = evolution.problem, evolution.equation.hamiltonian.parts()[0].only(linear=True)
     kinetic = matrix_on(problem.operator("0.5<<Laplacian>>"), outside)
     rest = (matrix_on(linear, outside) - kinetic).tocoo()
     point = outside // problem.sector.shape[-1]

@@ -16,6 +16,7 @@ from trecx.core import (
     Eigenpairs,
     Eigensolver,
     InputError,
+    OperatorFloor,
     OperatorTree,
     Problem,
     ProductFloor,
@@ -46,11 +47,13 @@ def offer(problem: Problem, operator: OperatorTree) -> Eigensolver | None:
     return PairSolver(problem, pair, operator, 1 if row.spin == "singlet" else -1)
 
 
-def _is_plain(floor: object) -> bool:
-    """A product whose diagonal commutes with its factors, so that it can be transposed piece by piece."""
-    return isinstance(floor, ProductFloor) and (
-        floor.diagonal is None
-        or all(m is None or m.count_nonzero() == np.count_nonzero(m.diagonal()) for m in floor.factors)
+def _is_plain(floor: OperatorFloor) -> bool:
+    """Products whose diagonal commutes with their factors, so that they can be transposed piece by piece."""
+    products = floor.as_products()
+    return products is not None and all(
+        one.diagonal is None or m is None or m.count_nonzero() == np.count_nonzero(m.diagonal())
+        for one in products
+        for m in one.factors
     )
 
 
@@ -147,9 +150,9 @@ class PairSolver(Eigensolver):
     def _transposed(self) -> PairSolver:
         terms = []
         for _, weight, floor in self._operator.terms():
-            assert isinstance(floor, ProductFloor)
-            factors = [None if factor is None else factor.T.tocsr() for factor in floor.factors]
-            terms.append((STATIC, weight, ProductFloor(floor.sector, floor.channel.T, factors, floor.diagonal)))
+            for one in floor.as_products() or ():
+                factors = [None if factor is None else factor.T.tocsr() for factor in one.factors]
+                terms.append((STATIC, weight, ProductFloor(one.sector, one.channel.T, factors, one.diagonal)))
         return PairSolver(self._problem, self._pair, OperatorTree.from_terms(self._size, terms), self._parity)
 
     @cached_property

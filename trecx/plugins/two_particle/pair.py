@@ -112,7 +112,8 @@ class Pair:
         own: tuple[list[WeightedFloor], list[WeightedFloor]] = [], []
         coupling = []
         for factor, weight, floor in operator.terms():
-            alone = {side: found for side in (0, 1) if (found := self._alone(floor, side)) is not None}
+            products = floor.as_products() or ()  # at most one, since a tree takes sums of them apart
+            alone = {side: found for one in products for side in (0, 1) if (found := self._alone(one, side))}
             for side, found in alone.items():  # a constant belongs to both
                 own[side].append((factor, weight / len(alone), found))
             if not alone:
@@ -120,9 +121,9 @@ class Pair:
         first, second = (OperatorTree.from_terms(self.particles[side].size, own[side]) for side in (0, 1))
         return Parts((first, second), coupling)
 
-    def _alone(self, floor: OperatorFloor, side: int) -> ProductFloor | None:
+    def _alone(self, floor: ProductFloor, side: int) -> ProductFloor | None:
         """The floor as one of this particle, if it leaves the other untouched."""
-        if not isinstance(floor, ProductFloor) or not _is_identity(floor.factors[1 - side]):
+        if not _is_identity(floor.factors[1 - side]):
             return None
         diagonal = None
         if floor.diagonal is not None:

@@ -66,7 +66,7 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     pair, operator = equation.problem.shared(find_pair), equation.operator
     if pair is None or not pair.has_common_floor or not operator.linear or equation.projector or equation.sources:
         return None
-    parts = pair.split(operator.frozen(np.eye(len(operator.factors))[0]))
+    parts = pair.split(operator.parts()[0])
     if (levels := exact_levels(pair, parts.own)) is None:
         return None
     driven = [term for term in operator.terms() if term[0] != STATIC]
