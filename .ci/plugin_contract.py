@@ -5,7 +5,7 @@ from pathlib import Path
 
 from importlinter import Contract, ContractCheck, output
 
-PUBLIC = {"trecx.core", "trecx.core.kinds", "trecx.jit", "trecx.lazy", "trecx.runs", "trecx.runs.kinds"}
+PUBLIC = {"trecx.core", "trecx.core.kinds", "trecx.jit", "trecx.lazy", "trecx.maps", "trecx.runs", "trecx.runs.kinds"}
 
 
 class DeclaredPlugins(Contract):

@@ -160,6 +160,7 @@ def test_the_kernel_and_few_wheels_propagate_and_give_a_spectrum(empty, wheels):
 def test_the_declared_libraries_suffice_for_every_module(from_parts):
     modules = [
         "trecx.core",
+        "trecx.maps",
         "trecx.runs",
         "trecx.cli",
         "trecx.testing",

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 APIS = [f"trecx.plugins.{file.parent.name}.api" for file in sorted(ROOT.glob("trecx/plugins/*/api.py"))]
-MODULES = ["trecx", "trecx.core", "trecx.runs", "trecx.jit", "trecx.testing", *APIS]
+MODULES = ["trecx", "trecx.core", "trecx.maps", "trecx.runs", "trecx.jit", "trecx.testing", *APIS]
 
 
 def is_ours(thing):

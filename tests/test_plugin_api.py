@@ -17,7 +17,7 @@ TYPES = {name: cells for name, cells in ROWS.items() if name.startswith("trecx."
 APIS = [f"trecx.plugins.{file.parent.name}.api" for file in sorted(ROOT.glob("trecx/plugins/*/api.py"))]
 PACKAGES = [
     name
-    for name in ("trecx.core", "trecx.runs", "trecx.jit")
+    for name in ("trecx.core", "trecx.maps", "trecx.runs", "trecx.jit")
     if (ROOT / name.replace(".", "/") / "__init__.py").exists()
 ]
 PUBLIC = [f"{module}.{name}" for module in [*PACKAGES, *APIS] for name in resolve_name(module).__all__]

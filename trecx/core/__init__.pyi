@@ -41,6 +41,7 @@ from .language.units import Unit as Unit
 from .machine import available_cores as available_cores
 from .moved import BlockSolver as BlockSolver
 from .moved import Curves as Curves
+from .moved import GridMap as GridMap
 from .moved import Image as Image
 from .moved import Quantity as Quantity
 from .moved import Refinement as Refinement
@@ -49,6 +50,7 @@ from .moved import RunDirectory as RunDirectory
 from .moved import SubRun as SubRun
 from .moved import density_table as density_table
 from .moved import divided as divided
+from .moved import floor_values as floor_values
 from .moved import propagate_into as propagate_into
 from .moved import read_table as read_table
 from .moved import skipping_empty_channels as skipping_empty_channels
@@ -87,12 +89,9 @@ from .space.basis import BasisRequest as BasisRequest
 from .space.basis import Contour as Contour
 from .space.basis import Coordinate as Coordinate
 from .space.basis import IndexConstraint as IndexConstraint
-from .space.grid import GridMap as GridMap
-from .space.grid import floor_values as floor_values
 from .space.index import Coefficients as Coefficients
 from .space.index import Index as Index
 from .space.index import Sector as Sector
-from .space.maps import IndexMap as IndexMap
 from .space.normalise import cholesky as cholesky
 from .space.part import Part as Part
 from .task import Task as Task

@@ -5,7 +5,10 @@ from typing import Any
 
 from trecx.core.registry import Registry
 
-_IN_RUNS = "Curves Image Quantity Refinement Result RunDirectory SubRun density_table propagate_into read_table".split()  # noqa: SIM905
+_ABOVE = {
+    "trecx.maps": "GridMap floor_values",
+    "trecx.runs": "Curves Image Quantity Refinement Result RunDirectory SubRun density_table propagate_into read_table",
+}
 _REGISTERED = {
     "BlockSolver": ("matrix eigensolver", "blocks"),
     "divided": ("stepper wrapper", "division"),
@@ -14,7 +17,9 @@ _REGISTERED = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in (*_IN_RUNS, *_REGISTERED):
-        raise AttributeError(name)
-    found = Registry().get(*_REGISTERED[name]) if name in _REGISTERED else getattr(import_module("trecx.runs"), name)
-    return globals().setdefault(name, found)
+    if name in _REGISTERED:
+        return Registry().get(*_REGISTERED[name])
+    for module, names in _ABOVE.items():
+        if name in names.split():
+            return getattr(import_module(module), name)
+    raise AttributeError(name)

@@ -1,3 +1,5 @@
+from trecx.maps import GridMap as GridMap
+from trecx.maps import floor_values as floor_values
 from trecx.plugins.block_solver.solver import BlockSolver as BlockSolver
 from trecx.plugins.division.divided import divided as divided
 from trecx.plugins.skipping.stepper import skipping_empty_channels as skipping_empty_channels

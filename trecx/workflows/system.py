@@ -21,9 +21,9 @@ from trecx.core.evolution.step_control import Schedule
 from trecx.core.language.settings import Settings
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.problem import Problem
-from trecx.core.space.grid import GridMap
-from trecx.core.space.maps import IndexMap
 from trecx.core.task import prepare
+from trecx.maps.between_bases import IndexMap
+from trecx.maps.grid import GridMap
 from trecx.runs.execution import one_blas_thread
 from trecx.runs.source import Source
 from trecx.workflows.calls import (

@@ -5,6 +5,7 @@ import pytest
 from support import problem
 
 import trecx
+import trecx.maps
 from trecx.core import InputError, Sector
 
 HEAD = "Axis: name,nCoefficients,lower end,upper end,functions,order\n"
@@ -71,8 +72,8 @@ def test_a_state_follows_its_permuted_tree():
     other = Sector([sector.axes[n] for n in order], sector.index.permuted([sector.names[n] for n in order]))
     array = np.random.default_rng(0).standard_normal(sector.shape) * sector.occupied
     points = {"Eta": np.array([0.3]), "Rn": np.array([0.5, 4.0])}
-    moved = trecx.core.GridMap(other, points)(trecx.core.IndexMap(sector, other)(array))
-    assert moved == pytest.approx(trecx.core.GridMap(sector, points)(array).transpose(order), abs=1e-12)
+    moved = trecx.maps.GridMap(other, points)(trecx.maps.IndexMap(sector, other)(array))
+    assert moved == pytest.approx(trecx.maps.GridMap(sector, points)(array).transpose(order), abs=1e-12)
 
 
 def test_operators_subtract():

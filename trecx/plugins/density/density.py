@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, GridMap, Problem, RealArray, located, unknown
+from trecx.core import Array, ComplexArray, Problem, RealArray, located, unknown
+from trecx.maps import GridMap
 from trecx.plugins.density import Plot, PlottedOperator
 from trecx.plugins.density.applied import Applied
 from trecx.runs import density_table

@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from trecx.core import ComplexArray, Formula, GridMap, InputError, Problem, Sector
+from trecx.core import ComplexArray, Formula, InputError, Problem, Sector
+from trecx.maps import GridMap
 
 MAX_POINTS = 30_000_000
 

@@ -7,7 +7,8 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, InputError, Problem, Sector, Sparse, floor_values
+from trecx.core import Array, InputError, Problem, Sector, Sparse
+from trecx.maps import floor_values
 from trecx.plugins.tsurff import Spectrum, Surface
 
 

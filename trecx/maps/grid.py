@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from trecx.core.arrays import Array, ComplexArray, RealArray, Sparse
 from trecx.core.space.index import Sector
-from trecx.core.space.maps import fitted
+from trecx.maps.between_bases import fitted
 
 
 def floor_values(
