@@ -1,4 +1,7 @@
-"""Lays the vectors of a projector out for projection_loops.py, for a whole array or for one member's slab of it."""
+"""x → x − Σ r (l · x) along one floor axis, for a whole array or for one member's slab of it.
+
+This lays out the vectors for projection_loops.py.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,17 @@ import numpy as np
 from trecx.core import Array, ComplexArray, IntArray, Member, Projection, RealArray, aligned
 from trecx.plugins.compiled.localise import extents
 from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, Store
-from trecx.plugins.compiled.projection_loops import BLOCK_WORDS, LOCAL, MOST_PAIRS, OVERLAPS, SUBTRACT, project
+from trecx.plugins.compiled.projection_loops import (
+    BLOCK_WORDS,
+    LOCAL,
+    MOST_PAIRS,
+    OVERLAPS,
+    SUBTRACT,
+    Block,
+    Group,
+    Header,
+    project,
+)
 from trecx.plugins.compiled.simd import LANES
 
 _SHORTEST_BLOCK = 5
@@ -49,18 +62,13 @@ class AxisProjection(Projection):
                 continue
             pairs, complex_pairs = _paired(chosen)
             if (blocks := _described(pairs[:, :, own], data)) or is_shared:
-                words = [
-                    2 * (layout.offset + first),
-                    2 * (channels - first),
-                    pairs.shape[1],
-                    complex_pairs,
-                    len(blocks),
-                ]
-                groups.append(code.add([*words, code.add(np.array(blocks, int)), 2 * first if is_shared else LOCAL]))
+                start, width = 2 * (layout.offset + first), 2 * (channels - first)
+                listed, sums = code.add(np.array(blocks, int)), 2 * first if is_shared else LOCAL
+                groups.append(code.add(Group(start, width, pairs.shape[1], complex_pairs, len(blocks), listed, sums)))
                 counts.append(pairs.shape[1])
                 self._summed_rows = max(self._summed_rows, is_shared * 2 * (pairs.shape[1] - complex_pairs))
         stride = 2 * channels * layout.inner
-        header = [len(groups), code.add(groups), max(counts), stride, rows * stride, layout.inner, 2 * channels]
+        header = Header(len(groups), code.add(groups), max(counts), stride, rows * stride, layout.inner, 2 * channels)
         self._project = partial(project, code.add(header), code.buffer(), data.buffer())
         self._sums = aligned(self._summed_rows * stride // 2, complex)
 
@@ -104,11 +112,12 @@ def _are_shared(vectors: ComplexArray, own: slice, member: Member | None) -> Arr
 
 
 def _described(pairs: RealArray, data: Store) -> list[list[int]]:
+    """Stores the vectors, and returns the words of their blocks."""
     is_symmetric, blocks = np.array_equal(*pairs), []
     for begin, end, present in _blocks(pairs):
         left, right = pairs[:, present, begin:end].swapaxes(1, 2)
         at = data.add(left)
-        words = [begin, end - begin, len(present), at, at if is_symmetric else data.add(right), *present]
+        words = [*Block(begin, end - begin, len(present), at, at if is_symmetric else data.add(right)), *present]
         blocks.append(words + [0] * (BLOCK_WORDS - len(words)))
     return blocks
 

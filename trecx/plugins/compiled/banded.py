@@ -49,23 +49,27 @@ class BandedSolves:
         rows, columns = 2 * self._channels * row, 2 * self._channels * column
         factors, back = 2 * _GROUP * np.arange(self.entries), np.lexsort((-row, -column))
         code.add([0] * 4)
-        sweeps = _turns(rows, columns, factors, code), _turns(columns[back], rows[back], factors[back], code)
-        header = [word for turns in sweeps for word in (len(turns), code.add(np.array(turns)))]
+        sweeps = _batches(rows, columns, factors, code), _batches(columns[back], rows[back], factors[back], code)
+        header = [word for batches in sweeps for word in (len(batches), code.add(np.array(batches)))]
         words = code.buffer()
         words[:4] = header
         return words
 
 
-def _turns(targets: IntArray, sources: IntArray, factors: IntArray, code: Store) -> list[tuple[int, int]]:
+def _batches(targets: IntArray, sources: IntArray, factors: IntArray, code: Store) -> list[tuple[int, int]]:
     """Describes the entries of a triangular matrix to the loops. They are in the order of use, diagonals last."""
-    turns: list[list[slice]] = []
+    batches: list[list[slice]] = []
     for begin, end in pairwise([0, *(np.flatnonzero(targets == sources) + 1)]):
-        if turns and len(turns[-1]) < MOST_ROWS and np.array_equal(sources[turns[-1][-1]], sources[begin : end - 1]):
-            turns[-1].append(slice(begin, end))
+        if (
+            batches
+            and len(batches[-1]) < MOST_ROWS
+            and np.array_equal(sources[batches[-1][-1]], sources[begin : end - 1])
+        ):
+            batches[-1].append(slice(begin, end))
         else:
-            turns.append([slice(begin, end)])
+            batches.append([slice(begin, end)])
     described = []
-    for rows in turns:
+    for rows in batches:
         shared = sources[rows[0]][:-1]
         table = np.stack([shared, *(factors[row][: len(shared)] for row in rows)], 1).ravel()
         head, triangle = (

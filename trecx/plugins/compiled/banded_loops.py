@@ -1,4 +1,9 @@
-"""Compiled factorisation and solution of a banded symmetric matrix in each channel, side by side."""
+"""Solves L D Lᵀ x = b for a banded symmetric matrix in each channel, side by side.
+
+    forward: z_i = b_i − Σ_{j<i} L_ij z_j,    backward: x_i = z_i / D_i − Σ_{j>i} L_ji x_j
+
+Neighbouring rows that need the same x_j form a batch, which loads each of these once.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +14,12 @@ import numpy as np
 from trecx.core import ComplexArray, IntArray, RealArray
 from trecx.plugins.compiled.simd import INT64, LANES, VECTORS, Emitter, allocating, compiled, vector_function
 
-MOST_ROWS = 2  # of a turn; three are no faster
+MOST_ROWS = 2  # of a batch; three are no faster
 
 
-def _turn(e: Emitter, height: int, masks: list[Any], words: Any, factors: Any, given: Any, x: Any) -> None:
-    """Rows that share their sources. `words` are the count of these, the targets, and a list for each source:
-    its place and its factor for each row. Then each row has the factors for the earlier ones, and for its diagonal.
+def _batch(e: Emitter, height: int, masks: list[Any], words: Any, factors: Any, given: Any, x: Any) -> None:
+    """`words` are the number of the x_j, the places of the rows, and for each x_j its place and its factor in each row.
+    Then each row has the factors for the earlier rows of the batch, and for its diagonal.
 
     The forward sweep adds `given`, and the backward sweep the diagonal's product.
     """
@@ -48,22 +53,22 @@ def _turn(e: Emitter, height: int, masks: list[Any], words: Any, factors: Any, g
 
 @vector_function
 def _sweeps(e: Emitter, code: Any, factors: Any, given: Any, x: Any, lane: Any, width: Any) -> None:
-    """`code` begins with the count and the offset of the turns of each sweep. A turn is its height and offset."""
+    """`code` begins with the count and the offset of the batches of each sweep. A batch is its height and offset."""
     for vectors in e.cases(e.builder.sdiv(e.sum(width, LANES - 1), INT64(LANES)), range(1, VECTORS + 1)):
         masks = e.masks(vectors, width, True)
         for sweep, added in enumerate((e.at(given, lane), None)):
             count, first = e.words(e.at(code, 2 * sweep), 2)
-            with e.walk(count, (e.at(code, first), 2)) as (turn,):
-                for height in e.cases(e.word(turn), range(1, MOST_ROWS + 1)):
-                    _turn(e, height, masks, e.at(code, e.word(turn, 1)), factors, added, e.at(x, lane))
+            with e.walk(count, (e.at(code, first), 2)) as (batch,):
+                for height in e.cases(e.word(batch), range(1, MOST_ROWS + 1)):
+                    _batch(e, height, masks, e.at(code, e.word(batch, 1)), factors, added, e.at(x, lane))
 
 
 @compiled
 def substitute(code: IntArray, factors: RealArray, stride: int, given: ComplexArray, x: ComplexArray) -> None:
-    """Triangular solves in all channels."""
+    """x = (L D Lᵀ)⁻¹ given, in all channels."""
     for group in range(len(factors)):
         lane = group * VECTORS * LANES
-        _sweeps((code, factors[group], given, x, lane, min(stride - lane, VECTORS * LANES)))
+        _sweeps(code, factors[group], given, x, lane, min(stride - lane, VECTORS * LANES))
 
 
 @allocating

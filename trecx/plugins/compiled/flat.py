@@ -18,7 +18,7 @@ from trecx.core import (
     cancelling_sum,
 )
 from trecx.plugins.compiled import kernels
-from trecx.plugins.compiled.kernels import FROM_START, FROM_TARGET
+from trecx.plugins.compiled.instructions import FROM_START, FROM_TARGET, Arrays
 from trecx.plugins.compiled.merge import Pass, merged
 from trecx.plugins.compiled.program import Program
 from trecx.plugins.compiled.sector_writer import SectorWriter, flat_rows
@@ -46,7 +46,7 @@ class CompiledOperator(FlatOperator):
                 else:
                     explicit.setdefault(part, []).append(weight * product.matrix())
         summed = {part: cancelling_sum(matrices, self.size) for part, matrices in explicit.items()}
-        self._run = partial(kernels.run, *_compiled(self.size, products, summed))
+        self._run = partial(kernels.run, _compiled(self.size, products, summed))
         self.update = self._with_other_terms if self.terms else self._run  # type: ignore[method-assign, assignment]
 
     def _with_other_terms(
@@ -58,7 +58,7 @@ class CompiledOperator(FlatOperator):
 
 def _compiled(
     size: int, products: dict[Sector, list[tuple[int, complex, ProductFloor]]], explicit: dict[int, Sparse]
-) -> tuple[Array, Array, Array]:
+) -> Arrays:
     diagonals = {0: np.zeros(size, complex)}
     passes: dict[Sector, list[Pass]] = {}
     for sector, terms in products.items():

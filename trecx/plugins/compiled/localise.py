@@ -1,4 +1,7 @@
-"""Other vectors for the same projector, each of which is confined to few rows."""
+"""Other vectors for the same projector P = Σ r lᵀ, each of which is confined to few rows.
+
+If l = r, the columns S of P that a pivoted QR selects give such vectors: P[:, S] U⁻¹, where UᵀU = P[S, S].
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Rewrites a sum of products as the fewest passes over the wave function."""
+"""Rewrites a sum of products as the fewest passes over the wave function.
+
+For channel matrices C, floor parts F and weights w it uses C ⊗ F₁ + C ⊗ F₂ = C ⊗ (F₁ + F₂) within a part of the
+operator, and w₁ C₁ ⊗ F + w₂ C₂ ⊗ F = (w₁ C₁ + w₂ C₂) ⊗ F across parts. All that is diagonal goes into one array.
+"""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ def copy_past_caches(source: Array, target: Array, start: int) -> None:
 
     Overwriting what a distant core has in its cache would take several times as long.
     """
-    _copy((source, target[start:], len(source) // 8))
+    _copy(source, target[start:], len(source) // 8)
 
 
 @vector_function
@@ -43,8 +43,8 @@ def watch(count: IntArray, seen: int) -> None:
     Waking a thread takes 0.05 ms, and on a busy virtual machine many times as long.
     """
     for _ in range(_LOOKS):
-        _look((count, seen))
+        _look(count, seen)
         if count[0] != seen:
             break
     for _ in range(_LAST_LOOKS):  # the other still holds Python's lock, for which this one would fall asleep
-        _look((count, count[0]))
+        _look(count, count[0])

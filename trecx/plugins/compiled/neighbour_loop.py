@@ -1,8 +1,10 @@
-"""The commonest case of row_loop.py, written out so that its factors stay in registers.
+"""The commonest case of row_loop.py, written out so that its factors stay in registers: linear polarisation.
 
-There are two mixes with two entries in each chunk, and both they and the unit are imaginary. The first is stored, the
-second added. A block is plain if the first has no scales, those of the second are real, and so is the diagonal.
-Plain blocks have their own loops for no `vectors`, and for the three with which a classical Runge-Kutta step ends.
+    work = scale_row · C₁ x,    out = y + Σ share · (vector − y) + i weight · (diagonal + scale_row · C₂) x
+
+The two couplings C are imaginary, and have two entries in each chunk: l ± 1. A block is plain if C₁ has no scales, and
+those of C₂ and the diagonal are real. Plain blocks have their own loops for no vectors, and for the three with which a
+classical Runge-Kutta step ends.
 """
 
 from __future__ import annotations
@@ -10,32 +12,33 @@ from __future__ import annotations
 from functools import reduce
 from typing import Any
 
-from trecx.plugins.compiled.row_loop import ABSENT, BLOCK_ROWS, BLOCK_WORDS, COMPLEX, MIX_WORDS, ONE, REAL
+from trecx.plugins.compiled.instructions import ABSENT, BLOCK_WORDS, COMPLEX, COUPLING_WORDS, ONE, REAL, Block, Coupling
+from trecx.plugins.compiled.row_loop import BLOCK_ROWS, Start
 from trecx.plugins.compiled.simd import INT64, LANES, Emitter, vector_function
 
 _SCALED, _PLAIN, _PLAIN_WITH_THREE = 0, 4, 8  # to which the kind of the diagonal is added
 
 
 @vector_function
-def act_on_neighbours(e: Emitter, code: Any, block_at: Any, mixes_at: Any, data: Any, work: Any, stride: Any,
-                      work_stride: Any, x: Any, out: Any, unit: Any, y: Any, vectors: Any, length: Any, shares: Any,
-                      count: Any) -> None:  # fmt: skip
-    b = e.builder
-    first_row, rows, width, kind, diagonal, stored_kind, target, added_kind = e.words(
-        e.at(code, block_at), BLOCK_WORDS + 3
-    )
-    mixes = [e.at(code, mixes_at, number * MIX_WORDS) for number in range(2)]
-    entries, values = e.at(code, e.word(mixes[0], 2)), [e.at(work, e.word(mix, 3), LANES) for mix in mixes]
-    scales = [e.at(data, e.word(mix, 4), (first_row, 2)) for mix in mixes]
-    signed = b.fneg(e.conjugate(e.splat(unit)))
+def act_on_neighbours(
+    e: Emitter, program: Any, rows: Any, block_at: Any, weight: Any, x: Any, out: Any, start: Start
+) -> None:
+    """The formula above, for one block."""
+    b, (code, data, work), count = e.builder, program, start.vector_count
+    first_row, height, width, kind, diagonal = e.record(Block, code, block_at)
+    stored_kind, target, added_kind = e.words(e.at(code, block_at, BLOCK_WORDS), 3)
+    couplings = [e.record(Coupling, code, rows.couplings, number * COUPLING_WORDS) for number in range(2)]
+    entries, values = e.at(code, couplings[0].entries), [e.at(work, own.values, LANES) for own in couplings]
+    scales = [e.at(data, own.scales, (first_row, 2)) for own in couplings]
+    signed, stride, work_stride = b.fneg(e.conjugate(e.splat(weight))), rows.stride, rows.work_stride
 
     def start_at(place: Any, mask: Any, form: int) -> Any:
-        (total,), start = e.accumulators(1), e.load(e.at(y, place), mask)
-        b.store(start, total)
+        (total,), y = e.accumulators(1), e.load(e.at(start.y, place), mask)
+        b.store(y, total)
 
         def add(vector: Any) -> None:
-            other = e.load(e.at(vectors, (vector, length), place), mask)
-            e.accumulate(total, e.number(shares, vector), b.fsub(other, start))
+            other = e.load(e.at(start.vectors, (vector, start.spacing), place), mask)
+            e.accumulate(total, e.number(start.shares, vector), b.fsub(other, y))
 
         if form == _SCALED:
             with e.loop(count) as vector:
@@ -52,7 +55,7 @@ def act_on_neighbours(e: Emitter, code: Any, block_at: Any, mixes_at: Any, data:
         stored, added = ([e.load(e.at(own, (chunk, 4 * LANES), 2 * LANES * n)) for n in range(2)] for own in values)
         added = [b.fmul(factor, signed) for factor in added]
         together = 1 if form == _SCALED and kind != REAL else 2
-        groups = INT64(BLOCK_ROWS // 2) if together == 2 else rows
+        groups = INT64(BLOCK_ROWS // 2) if together == 2 else height
         ways = [
             (e.sum((first_row, stride), (chunk, LANES)), (stride, together)),
             (e.at(work, target, (chunk, LANES)), (work_stride, together)),
@@ -81,7 +84,7 @@ def act_on_neighbours(e: Emitter, code: Any, block_at: Any, mixes_at: Any, data:
                     total = e.fma(e.swapped(product), signed, total)
                 e.store(total, e.at(out, place), mask)
 
-    tests = (rows, "==", BLOCK_ROWS), (stored_kind, "==", ONE), (added_kind, "!=", COMPLEX), (kind, "!=", COMPLEX)
+    tests = (height, "==", BLOCK_ROWS), (stored_kind, "==", ONE), (added_kind, "!=", COMPLEX), (kind, "!=", COMPLEX)
     plain = b.select(e.test(count, "==", 3), INT64(_PLAIN_WITH_THREE), INT64(_SCALED))
     plain = b.select(e.test(count, ">", 0), plain, INT64(_PLAIN))
     form = b.select(reduce(b.and_, (e.test(*test) for test in tests)), plain, INT64(_SCALED))

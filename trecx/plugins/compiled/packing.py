@@ -17,28 +17,30 @@ class Store:
 
     def __init__(self, dtype: type, alignment: int = 1) -> None:
         self._dtype, self._alignment = dtype, alignment
-        self._chunks: list[tuple[int, Array]] = []
+        self._arrays: list[tuple[int, Array]] = []
         self._length = 0
 
     def add(self, values: Array | Sequence[int]) -> int:
+        """The offset at which the values will lie. A complex number becomes two real ones."""
         array = np.ascontiguousarray(values).ravel()
         start = self._length
-        self._chunks.append((start, array.view(float) if array.dtype == complex else array))
-        self._length += -(-len(self._chunks[-1][1]) // self._alignment) * self._alignment
+        self._arrays.append((start, array.view(float) if array.dtype == complex else array))
+        self._length += -(-len(self._arrays[-1][1]) // self._alignment) * self._alignment
         return start
 
     def buffer(self) -> Array:
+        """All that was added."""
         result = aligned(self._length, self._dtype)
-        for start, chunk in self._chunks:
-            result[start : start + len(chunk)] = chunk
+        for start, array in self._arrays:
+            result[start : start + len(array)] = array
         return result
 
 
 def channel_slices(matrices: Sequence[Sparse]) -> tuple[IntArray, IntArray, list[ComplexArray]]:
-    """Channel matrices as short diagonals, one vector long, on their common pattern.
+    """Matrices as slices of their diagonals, each one chunk long: (C x)[chunk] = Σ_entries values · x[chunk + shift].
 
-    Returns where the entries of each vector of channels start, each entry's shift and mask of lanes within the row,
-    and the values of each matrix.
+    Returns where the entries of each chunk start, each entry's shift and its mask of the lanes that stay within x,
+    and the values of each matrix. All matrices get the same entries.
     """
     size = matrices[0].shape[0]
     listed = [matrix.tocoo() for matrix in matrices]

@@ -1,7 +1,11 @@
 """Vector instructions for inner loops that numba does not vectorise well itself.
 
-Arrays are passed as float64 with element offsets; a complex number is two neighbouring lanes. LLVM lowers the vectors
-to whatever the processor has.
+A function under `vector_function` does not compute: it runs once, and writes LLVM instructions through an `Emitter`.
+So Python's `for` and `if` unroll and choose while compiling, and `e.loop`, `e.when` and `e.cases` act at run time.
+
+A vector register has LANES real numbers, its lanes; a complex number takes two neighbouring ones. A chunk is the piece
+of an array that fills one register, and a mask picks the lanes that are loaded or stored. A word is an integer in a
+table. LLVM lowers the vectors to whatever the processor has.
 """
 
 from __future__ import annotations
@@ -29,6 +33,7 @@ VECTORS = LANES // 2  # four times as many accumulators fill half of the vector 
 
 allocating = jit.compiled
 compiled = jit.compiled(_nrt=False)  # without reference counting a call costs almost nothing
+internal = jit.compiled(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)  # for compiled callers only
 inlined = jit.compiled(inline="always")  # for large functions, which would be compiled again with their caller
 
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
@@ -56,9 +61,11 @@ class Emitter:
         return self.builder.fptrunc(self.builder.fadd(value, _ABOVE_SUBNORMAL), self._vector)
 
     def widened(self, value: Any) -> Any:
+        """To double precision."""
         return self.builder.fpext(value, _VECTOR)
 
     def sum(self, *terms: Any) -> Any:
+        """The integer Σ terms."""
         total = INT64(0)
         for term in terms:
             product = INT64(1)
@@ -74,15 +81,23 @@ class Emitter:
         return pointer
 
     def word(self, pointer: Any, *terms: Any) -> Any:
+        """pointer[Σ terms]."""
         return self.builder.load(self.at(pointer, *terms))
 
     def words(self, pointer: Any, count: int) -> list[Any]:
+        """pointer[:count]."""
         return [self.word(pointer, number) for number in range(count)]
 
+    def record(self, record: Any, pointer: Any, *terms: Any) -> Any:
+        """The named tuple of words at pointer + Σ terms. LLVM drops the loads of the fields that go unused."""
+        return record(*self.words(self.at(pointer, *terms), len(record._fields)))
+
     def test(self, left: Any, relation: str, right: Any) -> Any:
+        """Compares two integers."""
         return self.builder.icmp_signed(relation, left, _integer(right))
 
     def when(self, left: Any, relation: str, right: Any) -> Any:
+        """What is emitted within this context runs if the test holds."""
         return self.builder.if_then(self.test(left, relation, right))
 
     @contextmanager
@@ -138,6 +153,7 @@ class Emitter:
         return self._call(f"llvm.masked.load.v{LANES}f64.p0", _VECTOR, address, _INT32(8), mask, ZERO)
 
     def store(self, value: Any, pointer: Any, mask: Any = None) -> None:
+        """The lanes outside the mask stay as they are."""
         address = self.builder.bitcast(pointer, value.type.as_pointer())
         if mask is None:
             self.builder.store(value, address, align=4)
@@ -151,6 +167,7 @@ class Emitter:
         stored.set_metadata("nontemporal", b.module.add_metadata([_INT32(1)]))
 
     def as_numbers(self, pointer: Any) -> Any:
+        """The same address, as one of real numbers."""
         return self.builder.bitcast(pointer, _DOUBLE.as_pointer())
 
     def prefetch(self, pointer: Any) -> None:
@@ -163,10 +180,12 @@ class Emitter:
             self._call("llvm.x86.sse2.pause", ir.VoidType())
 
     def shuffle(self, value: Any, lane_from: Callable[[int], int]) -> Any:
+        """Lane n of the result is lane `lane_from(n)` of the value."""
         order = ir.Constant(ir.VectorType(_INT32, LANES), [lane_from(lane) for lane in range(LANES)])
         return self.builder.shuffle_vector(value, value, order)
 
     def splat(self, scalar: Any) -> Any:
+        """The scalar in all lanes."""
         empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
         return self.shuffle(self.builder.insert_element(empty, scalar, _INT32(0)), lambda lane: 0)
 
@@ -175,10 +194,12 @@ class Emitter:
         return self.splat(self.word(pointer, *terms))
 
     def two_numbers(self, pointer: Any) -> Any:
+        """Two stored numbers in all pairs of lanes."""
         address = self.builder.bitcast(pointer, ir.VectorType(_DOUBLE, 2).as_pointer())
         return self.shuffle(self.builder.load(address, align=8), lambda lane: lane & 1)
 
     def mask(self, bits: Any) -> Any:
+        """The lanes whose bits are set in an integer."""
         return self.builder.bitcast(self.builder.trunc(bits, ir.IntType(LANES)), _MASK)
 
     def first(self, count: Any) -> Any:
@@ -193,6 +214,7 @@ class Emitter:
         return [None] * (vectors - 1) + [last]
 
     def fma(self, a: Any, b: Any, c: Any) -> Any:
+        """a · b + c."""
         return self._call(f"llvm.fmuladd.v{LANES}{a.type.element.intrinsic_name}", a.type, a, b, c)
 
     def negated_if(self, value: Any, condition: Any) -> Any:
@@ -202,15 +224,19 @@ class Emitter:
         return b.bitcast(b.xor(b.bitcast(value, bits.type), bits), _VECTOR)
 
     def real(self, value: Any) -> Any:
+        """(a, b) → (a, a) in each pair of lanes."""
         return self.shuffle(value, lambda lane: lane & ~1)
 
     def imag(self, value: Any) -> Any:
+        """(a, b) → (b, b)."""
         return self.shuffle(value, lambda lane: lane | 1)
 
     def swapped(self, value: Any) -> Any:
+        """(a, b) → (b, a)."""
         return self.shuffle(value, lambda lane: lane ^ 1)
 
     def times_i(self, value: Any) -> Any:
+        """(a, b) → (−b, a)."""
         return self.builder.fmul(self.swapped(value), self._signs)
 
     def products(self, straight: Any, crossed: Any) -> Any:
@@ -224,6 +250,7 @@ class Emitter:
         return self.builder.select(ir.Constant(_MASK, [1, 0] * (LANES // 2)), first, second)
 
     def conjugate(self, value: Any) -> Any:
+        """(a, b) → (a, −b)."""
         return self.builder.fneg(self.builder.fmul(value, self._signs))
 
     def add_scaled(self, base: Any, value: Any, real: Any, imag: Any) -> Any:
@@ -232,33 +259,66 @@ class Emitter:
         return self.fma(self.swapped(value), self.builder.fmul(imag, self._signs), straight)
 
     def on_the_stack(self, vectors: Any) -> Any:
+        """Room for so many vectors."""
         return self.builder.bitcast(self.builder.alloca(self._vector, vectors), self._vector.element.as_pointer())
 
     def accumulators(self, count: int) -> list[Any]:
+        """Variables for vectors, set to zero, which LLVM keeps in registers."""
         slots = [cgutils.alloca_once(self.builder, self._vector) for _ in range(count)]
         for slot in slots:
             self.builder.store(self.zero, slot)
         return slots
 
     def accumulate(self, slot: Any, a: Any, b: Any) -> None:
+        """slot += a · b."""
         self.builder.store(self.fma(a, b, self.builder.load(slot)), slot)
 
 
 def vector_function(emit: Callable[..., None]) -> Any:
-    """A numba function of one tuple, whose arrays reach `emit` as pointers to integers or real numbers."""
+    """A function for compiled callers. Arrays reach `emit` as pointers, and complex numbers as (real, imag)."""
 
     @intrinsic
-    def function(typing_context: Any, arguments: Any) -> Any:
+    def function(typing_context: Any, *arguments: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            def unpacked(kind: Any, value: Any) -> Any:
-                if not isinstance(kind, types.Array):
-                    return value
-                pointer = context.make_array(kind)(context, builder, value).data
-                return builder.bitcast(pointer, _DOUBLE.as_pointer()) if kind.dtype == types.complex128 else pointer
-
-            emit(Emitter(builder), *map(unpacked, signature.args[0], cgutils.unpack_tuple(builder, values[0])))
+            emit(Emitter(builder), *_unpacked(context, builder, signature.args[0], values[0]))
             return context.get_dummy_value()
 
-        return types.void(arguments), generate
+        return types.void(types.StarArgTuple.from_types(arguments)), generate
 
     return function
+
+
+@intrinsic
+def read(typing_context: Any, record: Any, code: Any, at: Any) -> Any:
+    """read(Record, code, at) is Record(*code[at:]), for a named tuple of integers."""
+    kind = types.NamedUniTuple(types.int64, len(record.instance_class._fields), record.instance_class)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        words = Emitter(builder).record(record.instance_class, _unpacked(context, builder, code, values[1]), values[2])
+        return context.make_tuple(builder, kind, words)
+
+    return kind(record, code, types.int64), generate
+
+
+@intrinsic
+def after(typing_context: Any, array: Any, offset: Any) -> Any:
+    """A pointer to array[offset:], where a complex number counts as two real ones. A slice is slower to compile."""
+    if array.layout != "C":
+        raise TypeError("the compiled loops need contiguous arrays")
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.gep(_unpacked(context, builder, array, values[0]), [values[1]])
+
+    return types.CPointer(getattr(array.dtype, "underlying_float", array.dtype))(array, types.int64), generate
+
+
+def _unpacked(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Array):
+        pointer = context.make_array(kind)(context, builder, value).data
+        return builder.bitcast(pointer, _DOUBLE.as_pointer()) if kind.dtype == types.complex128 else pointer
+    if isinstance(kind, types.Complex):
+        return cgutils.unpack_tuple(builder, value, 2)
+    if isinstance(kind, types.BaseTuple):
+        items = [_unpacked(context, builder, own, builder.extract_value(value, n)) for n, own in enumerate(kind)]
+        return kind.instance_class(*items) if isinstance(kind, types.BaseNamedTuple) else items
+    return value

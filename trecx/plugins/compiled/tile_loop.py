@@ -1,18 +1,30 @@
-"""The inner loop of a matrix on a floor axis: a few pairs of rows, for all lanes. tiles.py explains the method.
+"""The inner loop of matrices on a floor axis, for a few pairs of rows and all channels. tiles.py explains the method.
 
-A tile is the integers (pairs, segments, offset of its scales), the offsets of its rows, pair by pair, and for each
-segment (kind, gate, whether it reads the work array, columns, offset of their positions, of their coefficients).
+    S, D = Σ_columns (half sum, half difference of the pair's entries) · x_column,    out_pair += scales · (S ± D)
+
+A tile is the words (pairs, segments, offset of its scales), the offsets of its rows, pair by pair, and its segments.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from trecx.plugins.compiled.simd import INT64, LANES, MASKS_ARE_FREE, Emitter, vector_function
 
 EVEN, ODD, PLAIN, TIMES_I = range(4)
 FEWEST_PAIRS, MOST_PAIRS = (2, 6) if LANES == 8 else (1, 2)
-_SEGMENT_WORDS = 6
+SCRATCH = 8 * MOST_PAIRS  # numbers at the start of the work array, for the scales
+
+
+class SegmentWords(NamedTuple):
+    """A `tiles.Segment` in the code."""
+
+    kind: int
+    switch: int
+    reads_work: int
+    column_count: int
+    positions: int
+    entries: int
 
 
 def _columns(e: Emitter, sums: list[list[Any]], data: Any, inputs: tuple[list[Any], list[Any]]) -> None:
@@ -22,14 +34,16 @@ def _columns(e: Emitter, sums: list[list[Any]], data: Any, inputs: tuple[list[An
             e.accumulate(slot, entry, value)
 
 
-def _strip(e: Emitter, pairs: int, masks: list[Any], code: Any, tile: Any, data: Any, gates: Any, scales: Any,
-           x: Any, work: Any, out: Any) -> None:  # fmt: skip
+def _strip(e: Emitter, program: Any, switches: Any, tile: Any, pairs: int, masks: list[Any], arrays: Any) -> None:
+    """The tile for one or two chunks of channels. `arrays` point to these in x, the work array and out."""
+    (code, data, scales), (x, work, out) = program, arrays
     b, sums = e.builder, [e.accumulators(len(masks)) for _ in range(2 * pairs)]
-    with e.loop(e.word(tile, 1)) as segment:
-        kind, gate, in_work, count, at, first = e.words(e.at(tile, 3 + 2 * pairs, (segment, _SEGMENT_WORDS)), 6)
-        source, count = b.select(e.test(in_work, "!=", 0), work, x), e.sum((count, e.word(gates, gate)))
+    with e.loop(e.word(tile, 1)) as number:
+        segment = e.record(SegmentWords, tile, 3 + 2 * pairs, (number, len(SegmentWords._fields)))
+        kind, source = segment.kind, b.select(e.test(segment.reads_work, "!=", 0), work, x)
+        count = b.select(e.test(e.word(switches, segment.switch), "!=", 0), segment.column_count, INT64(0))
 
-        def row(*position: Any, source: Any = source, at: Any = at) -> list[Any]:
+        def row(*position: Any, source: Any = source, at: Any = segment.positions) -> list[Any]:
             start = e.at(source, e.word(code, at, *position))
             return [e.load(e.at(start, v * LANES), mask) for v, mask in enumerate(masks)]
 
@@ -41,7 +55,7 @@ def _strip(e: Emitter, pairs: int, masks: list[Any], code: Any, tile: Any, data:
                     inputs = list(map(b.fadd, near, far)), list(map(b.fsub, near, far))
                 else:
                     inputs = (row(column) if case == PLAIN else list(map(e.times_i, row(column))),) * 2
-                _columns(e, sums, e.at(data, first, (column, 2 * pairs)), inputs)
+                _columns(e, sums, e.at(data, segment.entries, (column, 2 * pairs)), inputs)
     # Rows that only fill up a tile have the address of an earlier row, so all are loaded first and stored backwards.
     results = []
     for number in range(2 * pairs):
@@ -56,16 +70,15 @@ def _strip(e: Emitter, pairs: int, masks: list[Any], code: Any, tile: Any, data:
 
 
 @vector_function
-def add_tile(e: Emitter, code: Any, at: Any, data: Any, gates: Any, scales: Any, x: Any, work: Any, out: Any,
-             place: Any, lag: Any, width: Any) -> None:  # fmt: skip
-    """`scales` has four numbers for each row: its factor's real part twice, then −imag and imag."""
-    b, tile = e.builder, e.at(code, at)
+def add_tile(e: Emitter, program: Any, switches: Any, tiles: Any, at: Any, place: Any, x: Any, out: Any) -> None:
+    """The work array begins with four numbers for each row: its scale's real part, a gap, then −imag and imag."""
+    b, tile, width = e.builder, e.at(program.code, at), tiles.stride
     for pairs in e.cases(e.word(tile), range(FEWEST_PAIRS, MOST_PAIRS + 1)):
         with e.loop(b.sdiv(e.sum(width, 2 * LANES - 1), INT64(2 * LANES))) as strip:
             left = e.sum(width, (strip, -2 * LANES))
-            arrays = [e.at(array, place, (strip, 2 * LANES)) for array in (x, e.at(work, (lag, -1)), out)]
+            arrays = [e.at(array, place, (strip, 2 * LANES)) for array in (x, e.at(program.work, (tiles.lag, -1)), out)]
             vectors = b.select(e.test(left, ">", LANES), INT64(2), INT64(1))
             if not MASKS_ARE_FREE:
                 vectors = b.select(e.test(left, ">=", 2 * LANES), INT64(0), vectors)
             for count in e.cases(vectors, range(MASKS_ARE_FREE, 3)):
-                _strip(e, pairs, e.masks(count or 2, left, count > 0), code, tile, data, gates, scales, *arrays)
+                _strip(e, program, switches, tile, pairs, e.masks(count or 2, left, count > 0), arrays)

@@ -1,5 +1,7 @@
 """Cuts matrices on a floor axis into tiles of real numbers, with a complex scale for each row.
 
+    (M x)_i, (M x)_j = scale_i, scale_j · Σ_k [(M_ik + M_jk)/2 ± (M_ik − M_jk)/2] x_k
+
 A tile holds pairs of rows as their half sums and half differences. On a Lobatto element, derivatives are even or odd
 under its reflection. So if rows and columns are paired with their mirror images, the half sums need only the sums of
 the columns, and the half differences only their differences, which halves the work. This is detected column by column.
@@ -105,6 +107,7 @@ def _mirrored(real: RealArray, lead: int) -> tuple[IntArray, IntArray, RealArray
 
 
 def _element_tiles(blocks: ComplexArray, scales: ComplexArray, lead: int, begin: int) -> Iterator[Tile]:
+    """For the `blocks` of all matrices on the element at `begin`. `lead` is the first that is not zero."""
     size = blocks.shape[1]
     if symmetry := _mirrored(blocks.real, lead):
         near, far, ratios, parities = symmetry
