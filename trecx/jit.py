@@ -10,6 +10,7 @@ from __future__ import annotations
 import hashlib
 import os
 import pickle
+import re
 import sys
 import tempfile
 import uuid
@@ -128,8 +129,8 @@ def _contents(value: Any, seen: set[Any], names: tuple[str, ...] = ()) -> Iterat
         inner = value.func, value.args, value.keywords
     elif wrapped := [getattr(value, name) for name in _WRAPPED_AS if hasattr(value, name)]:
         inner = wrapped, getattr(value, "targetoptions", None), getattr(value, "locals", None)
-    elif type(value).__repr__ is not object.__repr__:
-        yield repr(value)
+    elif repr(value) != object.__repr__(value):
+        yield re.sub(" at 0x[0-9a-fA-F]+", "", repr(value))
     elif id(value) not in seen:
         seen.add(id(value))
         inner = type(value), getattr(value, "__dict__", None)

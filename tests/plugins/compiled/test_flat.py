@@ -148,6 +148,13 @@ def test_vectors_of_another_length_are_refused():
             equation.update(0.0, x, out, 0.1, y)
 
 
+def test_a_vector_with_gaps_is_refused():
+    operator = problem(f"{CASES[1][0]}\nOperator: hamiltonian={ATOM}").hamiltonian()
+    x, out = np.ones(2 * operator.size, complex)[::2], np.zeros(operator.size, complex)
+    with pytest.raises(Exception, match="contiguous"):
+        operator.flat.apply(operator.weights(0.0), x, out)
+
+
 def test_lobatto_elements_need_half_the_multiplications():
     made = problem("Axis: name,nElem,order,lower end,upper end\n X,3,20,0,9\n X,3,16,9,30\n")
     matrices = [made.operator(text).matrix() for text in ("<d_1_d>", "<1_d>")]

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from trecx import jit
 from trecx.core import ComplexArray, IntArray, RealArray
-from trecx.plugins.compiled.simd import INT64, LANES, VECTORS, Emitter, allocating, compiled, vector_function
+from trecx.plugins.compiled.simd import INT64, LANES, VECTORS, Emitter, compiled, vector_function
 
 MOST_ROWS = 2  # of a batch; three are no faster
 
@@ -71,7 +72,7 @@ def substitute(code: IntArray, factors: RealArray, stride: int, given: ComplexAr
         _sweeps(code, factors[group], given, x, lane, min(stride - lane, VECTORS * LANES))
 
 
-@allocating
+@jit.compiled
 def factorise(first: IntArray, starts: IntArray, scale: complex, matrix: ComplexArray, out: ComplexArray) -> None:
     """1 + scale · matrix = L D Lᵀ, stored as −L and 1/D. The arrays have the shape (groups, entries, channels).
 

@@ -46,7 +46,7 @@ class CompiledOperator(FlatOperator):
                 else:
                     explicit.setdefault(part, []).append(weight * product.matrix())
         summed = {part: cancelling_sum(matrices, self.size) for part, matrices in explicit.items()}
-        self._run = partial(kernels.run, _compiled(self.size, products, summed))
+        self._run = partial(kernels.run, tuple(_compiled(self.size, products, summed)))
         self.update = self._with_other_terms if self.terms else self._run  # type: ignore[method-assign, assignment]
 
     def _with_other_terms(

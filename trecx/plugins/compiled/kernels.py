@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, IntArray, RealArray
+from trecx.core import Array, ComplexArray, IntArray, RealArray
 from trecx.plugins.compiled import instructions as ins
 from trecx.plugins.compiled.instructions import Arrays, Coupling, Header, Instruction, Matrix, Rows, Tiles
 from trecx.plugins.compiled.neighbour_loop import act_on_neighbours
@@ -16,10 +16,10 @@ _CACHED = 20_000  # coefficients of which a few vectors fit in the second-level 
 
 
 @compiled
-def run(program: Arrays, weights: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float,
+def run(arrays: tuple[Array, ...], weights: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float,
         y: ComplexArray, vectors: ComplexArray, shares: RealArray) -> None:  # fmt: skip
     """out = y + Σ shares · (vectors − y) + scale · Σ weight · part x; the last sum alone if y is empty."""
-    code, data, work = program
+    code, data, work = program = Arrays(*arrays)  # a named tuple would take longer to pass from Python
     header, count = read(Header, code, 0), len(shares) if len(y) else -1
     if len(x) != header.size or len(out) != len(x) or (len(y) and len(y) != len(x)):
         raise ValueError("the operator acts on vectors of another length")

@@ -31,9 +31,9 @@ LANES = _lanes()
 MASKS_ARE_FREE = LANES == 8
 VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
 
-allocating = jit.compiled
-compiled = jit.compiled(_nrt=False)  # without reference counting a call costs almost nothing
-internal = jit.compiled(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)  # for compiled callers only
+_LEAN = {"_nrt": False, "no_cfunc_wrapper": True}  # without reference counting a call costs almost nothing
+compiled = jit.compiled(**_LEAN)
+internal = jit.compiled(**_LEAN, no_cpython_wrapper=True)  # for compiled callers only
 inlined = jit.compiled(inline="always")  # for large functions, which would be compiled again with their caller
 
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)

@@ -25,12 +25,15 @@ def _cosine_and_sine(angle: float) -> tuple[float, float]:
 
 
 @compiled
+def _fill_phases(angles: RealArray, parts: RealArray) -> None:
+    for n in range(len(angles)):
+        parts[2 * n], parts[2 * n + 1] = _cosine_and_sine(angles[n])
+
+
 def unit_phases(angles: RealArray) -> ComplexArray:
     """exp(i angles)."""
-    flat, parts = angles.ravel(), np.empty(2 * angles.size)
-    for n in range(len(flat)):
-        parts[2 * n], parts[2 * n + 1] = _cosine_and_sine(flat[n])
-    return parts.view(np.complex128).reshape(angles.shape)
+    _fill_phases(angles.ravel(), parts := np.empty(2 * angles.size))
+    return parts.view(complex).reshape(angles.shape)
 
 
 @compiled
