@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from trecx.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .files import ChartMaker, charts_of_files, file_names
+    from .files import ChartMaker, file_names, for_files
     from .grids import axis_label, gridded
     from .scales import HARTREE_IN_EV, TIME_IN_FS, chosen, energy_scale
 else:
@@ -16,9 +16,9 @@ __all__ = [
     "HARTREE_IN_EV",
     "TIME_IN_FS",
     "axis_label",
-    "charts_of_files",
     "chosen",
     "energy_scale",
     "file_names",
+    "for_files",
     "gridded",
 ]

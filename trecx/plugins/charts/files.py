@@ -9,6 +9,7 @@ from functools import partial
 from trecx.runs import Curves, Image, Result
 
 ChartMaker = Callable[[str | None], Curves | Image]
+_OfFile = Callable[[Result, str, str | None], Curves | Image]
 
 
 def file_names(result: Result, pattern: str) -> list[str]:
@@ -17,8 +18,6 @@ def file_names(result: Result, pattern: str) -> list[str]:
     return sorted(name for name in names if re.fullmatch(pattern, name))
 
 
-def charts_of_files(
-    result: Result, pattern: str, make: Callable[[Result, str, str | None], Curves | Image]
-) -> dict[str, ChartMaker]:
-    """A chart for each such file, from `make(result, file name, unit)`."""
-    return {name: partial(make, result, name) for name in file_names(result, pattern)}
+def for_files(pattern: str) -> Callable[[_OfFile], Callable[[Result], dict[str, ChartMaker]]]:
+    """Turns a function (result, file name, unit) → chart into a target of the kind "chart", for all such files."""
+    return lambda make: lambda result: {name: partial(make, result, name) for name in file_names(result, pattern)}

@@ -41,6 +41,6 @@ def trecx_register(register: Register) -> None:
     register("spectrum method", "pair", ".spectrum:for_pair", "two particles, each on a line or in Phi, Eta, Rn")
     for name, (target, summary) in _VIEWS.items():
         register("pair spectrum view", name, f".views:{target}", summary)
-    register("quantity", "pair yields", ".convergence:yields", "the double and the single yield", order=12)
-    register("quantity", "pair spectrum", ".convergence:spectrum", "σ(k1, k2)", order=28)
-    register("chart", "pair spectra", ".charts:charts", "single emission, and the sharing of energy", order=12)
+    register("quantity", "pair yields", ".results:yields", "the double and the single yield", order=12)
+    register("quantity", "pair spectrum", ".results:spectrum", "σ(k1, k2)", order=28)
+    register("chart", "pair spectra", ".results:charts", "single emission, and the sharing of energy", order=12)

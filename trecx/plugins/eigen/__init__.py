@@ -31,6 +31,6 @@ def trecx_register(register: Register) -> None:
         ("Rectangle", "rectangle", "Rectangle[re0,re1,im0,im1]: all inside"),
     ):
         register("eigenvalue selection", name, f".selections:{target}", summary)
-    register("quantity", "eigenvalues", ".convergence:eigenvalues", "the first ten energies and widths", order=50)
-    register("chart", "eig", ".charts:charts", "the eigenvalues", order=42)
-    register("run status", "lowest eigenvalue", ".charts:status", "the first row of eig", order=20)
+    register("quantity", "eigenvalues", ".results:eigenvalues", "the first ten energies and widths", order=50)
+    register("chart", "eig", ".results:charts", "the eigenvalues", order=42)
+    register("run status", "lowest eigenvalue", ".results:status", "the first row of eig", order=20)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from trecx.core import Eigenpairs, Eigensolver, Problem
     from trecx.runs import RunDirectory
 
-    from .convergence import energies_and_widths
+    from .results import energies_and_widths
 else:
     __getattr__ = on_first_use(__name__)
 

@@ -6,17 +6,14 @@ import math
 from contextlib import suppress
 
 from trecx.core import InputError, Problem
-from trecx.plugins.charts.api import TIME_IN_FS, ChartMaker, charts_of_files, chosen
+from trecx.plugins.charts.api import TIME_IN_FS, chosen, for_files
 from trecx.plugins.laser.field import LaserField
 from trecx.runs import Curves, Result
 
 
-def charts(result: Result) -> dict[str, ChartMaker]:
+@for_files("Laser")
+def charts(result: Result, name: str, unit: str | None) -> Curves:
     """Field and vector potential over time."""
-    return charts_of_files(result, "Laser", _laser)
-
-
-def _laser(result: Result, name: str, unit: str | None) -> Curves:
     table, (scale, label) = list(result.table(name).values()), time_scale(result, unit)
     columns = {
         f"{kind}{axis}": table[4 + 4 * number + offset]

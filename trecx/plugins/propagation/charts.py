@@ -5,16 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 
 from trecx.core import InputError
-from trecx.plugins.charts.api import ChartMaker, charts_of_files
+from trecx.plugins.charts.api import for_files
 from trecx.plugins.laser.api import laser_of, time_scale
 from trecx.runs import Curves, Result
 
 _MOST_PANELS = 4
-
-
-def charts(result: Result) -> dict[str, ChartMaker]:
-    """The expectation values over time."""
-    return charts_of_files(result, "expec", over_time)
 
 
 def over_time(result: Result, name: str, unit: str | None) -> Curves:
@@ -28,6 +23,9 @@ def over_time(result: Result, name: str, unit: str | None) -> Curves:
     shown = [key for key in columns if not key.startswith("OccDual")][:_MOST_PANELS]
     scale, label = time_scale(result, unit or (None if laser_of(result) else "au"))
     return Curves(times * scale, columns, label, "", shown=shown, stacked=True)
+
+
+charts = for_files("expec")(over_time)
 
 
 def status(result: Result) -> dict[str, float]:

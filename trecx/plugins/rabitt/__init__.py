@@ -23,6 +23,6 @@ class Rabitt(Category):
 def trecx_register(register: Register) -> None:
     register("input", "Rabitt", Rabitt)
     register("task", "RABITT", ".task:PhaseScan", "RABITT delays, with Rabitt: sidebands=14")
-    register("quantity", "RABITT delays", ".quantities:delays", "the delays of all sidebands and angles")
-    register("quantity", "single delays", ".quantities:each_delay", "the delay of each sideband and angle", order=14)
-    register("chart", "rabitt", ".charts:charts", "the delays over energy", order=20)
+    register("quantity", "RABITT delays", ".results:delays", "the delays of all sidebands and angles")
+    register("quantity", "single delays", ".results:each_delay", "the delay of each sideband and angle", order=14)
+    register("chart", "rabitt", ".results:charts", "the delays over energy", order=20)

@@ -23,5 +23,5 @@ class Trace(Category):
 def trecx_register(register: Register) -> None:
     register("input", "Trace", Trace)
     register("task", "trace", ".task:Tracing", "eigenvalues as functions of a parameter, with Trace")
-    register("quantity", "traces", ".convergence:ends", "energy and width at the end of each trace", order=50)
-    register("chart", "traces", ".charts:charts", "energy and width over the parameter", order=40)
+    register("quantity", "traces", ".results:ends", "energy and width at the end of each trace", order=50)
+    register("chart", "traces", ".results:charts", "energy and width over the parameter", order=40)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from trecx.core import RealArray, coordinate_of
-from trecx.plugins.charts.api import ChartMaker, axis_label, charts_of_files, chosen, energy_scale, gridded
+from trecx.plugins.charts.api import ChartMaker, axis_label, chosen, energy_scale, for_files, gridded
 from trecx.plugins.laser.api import laser_of
 from trecx.plugins.tsurff.waves import Waves
 from trecx.runs import Curves, Image, Result
@@ -22,7 +22,7 @@ def charts(result: Result) -> dict[str, ChartMaker]:
     if "spectrum/dPdE" in result.arrays:
         found["spectrum"] = partial(_from_amplitudes, result)
     for pattern in ("spec_total", r"spec_(?!single)\w+"):
-        found |= charts_of_files(result, pattern, _from_file)
+        found |= for_files(pattern)(_from_file)(result)
     if "spectrum/l" in result.arrays and "spectrum/amplitudes" in result.arrays:
         for plane in ("zx", "xy", "zy") if result["spectrum/m"].any() else ("zx",):
             found[f"momenta_{plane}"] = partial(_momentum_map, result, plane)

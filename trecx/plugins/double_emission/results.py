@@ -1,24 +1,45 @@
-"""The charts of single emission and of the sharing of energy."""
+"""What `trecx converge` compares of two electrons, and what `trecx plot` shows."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from trecx.plugins.charts.api import ChartMaker, charts_of_files, chosen, energy_scale, gridded
+from trecx.core import InputError
+from trecx.plugins.charts.api import ChartMaker, chosen, energy_scale, for_files, gridded
 from trecx.plugins.tsurff.api import over_energy
-from trecx.runs import Curves, Image, Result
+from trecx.runs import Curves, Image, Quantity, Result
+
+
+def yields(result: Result) -> dict[str, Quantity]:
+    """The probabilities of double and of single ionisation."""
+    summary, found = result.summary, {}
+    if summary.get("double_yield") is not None:
+        found["double yield"] = Quantity(summary["double_yield"], "probability of double ionisation")
+    if summary.get("single_yields"):
+        found["single yield"] = Quantity(sum(summary["single_yields"]), "probability of single ionisation")
+    return found
+
+
+def spectrum(result: Result) -> dict[str, Quantity]:
+    """σ(k₁, k₂), from a file spec_total that has two momenta."""
+    with suppress(InputError, ValueError):
+        (axis, k1), (_, k2), (_, density) = result.table("spec_total").items()
+        return {"spectrum": Quantity(density, "σ(k1, k2) (a.u.)", weights=(k1 * k2) ** 2 if "Rn" in axis else 1.0)}
+    return {}
 
 
 def charts(result: Result) -> dict[str, ChartMaker]:
     """Those that are no plain table over momenta, which is drawn as for one particle."""
-    found = charts_of_files(result, "spec_sharing", _sharing)
+    found = _sharing(result)
     if "spectrum/single/dPdE" in result.arrays:
         found["spec_single"] = partial(_single_emission, result)
     return found
 
 
+@for_files("spec_sharing")
 def _sharing(result: Result, name: str, unit: str | None) -> Curves | Image:
     grid = gridded(result, name)[-1]
     energy, share = np.meshgrid(*grid.axes.values(), indexing="ij")

@@ -1,19 +1,22 @@
-"""The chart of the files traceEig."""
+"""What `trecx converge` compares of the traces, and what `trecx plot` shows."""
 
 from __future__ import annotations
 
 import re
 
-from trecx.plugins.charts.api import ChartMaker, charts_of_files, chosen, energy_scale
-from trecx.runs import Curves, Result
+from trecx.plugins.charts.api import chosen, energy_scale, for_files
+from trecx.plugins.eigen.api import energies_and_widths
+from trecx.runs import Curves, Quantity, Result
 
 
-def charts(result: Result) -> dict[str, ChartMaker]:
+def ends(result: Result) -> dict[str, Quantity]:
+    """The eigenvalues at the last value of the parameter."""
+    return energies_and_widths(result["trace/values"][:, -1], False) if "trace/values" in result.arrays else {}
+
+
+@for_files(r"traceEig(?!Real|Imag).*")
+def charts(result: Result, name: str, unit: str | None) -> Curves:
     """Energy and width over the parameter."""
-    return charts_of_files(result, r"traceEig(?!Real|Imag).*", _trace)
-
-
-def _trace(result: Result, name: str, unit: str | None) -> Curves:
     scale, text = energy_scale(chosen(unit, "au", "eV"))
     table = result.table(name)
     (label, parameter), (_, real, imaginary, *_) = next(iter(table.items())), list(table.values())[1:]
