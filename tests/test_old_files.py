@@ -44,14 +44,14 @@ Plot: axis,points,lowerBound,upperBound
     lines = {
         path.name: path.read_text(encoding="utf-8").splitlines()
         for path in directory.iterdir()
-        if path.suffix not in (".png", ".h5")
+        if path.is_file() and path.suffix not in (".png", ".h5")
     }
-    names = ["Ovr(Phi.Eta.Rn.Rn)", "H0", "Exp0", "Occ{H0:0}", "OccDual{H0:0}", "Occ{H0:1}", "OccDual{H0:1}"]
+    names = ["Ovr(Phi.Eta.Rn.Rn)", "H0", "Exp0", "Occ{H0:0}", "Occ{H0:1}", "OccDual{H0:0}", "OccDual{H0:1}"]
     assert lines["expec"][:7] == [f"# {name}" for name in names]
     assert lines["expec"][7].split() == ["#", "Time", "CPU", *(f"<{name}>" for name in names)]
     omega, expec = 45.5633525 / 40, np.loadtxt(directory / "expec")
     np.testing.assert_allclose(expec[:, 0], np.pi / omega * np.arange(-2, 3), atol=1e-7)
-    np.testing.assert_allclose(expec[0, 2:], [1, -0.5, 1 - 85 * np.exp(-12), 1, 1, 0, 0], atol=1e-7)
+    np.testing.assert_allclose(expec[0, 2:], [1, -0.5, 1 - 85 * np.exp(-12), 1, 0, 1, 0], atol=1e-7)
 
     assert float(re.search(r"^Initial <H0>: (\S+)$", "\n".join(lines["outf"]), re.M)[1]) == pytest.approx(-0.5)
     head = next(number for number, line in enumerate(lines["outf"]) if line.split()[:3] == ["CPU", "(%)", "Time"])

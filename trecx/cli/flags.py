@@ -35,7 +35,6 @@ def _joined(words: Sequence[str], with_value: Collection[str]) -> list[str]:
 
 def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, dict[str, str]]:
     from trecx.cli.reference import overview, topic_text
-    from trecx.core.language.cells import resolve_flag
     from trecx.core.language.schema import Schema
 
     schema = Schema(registry)
@@ -50,7 +49,7 @@ def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, 
             raise typer.Exit
         if name.startswith("-"):
             name = name.lstrip("-")
-            overrides[name if ":" in name else resolve_flag(name, schema)] = value if equals else "true"
+            overrides[name if ":" in name else str(schema.flagged(name))] = value if equals else "true"
         elif equals and paths:
             overrides[name] = value
         else:

@@ -53,11 +53,13 @@ def shortened(text: str, length: int = 60) -> str:
     return text if len(text) <= length else text[: length - 3] + "..."
 
 
-def unknown(what: str, name: str, known: Iterable[str], where: Location | None = None) -> InputError:
+def unknown(
+    what: str, name: str, known: Iterable[str], where: Location | None = None, guess: bool = True
+) -> InputError:
     """The error for a name that is not among `known`, with the nearest match or else the whole list."""
     by_lower_case = {choice.lower(): choice for choice in known}
     name = shortened(name)
-    if close := get_close_matches(name.lower(), by_lower_case, n=1):
+    if close := get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.6 if guess else 1):
         advice = f"did you mean '{by_lower_case[close[0]]}'?"
     else:
         advice = "available: " + (", ".join(sorted(by_lower_case.values(), key=str.lower)) or "none")

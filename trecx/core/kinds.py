@@ -12,6 +12,8 @@ InputKind: TypeAlias = "type[core.Category]"
 RefusedInputKind: TypeAlias = None
 """`refused input`, always read. The name is a `Category`, `Category:item` or a pattern such as `flag=-DEBUG*` that is
 known but unsupported. The summary is the reason that the user gets."""
+WrittenDefaultKind: TypeAlias = bool
+"""`written default`, always read. The name is `Category:item=text` that counts as not given; if True, its row too."""
 FunctionKind: TypeAlias = "core.Function"
 """`function`, named in formulas. It must be analytic, apart from the kinks it declares."""
 CoordinateKind: TypeAlias = "core.Coordinate"
@@ -32,6 +34,11 @@ class ConstantKind(Protocol):
 class UnitKind(Protocol):
     def __call__(self, settings: core.Settings, /) -> core.Unit:
         """`unit`, named after a number."""
+
+
+class ProofreaderKind(Protocol):
+    def __call__(self, problem: core.Problem, /) -> bool | None:
+        """`proofreader`, asked before anything is built. Warns or refuses; true if it had something to do."""
 
 
 class InspectionKind(Protocol):

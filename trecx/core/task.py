@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from trecx.core.errors import InputError, Location, shortened
+from trecx.core.errors import InputError, Location
 from trecx.core.evolution.output import RunDirectory
 from trecx.core.language.builtin import Title
 from trecx.core.language.settings import Settings
@@ -37,19 +37,17 @@ class Task(ABC):
 
 def prepare(problem: Problem) -> Task:
     settings, report = problem.settings, problem.report
+    report.say(settings.get(Title).text)
     _report_failed_plugins(problem)
+    for line in settings._rows_after_gaps:
+        report.warn("gap", f"Line {line.line} is read as a row despite the blank line above. If it is none, add '#'.")
+    for proofread in problem.registry.all("proofreader").values():
+        proofread(problem)
     requested = [task for task in problem.registry.all("task").values() if task.is_requested(settings)]
     if not requested:
         choices = "; ".join(entry.summary for entry in problem.registry.entries("task")) or "no task is installed"
         message = f"the input asks for no calculation. Possible are: {choices}{problem.registry.hint('task')}"
         raise InputError(message, Location(settings.source))
-    report.say(settings.get(Title).text)
-    if ignored := settings._ignored_headers:
-        report.warn(
-            "ignored header",
-            f"Line {', '.join(str(line.line) for line in ignored[:9])} looks like input but is free text: "
-            f"'{shortened(ignored[0].text.strip())}'. Start it in the first column as 'Category:', or with '#'.",
-        )
     report.section("DISCRETIZATION")
     _describe(problem)
     task: Task = max(requested, key=lambda task: task.priority)(problem)

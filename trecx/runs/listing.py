@@ -15,14 +15,17 @@ def input_listing(settings: Settings) -> str:
         rows = settings._tables.get(category, [])
         for one in sorted(settings._schema.items(category), key=lambda one: one.name):
             if rows or not one.model.table:
-                lines += [_line(one, number, row) for number, row in enumerate(rows or [None], 1)]
+                lines += [
+                    _line(one, number, row, settings._computed.get(one)) for number, row in enumerate(rows or [None], 1)
+                ]
     return "\n".join(lines) + "\n"
 
 
-def _line(one: Item, number: int, row: Row | None) -> str:
+def _line(one: Item, number: int, row: Row | None, computed: float | None) -> str:
     field = one.model.model_fields[one.field]
     default = "" if field.is_required() or field.default in (None, ()) else str(field.default)
     default = default.lower() if isinstance(field.default, bool) else default
+    default = default if computed is None or (row and one in row.cells) else f"{computed:.12g}"
     given = (row.cells[one].text or "true") if row and one in row.cells else None
     return (
         f"{one}[{number}]={given or default} \\inputValue{{{given or 'NOT_FOUND'}}} \\default{{{default}}} "

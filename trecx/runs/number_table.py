@@ -10,7 +10,8 @@ import numpy as np
 
 from trecx.core.arrays import RealArray
 from trecx.core.errors import InputError, Location, shortened
-from trecx.core.language.text import decode, plain_lines, read_bytes
+from trecx.core.language.text import plain_lines
+from trecx.runs.text_file import decode, read_bytes
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = ("nan", "inf", "infinity")

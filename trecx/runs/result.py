@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 from trecx.core.arrays import Array, RealArray
 from trecx.core.errors import InputError, RunError, unknown
 from trecx.core.language.settings import Settings
-from trecx.core.language.text import decode, read_bytes
 from trecx.core.registry import Registry
 from trecx.runs.claim import locked
 from trecx.runs.files import check_version
 from trecx.runs.hdf5 import RESULT, reading
 from trecx.runs.source import INPUT_COPY, RUN_FORMAT, Source
+from trecx.runs.text_file import decode, read_bytes
 from trecx.runs.text_table import read_table
 
 if TYPE_CHECKING:

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from trecx.core.errors import InputError
-from trecx.core.language.settings import Settings
-from trecx.core.language.text import MAX_INPUT_LENGTH, decode, read_bytes
+from trecx.core.language.settings import LANGUAGE, Settings
+from trecx.core.language.text import MAX_INPUT_LENGTH
 from trecx.core.registry import Registry
 from trecx.runs.files import check_version, replacing
 from trecx.runs.hdf5 import CHECKPOINT, RESULT
+from trecx.runs.text_file import decode, read_bytes
 
 RUN_FORMAT = 1
 INPUT_COPY = "inpc"
@@ -40,9 +41,10 @@ class Source:
     def settings(self, registry: Registry, overrides: Mapping[str, str]) -> Settings:
         stored = {name: self.path.parent / copy for name, copy in self.manifest.get("files", {}).items()}
         merged = {key: text for key, text in self.manifest.get("overrides", {}).items() if key not in overrides}
-        settings = Settings(
-            decode(self.content), registry, merged | dict(overrides), str(self.path), self.path.parent, stored
-        )
+        language = self.manifest.get("language", 1 if self.manifest else LANGUAGE)
+        check_version(language, LANGUAGE, self.path)
+        origin = str(self.path), self.path.parent, stored, language
+        settings = Settings(decode(self.content), registry, merged | dict(overrides), *origin)
         if self.directory:
             check_unchanged(self.directory, self.manifest, settings)
         return settings
@@ -65,6 +67,7 @@ def kept_input(directory: Path, settings: Settings, foreign: list[str]) -> str:
                 shutil.copyfile(path, temporary)
     manifest = {
         "format": RUN_FORMAT,
+        "language": settings.language,
         "overrides": settings.overrides,
         "files": files,
         "settings": settings.as_text(analysis=False),

@@ -9,7 +9,8 @@ import numpy as np
 
 from trecx.core.arrays import RealArray
 from trecx.core.errors import InputError, shortened
-from trecx.core.language.text import decode, read_bytes, split_top_level
+from trecx.core.language.text import split_top_level
+from trecx.runs.text_file import decode, read_bytes
 
 # "kRn, Eta: sum[specRn] (Phi) = (0)  (1)", or "kX: sum[specX] density"
 _DENSITY_HEAD = re.compile(r"([\w,/ ]+):\s*(?:sum\[.*?\])?\s*(?:density|\((.*?)\)\s*=(.*))\s*")

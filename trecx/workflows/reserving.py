@@ -14,10 +14,11 @@ from pathlib import Path
 from trecx.core.errors import InputError, RunError
 from trecx.core.language.builtin import Numbering
 from trecx.core.language.settings import Settings
-from trecx.core.language.text import read_bytes, split_top_level
+from trecx.core.language.text import split_top_level
 from trecx.runs.claim import new_directory
 from trecx.runs.files import replacing
 from trecx.runs.source import INPUT_COPY, MANIFEST, RUN_FORMAT, Source
+from trecx.runs.text_file import read_bytes
 
 
 def write_text(path: Path, text: str) -> None:

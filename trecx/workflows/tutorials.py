@@ -8,7 +8,8 @@ from pathlib import Path
 
 from trecx.core.errors import InputError, unknown
 from trecx.core.language.reader import read_blocks
-from trecx.core.language.text import decode, plain_lines, read_bytes
+from trecx.core.language.text import plain_lines
+from trecx.runs.text_file import decode, read_bytes
 
 _PACKAGE = Path(__file__).parent.parent
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from support import problem, settings
 
 from trecx.core import InputError
-from trecx.core.language.text import decode
 from trecx.plugins.laser.field import LaserField
+from trecx.runs.text_file import decode
 
 seeded = tried(max_examples=120, derandomize=True, deadline=None, database=None)
 

@@ -7,9 +7,9 @@ import pytest
 from support import problem, registry, settings
 
 from trecx.core import AxisRow, InputError, Settings
-from trecx.core.language.text import decode
 from trecx.core.task import prepare
 from trecx.runs.source import Source
+from trecx.runs.text_file import decode
 
 INPUT = """Title:
 Größe: a model atom

@@ -12,7 +12,6 @@ from trecx.core.language.reader import Block
 from trecx.core.language.schema import Item, Schema
 from trecx.core.language.text import plain_text, split_top_level, unquoted
 
-_NEAR_HEADER = re.compile(r"( *)([A-Za-z]\w*+) *+([:;.]?) *+([^,=]+)")
 _OVERRIDE = re.compile(r"([^:]+):(.+?)(?:\[(\d{1,6})\])?")
 
 
@@ -89,20 +88,6 @@ def _fill(rows: list[Row], places: list[Item | None], block: Block, is_table: bo
         cells.update({one: Cell(text, line) for one, text in zip(columns, texts, strict=False) if one and text})
 
 
-def ignored_headers(lines: list[Location], schema: Schema) -> list[Location]:
-    """Lines of free text that would be headers but for their indentation or a missing colon."""
-    found = []
-    for line in lines:
-        if (near := _NEAR_HEADER.match(line.text)) and (near[1] or near[3] != ":") and schema.knows(near[2], near[4]):
-            found.append(line)
-    return found
-
-
-def resolve_flag(name: str, schema: Schema) -> str:
-    """The `Category:name` that a short flag stands for."""
-    return str(schema.flagged(name))
-
-
 def override(tables: Tables, overrides: Mapping[str, str], schema: Schema) -> None:
     """Set `Category:name` or `Category:name[row]`, with rows counted from 1. An empty value restores the default."""
     for key, text in overrides.items():
@@ -123,3 +108,13 @@ def override(tables: Tables, overrides: Mapping[str, str], schema: Schema) -> No
         cells.pop(one, None)
         if text:
             cells[one] = Cell(text, where)
+
+
+def without_defaults(rows: list[Row], written: Mapping[str, object]) -> list[Row]:
+    """The rows less the cells that spell out a default. `written` says of each `Category:name=text` if its row goes."""
+    for row in rows:
+        found = {one: written.get(f"{one}={cell.text}".lower()) for one, cell in row.cells.items()}
+        row.cells = {one: cell for one, cell in row.cells.items() if found[one] is None}
+        if any(found.values()):
+            rows = [other for other in rows if other is not row]
+    return rows

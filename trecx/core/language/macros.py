@@ -9,7 +9,7 @@ from trecx.core.errors import InputError, Location, unknown
 from trecx.core.language.text import MAX_INPUT_LENGTH
 
 MAX_LINE_LENGTH = 100_000
-MAX_MACROS = 1_000
+MAX_MACROS, MAX_LINES = 1_000, 10_000
 
 
 def expand_macros(lines: list[Location], overrides: Mapping[str, str]) -> tuple[list[Location], dict[str, str]]:
@@ -17,6 +17,8 @@ def expand_macros(lines: list[Location], overrides: Mapping[str, str]) -> tuple[
     macros: dict[str, str] = {}
     expanded: list[Location] = []
     length = 0
+    if len(lines) > MAX_LINES:
+        raise InputError(f"the input exceeds the limit of {MAX_LINES} lines", lines[MAX_LINES])
     for line in lines:
         if len(line.text) > MAX_LINE_LENGTH:
             raise InputError(f"this line exceeds the limit of {MAX_LINE_LENGTH} characters", line)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from trecx.core.errors import Location
 from trecx.core.language.text import split_top_level, unquoted
 
-_HEADER = re.compile(r"([^\s!(\[<|{,;/#*:][^!(\[<|{,;/#:]*):(.*)")
-_COMMENT_MARKS = ("#", "!", "*", "/")
+HEADER = re.compile(r"([^\s!(\[<|{,;/#*:][^!(\[<|{,;/#:]*):(.*)")
+COMMENT_MARKS = ("#", "!", "*", "/")
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def read_blocks(lines: list[Location], is_category: Callable[[str], bool]) -> li
     blocks = []
     in_title = False
     for position, line in enumerate(lines):
-        header = _HEADER.match(line.text)
+        header = HEADER.match(line.text)
         is_title_text, in_title = in_title, False
         if header is None:
             continue
@@ -50,11 +50,11 @@ def _rows(lines: list[Location], start: int, is_category: Callable[[str], bool])
     rows = []
     for position in range(start, len(lines)):
         text = lines[position].text
-        if text.startswith(_COMMENT_MARKS):
-            hidden = _HEADER.match(text.lstrip("#!*/ "))
+        if text.startswith(COMMENT_MARKS):
+            hidden = HEADER.match(text.lstrip("#!*/ "))
             if hidden and is_category(hidden[1].strip()):
                 break  # what follows a commented-out header is free text
-        elif not text.strip(" ,") or _HEADER.match(text):
+        elif not text.strip(" ,") or HEADER.match(text):
             break
         else:
             rows.append(lines[position])

@@ -36,7 +36,8 @@ class Item:
 class Schema:
     def __init__(self, registry: Registry) -> None:
         self.owners: dict[type[Category], Plugin | None] = dict.fromkeys(BUILTIN_CATEGORIES)
-        self.owners |= {cast(type[Category], entry.target): entry.plugin for entry in registry.entries("input")}
+        entries = sorted(registry.entries("input"), key=lambda entry: entry.order)
+        self.owners |= {cast(type[Category], entry.target): entry.plugin for entry in entries}
         self._registry = registry
         self._refused = {folded(entry.name): entry.summary for entry in registry.entries("refused input")}
         self._models: dict[str, list[type[Category]]] = {}
@@ -48,6 +49,9 @@ class Schema:
 
     def is_category(self, name: str) -> bool:
         return folded(name) in self._models or folded(name) in self._refused
+
+    def is_table(self, category: str) -> bool:
+        return any(model.table for model in self._models.get(folded(category), []))
 
     def knows(self, category: str, name: str) -> bool:
         models = self._models.get(folded(category), [])

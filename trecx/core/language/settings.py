@@ -19,14 +19,17 @@ from trecx.core.errors import InputError, Location, located, shortened, unknown
 from trecx.core.language import units
 from trecx.core.language.algebra import MAX_NESTING
 from trecx.core.language.builtin import Constant, Numbering
-from trecx.core.language.cells import Row, ignored_headers, override, tabulate
+from trecx.core.language.cells import Row, override, tabulate, without_defaults
 from trecx.core.language.formula import Formula, constant_value, real_value
 from trecx.core.language.functions import FUNCTIONS, Function
+from trecx.core.language.layout import free_lines, mended
 from trecx.core.language.macros import expand_macros, substituted
 from trecx.core.language.reader import read_blocks
 from trecx.core.language.schema import Item, Schema
-from trecx.core.language.text import plain_lines, split_top_level
+from trecx.core.language.text import plain_lines, plain_text, split_top_level
 from trecx.core.registry import Registry
+
+LANGUAGE = 2
 
 Model = TypeVar("Model", bound=Category)
 
@@ -42,7 +45,8 @@ _CONSTANTS: dict[str, complex] = {
 class Settings:
     """A whole input. `overrides` maps `Category:name`, `Category:name[row]` or a macro's name to new text.
 
-    Files that the input names are looked for in `stored_files`, then in `folder`.
+    Files that the input names are looked for in `stored_files`, then in `folder`. `language` is the version of
+    the rules by which the input is read: a run directory keeps those that it was computed with.
     """
 
     def __init__(
@@ -53,9 +57,11 @@ class Settings:
         source: str = "input",
         folder: Path = Path(),
         stored_files: Mapping[str, Path] | None = None,
+        language: int = LANGUAGE,
     ) -> None:
         self.text, self.registry, self.source, self.folder = text, registry._for_one_input(), source, folder
-        self.overrides = dict(overrides or {})
+        self.overrides, self.language = dict(overrides or {}), language
+        self._computed: dict[Item, float] = {}
         self._schema = Schema(registry)
         self._files: dict[str, Path] = {}
         self._stored_files = stored_files or {}
@@ -64,13 +70,15 @@ class Settings:
         self._pending: set[tuple[Item, int]] = set()
         macros = {key: value for key, value in self.overrides.items() if ":" not in key}
         lines, self.macros = expand_macros(plain_lines(text, source), macros)
+        lines, self._rows_after_gaps = mended(lines, self._schema) if language > 1 else (lines, [])
         blocks = read_blocks(lines, self._schema.is_category)
         self._tables = tabulate(blocks, self._schema)
-        titles = {line.line for block in blocks for line in block.rows if block.category.lower() == "title"}
-        self._ignored_headers = ignored_headers([line for line in lines if line.line not in titles], self._schema)
+        self.free_lines = free_lines(lines, blocks, self._schema)
         items = {key: value for key, value in self.overrides.items() if ":" in key}
         command_line = Location("command line")
         override(self._tables, {key: substituted(items[key], self.macros, command_line) for key in items}, self._schema)
+        written = {entry.name.lower(): entry.target for entry in registry.entries("written default")}
+        self._tables = {category: without_defaults(rows, written) for category, rows in self._tables.items()}
         for one in (one for rows in self._tables.values() for row in rows for one in row.cells):
             if owner := self._schema.owners[one.model]:
                 self.registry._use(owner)
@@ -90,6 +98,10 @@ class Settings:
         """Whether the input sets this item, or any of the category; for a plugin that may not be installed."""
         given = (one for row in self._tables.get(category, []) for one in row.cells)
         return any(name in (None, one.name) for one in given)
+
+    def knows(self, category: str, name: str | None = None) -> bool:
+        """Whether there is such a category or item, given or not."""
+        return self._schema.knows(category, name) if name else self._schema.is_category(category)
 
     def rows(self, model: type[Model]) -> list[Model]:
         """The rows of a category, checked and in atomic units."""
@@ -126,6 +138,10 @@ class Settings:
             self._pending.remove(key)
         return self._values[key]
 
+    def record_default(self, model: type[Category], **values: float) -> None:
+        """Notes the values, in atomic units, that were worked out for items; the file linp lists them."""
+        self._computed |= {Item(model, field): value for field, value in values.items()}
+
     def as_text(self, analysis: bool = True) -> dict[str, str]:
         """Every given item as `Category:name[row]`, with macros expanded; optionally without analysis settings."""
         return {
@@ -157,7 +173,9 @@ class Settings:
         if name in units.SYSTEMS and dimension in units.SYSTEMS[name]:
             return units.SYSTEMS[name][dimension]
         if name not in units.UNITS and name not in self.registry.names("unit"):
-            error = unknown("unit", name, ["au", *units.UNITS, *self.registry.names("unit")])
+            known = ["au", *(one for one, unit in units.UNITS.items() if dimension in (None, unit.dimension))]
+            # A short name is never guessed, since the one most like it is a unit of another size.
+            error = unknown("unit", name, [*known, *self.registry.names("unit")], guess=len(name) > 3)
             raise self.registry._explained(error, "unit", name)
         found: units.Unit = units.UNITS.get(name) or self.registry.get("unit", name)(self)
         if dimension not in (None, found.dimension):
@@ -166,7 +184,9 @@ class Settings:
 
     def file(self, name: str) -> Path:
         """A file that the input names. The run directory keeps a copy."""
-        path = self._stored_files.get(name) or self.folder / name
+        path = self._stored_files.get(name) or self.folder / os.path.expanduser(name)  # noqa: PTH111  (never raises)
+        with suppress(OSError, ValueError):
+            path = _as_spelt_on_disk(path)
         if not os.path.isfile(path):  # noqa: PTH113  (unlike pathlib, it accepts any name)
             raise InputError(f"there is no file '{shortened(name)}' in '{self.folder}', the folder of the input")
         self._files[name] = path
@@ -239,3 +259,11 @@ class Settings:
         if math.isnan(value) or (math.isinf(value) and not one.spelling.infinite):
             raise InputError(f"must be finite, not '{shortened(text)}'")
         return int(round(value, 9)) if annotation is int else value
+
+
+def _as_spelt_on_disk(path: Path) -> Path:
+    """The reader makes dashes, quotes and blanks plain, also in the names of files that have the typographic ones."""
+    if path.exists() or path.parent == path:
+        return path
+    found = [one for one in _as_spelt_on_disk(path.parent).iterdir() if plain_text(one.name) == path.name]
+    return found[0] if len(found) == 1 else path

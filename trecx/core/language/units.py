@@ -15,6 +15,7 @@ _LENGTH = 5.29177210544e-11
 _ENERGY = 4.3597447222060e-18
 _TIME = HBAR / _ENERGY
 _INTENSITY = _ENERGY / (_TIME * _LENGTH**2) / (8 * math.pi * FINE_STRUCTURE)
+_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "n": 1e-9, "p": 1e-12}
 
 
 @dataclass(frozen=True)
@@ -26,18 +27,16 @@ class Unit:
 
 
 UNITS = {
-    "m": Unit(1 / _LENGTH, "length"),
-    "cm": Unit(1e-2 / _LENGTH, "length"),
-    "nm": Unit(1e-9 / _LENGTH, "length"),
-    "s": Unit(1 / _TIME, "time"),
-    "fs": Unit(1e-15 / _TIME, "time"),
-    "as": Unit(1e-18 / _TIME, "time"),
+    **{f"{prefix}m": Unit(size / _LENGTH, "length") for prefix, size in (_PREFIXES | {"c": 1e-2}).items()},
+    **{f"{prefix}s": Unit(size / _TIME, "time") for prefix, size in (_PREFIXES | {"f": 1e-15, "a": 1e-18}).items()},
     "kg": Unit(1 / _MASS, "mass"),
     "C": Unit(1 / _CHARGE, "charge"),
     "J": Unit(1 / _ENERGY, "energy"),
     "eV": Unit(_CHARGE / _ENERGY, "energy"),
+    "meV": Unit(1e-3 * _CHARGE / _ENERGY, "energy"),
+    "keV": Unit(1e3 * _CHARGE / _ENERGY, "energy"),
     "Ry": Unit(0.5, "energy"),
-    "W/cm2": Unit(1e4 / _INTENSITY, "intensity"),
+    **dict.fromkeys(("W/cm2", "W/cm^2", "W/cm\u00b2"), Unit(1e4 / _INTENSITY, "intensity")),
 }
 SYSTEMS = {
     "SI": {
@@ -54,7 +53,7 @@ SYSTEMS = {
     },
 }
 
-_WITH_UNIT = re.compile(r"(.*[^-+*/^(~\s])(?:\s*~\s*|\s+)([A-Za-z][\w/]*)")
+_WITH_UNIT = re.compile(r"(.*[^-+*/^(~\s])(?:\s*~\s*|\s+)([^\W\d_][\w/]*|W/cm\^2)")
 
 
 def split_unit(text: str) -> tuple[str, str | None]:

@@ -10,4 +10,5 @@ from trecx.core.language.settings import Settings
 def changed(settings: Settings, overrides: Mapping[str, str]) -> Settings:
     """The new overrides take effect after the present ones."""
     merged = {key: text for key, text in settings.overrides.items() if key not in overrides} | dict(overrides)
-    return Settings(settings.text, settings.registry, merged, settings.source, settings.folder, settings._stored_files)
+    origin = settings.source, settings.folder, settings._stored_files, settings.language
+    return Settings(settings.text, settings.registry, merged, *origin)

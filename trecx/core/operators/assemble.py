@@ -92,7 +92,7 @@ def _split(text: str) -> tuple[str, str]:
 
 
 def _shorthand(name: str, argument: str, axes: tuple[str, ...], products: Products) -> list[tuple[Sequence[str], str]]:
-    if name == "Overlap":
+    if name in ("Overlap", "Id"):
         return [(axes, "<1>" * len(axes))]
     registry = products.problem.registry
     # A shorthand is registered as "Name for system", so that each coordinate system can bring its own.

@@ -5,4 +5,5 @@ from trecx.core import Register, hookimpl
 
 @hookimpl
 def trecx_register(register: Register) -> None:
+    register("proofreader", "free text", ".free_text:warn_of_unread_lines", "names lines that look like input")
     register("output", "checks", ".watch:Watch", "records what reaches the limits of the basis, and runs the checks")

@@ -30,6 +30,8 @@ def projector(problem: Problem, cut: float) -> Callable[[ComplexArray], None] | 
 
 def requested_projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], None] | None:
     row, _ = problem.settings.get(CutEnergy), problem.settings.get(Projection)
+    if row.cut_energy == -math.inf:
+        raise row.error("cut_energy", "would remove every state; Infty removes none")
     if automatic or math.isinf(row.cut_energy):
         return None
     with located(row.where("cut_energy")):

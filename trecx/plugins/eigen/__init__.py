@@ -28,6 +28,8 @@ def trecx_register(register: Register) -> None:
         ("SmallReal", "small_real", "SmallReal[N]: the N of smallest real part"),
         ("LargeAbs", "large_abs", "LargeAbs[N]: the N of largest modulus"),
         ("Nearest", "nearest", "Nearest[N,re,im]: the N nearest to re + i·im"),
+        ("Range", "real_range", "Range[re0,re1]: all whose real part lies between"),
+        ("OutsideRange", "outside_range", "OutsideRange[re0,re1]: all whose real part does not"),
         ("Rectangle", "rectangle", "Rectangle[re0,re1,im0,im1]: all inside"),
     ):
         register("eigenvalue selection", name, f".selections:{target}", summary)

@@ -70,3 +70,19 @@ def rectangle(numbers: list[float]) -> Selection:
         return _where(solver, is_inside)
 
     return select
+
+
+def _limits(numbers: list[float], form: str) -> list[float]:
+    _expect(numbers, (2,), form)
+    if numbers[0] > numbers[1]:
+        raise InputError(f"in {form} the lower limit comes first")
+    return numbers
+
+
+def real_range(numbers: list[float]) -> Selection:
+    return rectangle([*_limits(numbers, "Range[re0,re1]"), -np.inf, np.inf])
+
+
+def outside_range(numbers: list[float]) -> Selection:
+    left, right = _limits(numbers, "OutsideRange[re0,re1]")
+    return lambda solver: _where(solver, lambda z: (z.real < left) | (z.real > right))

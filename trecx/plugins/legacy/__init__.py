@@ -3,7 +3,7 @@
 from typing import Literal
 
 from trecx.core import Category, Register, hookimpl, item
-from trecx.plugins.legacy.refused import REFUSED
+from trecx.plugins.legacy.refused import REFUSED, WRITTEN_DEFAULTS
 
 
 class WaveFunction(Category):
@@ -22,6 +22,9 @@ class Listings(Category):
 
     show_discretization: bool = item(False, "list the elements and the channels", flag="showDiscretization")
     show_operators: bool = item(False, "list the parts of the operator, by time factor", flag="showOperators")
+    show_index: bool = item(False, "the same as showDiscretization", flag="showIndex")
+    no_screen: bool = item(False, "has no effect; redirect the output instead", flag="noScreen")
+    no_checks: bool = item(False, "has no effect; the checks are always on", flag="noChecks")
     linp: bool = item(True, "accepted for old command lines; linp is always written", flag="generate-linp")
 
 
@@ -53,10 +56,44 @@ class OutOfService(Category):
     spectrum: str | None = item(None, "has no effect")
 
 
+class AngleJump(Category):
+    """A frame that follows the field needs no permission to turn quickly."""
+
+    category = "Laser"
+    table = True
+    analysis_only = True
+
+    allow_angle_jump: bool | None = item(None, "has no effect")
+
+
+class UnitaryScaling(Category):
+    """Whether the scaled functions carry the Jacobian's root changes no matrix element."""
+
+    category = "Absorption"
+    table = True
+    analysis_only = True
+
+    unitary: bool | None = item(None, "has no effect")
+
+
+class FluxBuffers(Category):
+    """The program chooses how the surface data are read and interpolated."""
+
+    category = "SurfaceFlux"
+    analysis_only = True
+
+    interpol_size: int | None = item(None, "has no effect")
+    read_size: int | None = item(None, "has no effect")
+
+
 @hookimpl
 def trecx_register(register: Register) -> None:
     for model in (WaveFunction, Listings, Parallel, OutputLevel, OutOfService):
         register("input", model.category, model)
+    for idle in (AngleJump, UnitaryScaling, FluxBuffers):
+        register("input", idle.category, idle, order=200)
+    for name, empties_row in WRITTEN_DEFAULTS.items():
+        register("written default", name, empties_row, "the C++ program's way to leave it out")
     register("inspection", "legacy", ".listings:inspect", "names idle input, and prints the listings of Output")
     register("output", "wave function", ".listings:wave_function_output", "the coefficients at the print times")
     for name, reason in REFUSED.items():

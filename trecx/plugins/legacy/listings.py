@@ -3,21 +3,38 @@
 from __future__ import annotations
 
 from trecx.core import ComplexArray, Evolution, OutputHook, Problem
-from trecx.plugins.legacy import Listings, OutOfService, OutputLevel, Parallel, WaveFunction
+from trecx.plugins.legacy import (
+    AngleJump,
+    FluxBuffers,
+    Listings,
+    OutOfService,
+    OutputLevel,
+    Parallel,
+    UnitaryScaling,
+    WaveFunction,
+)
+
+_IDLE = (
+    "Absorption:unitary",
+    "Laser:allowAngleJump",
+    "Operator:parameterTerm",
+    "Operator:spectrum",
+    "Output:noChecks",
+    "Output:noScreen",
+    "Parallel:sort",
+    "RunDirectory:outputLevel",
+    "SurfaceFlux:interpolSize",
+    "SurfaceFlux:readSize",
+)
 
 
 def inspect(problem: Problem) -> None:
     settings = problem.settings
-    terms = settings.get(OutOfService)
-    given = {
-        "Parallel:sort": settings.get(Parallel).sort,
-        "RunDirectory:outputLevel": settings.get(OutputLevel).output_level,
-        "Operator:parameterTerm": terms.parameter_term,
-        "Operator:spectrum": terms.spectrum,
-    }
-    if idle := [name for name, value in given.items() if value]:
+    for model in (AngleJump, FluxBuffers, OutOfService, OutputLevel, Parallel, UnitaryScaling):
+        settings.rows(model)  # so that they do not count as overlooked
+    if idle := [name for name in _IDLE if settings.gives(*name.split(":"))]:
         problem.report.say(f"Accepted, but without effect: {', '.join(idle)}")
-    if settings.get(Listings).show_discretization:
+    if settings.get(Listings).show_discretization or settings.get(Listings).show_index:
         _list_basis(problem)
     if settings.get(Listings).show_operators:
         _list_operator(problem)

@@ -24,6 +24,18 @@ REFUSED = {
     **dict.fromkeys(
         ("RandomPotential", "FloquetAnalysis", "PlotFunction", "Polar2D", "Orbital", "Constrain", "_EXPERT_"), _REMOVE
     ),
+    "EigenSubspace": "put the eigenvectors on an axis Orbital, with the functions Eigenbasis[operator:subset]",
+    "FactorMatrix": "give the entries in the category Matrix, and use it as the factor <name>",
+    "Project": "TimePropagation:cutEnergy with Operator:projection removes eigenstates; Occupation projects on them",
+    "ChannelsSubregion": "a spectrum of two electrons has single emission for each level of the ion, in spec_single",
+    "Flag": "give each flag on the command line, or its item in the input; 'trecx help' lists them",
+    "DEBUG": "it belongs to the C++ program; 'trecx check' shows the setup",
+    "Pot2d": "write a potential of two coordinates as <{}><formula>",
+    "Gauge": "give the gauge radius as <<MixedGaugeDipole:Rg=20>>",
+    "Axis:alternateAxis": "write the axis that is meant, or switch between two with a macro",
+    "Plot:onlyMatching": "every row of Plot must name an axis of the basis; remove the others",
+    "Spectrum:benchmark": "compare two runs with 'trecx plot RUN RUN'",
+    "Harmonics:file": "the run itself writes harmonics_expec if the input has a Dipole",
     "Axis:modify": "for a basis that shrinks with l use the functions RpowL*polynomial, or a BasisConstraint",
     "Laser:LaserCycles": "it is obsolete; give FWHM in OptCyc",
     "Plot:currents": "it is obsolete; give the velocity as Plot:operator",
@@ -34,6 +46,29 @@ REFUSED = {
     "constraint=Remove": "put the orbitals in a subset Subspace, to which the subset Complement is orthogonal",
     "Absorption:kind=PML": "use ECS",
     "pulse shape=train": "write one row of Laser for each pulse, with its own peak",
+    "stepper=RK[[]*": "use RK4, or Butcher67 for a higher order",
+    "spectrum view=grid": "use plot=user, with the grid in Plot_user",
+    "pair spectrum view=grid": "the amplitudes are in result.h5, as spectrum/double",
+    "pair spectrum view=user": "the amplitudes are in result.h5, as spectrum/double",
+    "basis=besselCoulomb": "use polynomial elements, and polExp with an Absorption for the infinite one",
+    "flag=-phiCEO": "each phase needs a propagation: -Laser:phiCEO=1, or 'trecx scan' with Laser:phiCEO=0:pi:9",
+    "flag=-ampl": "'trecx run' on a run directory analyses its amplitudes, which are in result.h5",
     "flag=-surfaceAscii": "the surface data are in result.h5, as records/surface",
     "flag=-DEBUG*": "these flags belong to the C++ program; 'trecx check' shows the setup",
+}
+
+# Defaults of the C++ program that an input may spell out. With True, they say that their whole row is absent.
+WRITTEN_DEFAULTS = {
+    "SurfaceFlux:lMax=-1": False,
+    "Operator:multipoleOrder=-1": False,
+    "OperatorFloorEE:lambdaMax=-1": False,
+    "Spectrum:plot=default": False,
+    "Initial:kind=None": False,
+    "Axis:functions=automatic": False,
+    "Laser:shape=BLANK": True,
+    "Absorption:kind=None": True,
+    "Absorption:axis=BLANK": True,
+    "BasisConstraint:kind=None": True,
+    "BasisConstraint:kind=BLANK": True,
+    "Plot:axis=BLANK": True,
 }

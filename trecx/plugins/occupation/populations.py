@@ -45,9 +45,9 @@ class Populations:
     def __call__(self, state: ComplexArray) -> RealArray:
         return np.array([abs(bra @ state[pair.slots]) ** 2 for bra, pair in zip(self._bras, self.pairs, strict=True)])
 
-    def observable(self) -> Observable:
-        names = [f"{kind}{{{self.operator}:{number}}}" for number in self.numbers for kind in ("Occ", "OccDual")]
-        return Observable(names, lambda time, state: np.repeat(self(state), 2), 10)
+    def observable(self, kinds: tuple[str, ...], rank: int) -> Observable:
+        names = [f"{kind}{{{self.operator}:{number}}}" for number in self.numbers for kind in kinds]
+        return Observable(names, lambda time, state: np.repeat(self(state), len(kinds)), rank)
 
 
 def requests(problem: Problem) -> list[Populations]:
@@ -65,4 +65,8 @@ def requests(problem: Problem) -> list[Populations]:
 
 
 def observables(evolution: Evolution) -> list[Observable]:
-    return [request.observable() for request in evolution.problem.shared(requests)]
+    """The states side by side, for scripts that count columns; then again as OccDual, for those that look for it."""
+    found = evolution.problem.shared(requests)
+    if evolution.problem.settings.language == 1:  # as the records that such a directory holds
+        return [request.observable(("Occ", "OccDual"), 10) for request in found]
+    return [request.observable((kind,), rank) for kind, rank in (("Occ", 10), ("OccDual", 1000)) for request in found]

@@ -80,6 +80,8 @@ def at_begin(problem: Problem, argument: str, begin: float) -> InitialState:
 def initial_state(problem: Problem, begin: float) -> InitialState:
     """The requested state, with unit norm in the unscaled region and its largest coefficient real and positive."""
     row = problem.settings.get(Initial)
+    if isinstance(row.state, int) and row.state < 0:
+        raise row.error("state", "must lie between 1 and the number of states of the basis")
     default = "atBegin" if problem.settings.get(InitialOperator).initial == "atBegin" else "Hinitial"
     with located(row.where("kind") or problem.settings.get(Operators).where("hamiltonian")):
         name, argument, _ = split_name(row.kind or default)

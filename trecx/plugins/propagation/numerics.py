@@ -34,6 +34,9 @@ def read_schedule(problem: Problem) -> Schedule:
     fixed = None if row.auto else row.fix_step or None
     if fixed and end - begin > MAX_STEPS * fixed:
         raise row.error("fix_step", f"gives more than the limit of {MAX_STEPS:g} steps; make it larger")
+    if fixed and fixed > 1.001 * (end - begin):
+        raise row.error("fix_step", f"is longer than the whole propagation, {end - begin:g}; make it smaller")
+    problem.settings.record_default(TimePropagation, begin=begin, end=end, print=interval)
     # The original's default is meant for explicit steps, of which it takes ten times as many.
     accuracy = AUTOMATIC_ACCURACY if _is_automatic(problem) and not row.given("accuracy") else row.accuracy
     return Schedule(begin, end, interval, accuracy, fixed)

@@ -26,6 +26,7 @@ def momentum_grid(problem: Problem) -> RealArray:
         raise row.error(
             "max_energy", f"must be above minEnergy = {lowest:g}; its default, from the laser, is {highest:g}"
         )
+    problem.settings.record_default(Spectrum, max_energy=highest)
     power = 2 if row.energy_grid else 1
     ends = math.sqrt(2 * lowest) ** power, math.sqrt(2 * highest) ** power
     grid = np.linspace(*ends, row.radial_points) if lowest else np.linspace(*ends, row.radial_points + 1)[1:]
@@ -68,12 +69,14 @@ def flux_window(evolution: Evolution) -> Window:
         for factor, _ in evolution.equation.sources:
             if (source := np.abs(factor(np.linspace(schedule.begin, end, 1001))))[-1] > 1e-4 * source.max():
                 raise spectrum.error("i_surff", "needs the source term to be over at the end of the propagation")
+        problem.settings.record_default(FluxWindow, turn_off=0.0)
         return Window(schedule.begin, end, end, True)
     if not is_over:
         problem.report.warn(
             "flux cut", "The flux integral ends before the pulse does, so the spectrum is incomplete. End later."
         )
     cycles = max((4 * math.pi / pulse.omega for pulse in laser.pulses), default=0.0)
+    problem.settings.record_default(FluxWindow, turn_off=cycles)
     return Window(
         schedule.begin, max(schedule.begin, end - (cycles if row.turn_off is None else row.turn_off)), end, False
     )
