@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol, TypeAlias
 
 from trecx import core
@@ -39,6 +39,11 @@ class UnitKind(Protocol):
 class ProofreaderKind(Protocol):
     def __call__(self, problem: core.Problem, /) -> bool | None:
         """`proofreader`, asked before anything is built. Warns or refuses; true if it had something to do."""
+
+
+class ExpansionKind(Protocol):
+    def __call__(self, settings: core.Settings, /) -> Mapping[str, str]:
+        """`expansion`, named by a category that occurs. Gives the items that it stands for, like overrides."""
 
 
 class InspectionKind(Protocol):

@@ -1,8 +1,11 @@
 # The list of public names. lazy_loader reads it, and so do type checkers.
+from .attempts import RunAgain as RunAgain
+from .attempts import provisional as provisional
 from .charts import Curves as Curves
 from .charts import Image as Image
 from .convergence import Quantity as Quantity
 from .convergence import Refinement as Refinement
+from .expansion import left_open as left_open
 from .number_table import read_table as read_table
 from .recorded import propagate_into as propagate_into
 from .result import Result as Result

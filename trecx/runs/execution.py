@@ -13,6 +13,7 @@ from trecx.core.registry import Registry
 from trecx.core.report import Report
 from trecx.core.task import prepare
 from trecx.core.team import Team
+from trecx.runs.attempts import RunAgain
 from trecx.runs.run_directory import RunDirectory
 from trecx.runs.source import Source
 
@@ -38,9 +39,15 @@ class Prepared:
             self._task = prepare(self._problem)
 
     def run(self) -> RunDirectory:
-        with RunDirectory._opened(self._source, self._problem.settings, self._problem.report) as directory:
-            directory._store_layout(self._problem.sector)
-            self._task.run(directory)
+        settings, report = self._problem.settings, self._problem.report
+        try:
+            with RunDirectory._opened(self._source, settings, report) as directory:
+                directory._store_layout(self._problem.sector)
+                self._task.run(directory)
+        except RunAgain as again:
+            report.say(str(again))
+            again._clear(directory.path)
+            return Prepared(directory.path, again.overrides, settings.registry, report).run()
         return directory
 
 

@@ -24,7 +24,7 @@ from trecx.runs.claim import locked, new_directory
 from trecx.runs.earlier import Stage, move_aside
 from trecx.runs.files import replacing
 from trecx.runs.hdf5 import CHECKPOINT, RECORDS, RESULT, write_result
-from trecx.runs.listing import input_listing
+from trecx.runs.listing import expanded_input, input_listing
 from trecx.runs.source import (
     MANIFEST,
     RUN_FORMAT,
@@ -36,8 +36,9 @@ from trecx.runs.source import (
 )
 
 SUMMARY = "summary.json"
+EXPANDED = "expanded.inp"
 FOREIGN_FILES = "earlier"
-_BOOKKEEPING = (MANIFEST, SUMMARY, "linp", "outspec")
+_BOOKKEEPING = (MANIFEST, SUMMARY, EXPANDED, "linp", "outspec")
 
 
 class RunDirectory:
@@ -113,6 +114,8 @@ class RunDirectory:
                     report.say("This file system has no locks: do not start a second process in this directory.")
                 with directory._analysed_again() if is_finished else directory._running(manifest):
                     directory.write_text("linp", input_listing(settings))
+                    if settings._supplied:
+                        directory.write_text(EXPANDED, expanded_input(settings, read_manifest(path).get("files", {})))
                     yield directory
 
     @contextmanager

@@ -11,6 +11,7 @@ from typing import Any
 from trecx.core.errors import InputError
 from trecx.core.language.settings import LANGUAGE, Settings
 from trecx.core.language.text import MAX_INPUT_LENGTH
+from trecx.core.language.variation import changed
 from trecx.core.registry import Registry
 from trecx.runs.files import check_version, replacing
 from trecx.runs.hdf5 import CHECKPOINT, RESULT
@@ -45,6 +46,12 @@ class Source:
         check_version(language, LANGUAGE, self.path)
         origin = str(self.path), self.path.parent, stored, language
         settings = Settings(decode(self.content), registry, merged | dict(overrides), *origin)
+        if self.directory and settings._supplied and _stored_data(self.directory):
+            # Stored data keep what was supplied for them, whatever another analysis or version would choose.
+            before, now = self.manifest.get("settings", {}), settings.as_text(analysis=False)
+            supplied = settings._supplied.keys() & (now.keys() | before.keys())
+            kept = {key: before.get(key, "") for key in sorted(supplied) if before.get(key) != now.get(key)}
+            settings = changed(settings, kept | settings.overrides) if kept else settings
         if self.directory:
             check_unchanged(self.directory, self.manifest, settings)
         return settings
@@ -82,9 +89,13 @@ def foreign_files(directory: Path) -> list[str]:
     return sorted(path.name for path in directory.iterdir() if path.is_file() and path.name not in own)
 
 
+def _stored_data(directory: Path) -> list[str]:
+    return [name for name in (RESULT, CHECKPOINT) if (directory / name).exists()]
+
+
 def check_unchanged(directory: Path, manifest: Mapping[str, Any], settings: Settings) -> None:
     """Stored data must not be continued or analysed under other physics."""
-    if not (stored := [name for name in (RESULT, CHECKPOINT) if (directory / name).exists()]):
+    if not (stored := _stored_data(directory)):
         return
     if "settings" not in manifest:
         raise InputError(
@@ -92,9 +103,9 @@ def check_unchanged(directory: Path, manifest: Mapping[str, Any], settings: Sett
             f"Restore it, or run a copy of '{INPUT_COPY}' as a new input."
         )
     before, now = manifest["settings"], settings.as_text(analysis=False)
-    if changed := sorted(key for key in before.keys() | now.keys() if before.get(key) != now.get(key)):
+    if differing := sorted(key for key in before.keys() | now.keys() if before.get(key) != now.get(key)):
         raise InputError(
-            f"'{directory}' holds data computed with other values of {', '.join(changed)}. "
+            f"'{directory}' holds data computed with other values of {', '.join(differing)}. "
             f"Restore them, or run a copy of '{INPUT_COPY}' as a new input."
         )
 

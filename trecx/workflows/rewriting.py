@@ -6,12 +6,12 @@ from itertools import takewhile
 
 from trecx.core.errors import RunError
 from trecx.core.language.builtin import Title
-from trecx.core.language.cells import Row
 from trecx.core.language.layout import mended
 from trecx.core.language.macros import expand_macros
 from trecx.core.language.reader import read_blocks
 from trecx.core.language.settings import Settings
-from trecx.core.language.text import plain_lines, split_top_level
+from trecx.core.language.text import plain_lines
+from trecx.runs.listing import input_block
 
 
 def rewritten(settings: Settings) -> str:
@@ -35,23 +35,8 @@ def rewritten(settings: Settings) -> str:
                 for joined in takewhile(lambda one: one.text == "#", read[line.line :]):
                     del lines[joined.line]
     for number, category in enumerate(sorted(touched), len(written) + 1):
-        lines[places.get(category, number)] = _block(category, settings._tables[category])
+        lines[places.get(category, number)] = input_block(category, settings._tables[category])
     text = "\n".join(lines[number] for number in sorted(lines)).replace("\n\n\n", "\n\n").rstrip() + "\n"
     if Settings(text, settings.registry).as_text() != settings.as_text():
         raise RunError("the overrides cannot be written into this input; pass those in run.json on the command line")
     return text
-
-
-def _block(category: str, rows: list[Row]) -> str:
-    items = list(dict.fromkeys(one for row in sorted(rows, key=lambda row: -len(row.cells)) for one in row.cells))
-    if category == Title.category:
-        return "".join(f"Title: {rows[0].cells[one].text}\n" for one in items)
-    if len(rows) == 1:
-        return "".join(f"{category}: {one.name}={_quoted(rows[0].cells[one].text)}\n" for one in items)
-    cells = ([_quoted(row.cells[one].text) if one in row.cells else "" for one in items] for row in rows)
-    header = f"{category}: {', '.join(one.name for one in items)}\n"
-    return header + "".join(f" {', '.join(row).rstrip(', ')}\n" for row in cells)
-
-
-def _quoted(text: str) -> str:
-    return text if split_top_level(text) == [text] else f"'{text}'"

@@ -88,11 +88,11 @@ def _fill(rows: list[Row], places: list[Item | None], block: Block, is_table: bo
         cells.update({one: Cell(text, line) for one, text in zip(columns, texts, strict=False) if one and text})
 
 
-def override(tables: Tables, overrides: Mapping[str, str], schema: Schema) -> None:
+def override(tables: Tables, overrides: Mapping[str, str], schema: Schema, source: str = "command line") -> None:
     """Set `Category:name` or `Category:name[row]`, with rows counted from 1. An empty value restores the default."""
     for key, text in overrides.items():
         text = unquoted(plain_text(text))
-        where = Location("command line", 0, f"-{key}={text}")
+        where = Location(source, 0, f"-{key}={text}")
         match = _OVERRIDE.fullmatch(key)
         if match is None:
             raise InputError("write an override as Category:name=value", where)

@@ -76,19 +76,30 @@ class Settings:
         self.free_lines = free_lines(lines, blocks, self._schema)
         items = {key: value for key, value in self.overrides.items() if ":" in key}
         command_line = Location("command line")
-        override(self._tables, {key: substituted(items[key], self.macros, command_line) for key in items}, self._schema)
+        self._read: set[type[Category]] = set()
+        self._supplied: dict[str, str] = {}
+        self._expand({key: substituted(items[key], self.macros, command_line) for key in items})
         written = {entry.name.lower(): entry.target for entry in registry.entries("written default")}
         self._tables = {category: without_defaults(rows, written) for category, rows in self._tables.items()}
         for one in (one for rows in self._tables.values() for row in rows for one in row.cells):
             if owner := self._schema.owners[one.model]:
                 self.registry._use(owner)
-        self._read: set[type[Category]] = set()
         for model in self._schema.owners:
             self.rows(model)
         self._read = {Constant, Numbering}
         for number, row in enumerate(self.rows(Constant)):
             if self._constant_rows[row.name] != number:
                 raise row.error("name", f"'{row.name}' is defined twice; remove one definition")
+
+    def _expand(self, overrides: dict[str, str]) -> None:
+        """Overrides have the last word. An expansion sees them, but for those of Axis, whose rows it may yet make."""
+        named = {key.partition(":")[0].lower() for key in [*overrides, *self._tables]}
+        for name in (name for name in self.registry.names("expansion") if name.lower() in named):
+            override(self._tables, {k: v for k, v in overrides.items() if k[:5].lower() != "axis:"}, self._schema)
+            self._supplied |= (supplied := self.registry.get("expansion", name)(self))
+            override(self._tables, supplied, self._schema, f"{self.source}, as supplied by {name}")
+            self._instances, self._values = {}, {}
+        override(self._tables, overrides, self._schema)
 
     def has(self, model: type[Category]) -> bool:
         """Whether the model's category occurs in the input."""

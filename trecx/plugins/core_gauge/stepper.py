@@ -17,12 +17,18 @@ LEAST_POINTS = 10
 
 
 class CoreGaugeStepper(ImplicitExplicit):
-    def __init__(self, equation: Equation, components: list[int], inner: float, outer: float) -> None:
+    def __init__(
+        self,
+        equation: Equation,
+        components: list[int],
+        inner: float,
+        outer: float,
+        projector: Callable[[ComplexArray], None] | None = None,
+    ) -> None:
         problem = equation.problem
         interaction, self._exponent = core_gauge(problem, components, inner, outer)
-        super().__init__(
-            equation, Equation(problem, problem.hamiltonian() + interaction, equation.energy, equation.origin)
-        )
+        working = Equation(problem, problem.hamiltonian() + interaction, equation.energy, equation.origin, projector)
+        super().__init__(equation, working)
         self.transformed = (
             int(self._exponent.frozen(np.ones(len(self._exponent.factors))).matrix().nonzero()[0].max()) + 1
         )
@@ -48,13 +54,28 @@ class CoreGaugeStepper(ImplicitExplicit):
         return result
 
 
-def _rise(boundaries: RealArray, points: RealArray, limit: float) -> tuple[float, float] | None:
+def _rise(
+    boundaries: RealArray, points: RealArray, limit: float, core: float = INNER_RADIUS
+) -> tuple[float, float] | None:
     """Element boundaries between which s rises: beyond the core, inside the absorber, and well resolved."""
     usable = boundaries[boundaries <= limit]
-    inner = float(usable[usable >= INNER_RADIUS].min(initial=math.inf))
+    inner = float(usable[usable >= core].min(initial=math.inf))
     outer = float(usable[usable >= inner + RISE].min(initial=math.inf))
     is_resolved = ((points > inner) & (points < outer)).sum() >= max(LEAST_POINTS, 2 * (outer - inner))
     return (inner, outer) if is_resolved else None
+
+
+def with_core_projector(equation: Equation, projector: Callable[[ComplexArray], None], radius: float) -> ODEstep:
+    """IMEX that projects the interaction in length gauge. `projector` removes eigenstates that lie within `radius`."""
+    problem = equation.problem
+    basis = problem.sector.bases("Rn")[0][0]
+    rise = _rise(basis.boundaries, basis.quadrature()[0], basis.unscaled[1], max(radius, INNER_RADIUS))
+    components = velocity_components(problem, problem.interaction())
+    if components is None:
+        raise InputError("this needs the interaction of velocity gauge, such as iLaserAz[t]<<D/DZ>>, and no other")
+    if rise is None:
+        raise InputError(f"this needs elements over {RISE} a.u. between r = {radius:.2g} and the absorber")
+    return CoreGaugeStepper(equation, components, *rise, projector)
 
 
 def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:

@@ -20,7 +20,10 @@ LARGEST_TURN = 0.4
 
 
 class ImplicitExplicit(ODEstep):
-    """`working` is the equation to integrate, if `enter` and `leave` transform to another one."""
+    """`working` is the equation to integrate, if `enter` and `leave` transform to another one.
+
+    Only that may have a projector, which must commute with H₀.
+    """
 
     order = 4
     nodes = NODES[:-1]
@@ -43,7 +46,8 @@ class ImplicitExplicit(ODEstep):
         self._explicit.foresee(times)
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
-        part = ImplicitExplicit(part_of(self._working))
+        working = part_of(self._working)
+        part = ImplicitExplicit(working.with_projector(None) if working.projector else working, working)
         part._only_drives = self._only_drives
         return part
 

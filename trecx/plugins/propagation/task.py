@@ -72,6 +72,7 @@ class Propagation(Task):
         directory.summary["initial_energy"] = self._energy
         directory.store("wave_function/initial", self.evolution.initial)
         final = propagate_into(directory, self.propagator, self.evolution.initial, self._checkpoint_seconds)
+        self.final = final
         assert self._initial.dual is not None
         own = self._initial.survival
         directory.summary["survival"] = own(final) if own else float(abs(self._initial.dual @ final) ** 2)

@@ -25,6 +25,11 @@ class Amplitudes:
     rotated: bool = False
 
     @property
+    def parts(self) -> list[Amplitudes]:
+        """The spectra whose probabilities add: only this one, unless it is a `Mixture`."""
+        return [self]
+
+    @property
     def density(self) -> RealArray:
         """σ(k), summed over all directions."""
         return np.asarray((np.abs(self.values) ** 2).sum(1))
@@ -57,8 +62,11 @@ class Amplitudes:
 
     def store(self, directory: RunDirectory) -> None:
         """Puts the momenta, amplitudes and dP/dE into the group `spectrum` of result.h5."""
+        self._store(directory, "amplitudes")
+
+    def _store(self, directory: RunDirectory, name: str) -> None:
         directory.store("spectrum/k", self.k)
-        directory.store("spectrum/amplitudes", self.values)
+        directory.store(f"spectrum/{name}", self.values)
         directory.store("spectrum/dPdE", self.per_momentum / self.k, "1/hartree")
         if self.waves:
             directory.store("spectrum/m", self.waves.m, "")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .amplitudes import Amplitudes
     from .charts import over_energy
     from .flux_integral import resampled
+    from .mixture import Mixture, stored_spectrum
     from .momenta import Window, default_max_energy, flux_window, momentum_grid
     from .one_particle import OneParticleSpectrum
     from .sphere import SphereSpectrum
@@ -31,12 +32,14 @@ if TYPE_CHECKING:
         restricted,
     )
     from .waves import Waves
+    from .writer import SpectrumWriter
 else:
     __getattr__ = on_first_use(__name__)
 
 __all__ = [
     "Amplitudes",
     "Frame",
+    "Mixture",
     "NOTICEABLE_TAIL",
     "OneParticleSpectrum",
     "SIGNS",
@@ -44,6 +47,7 @@ __all__ = [
     "SpectrumAnalysisKind",
     "SpectrumMethodKind",
     "SpectrumViewKind",
+    "SpectrumWriter",
     "SphereSpectrum",
     "SurfaceFrameKind",
     "Table",
@@ -64,6 +68,7 @@ __all__ = [
     "resampled",
     "restricted",
     "spherical_wave_factors",
+    "stored_spectrum",
     "surface_points",
     "surface_values",
     "takes_no_argument",

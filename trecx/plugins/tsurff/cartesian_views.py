@@ -66,7 +66,9 @@ def _projected(along: int, amplitudes: Amplitudes) -> Table:
 def _projection(along: int, problem: Problem, argument: str) -> View:
     needs_sphere(problem, f"sum{'XYZ'[along]}")
     takes_no_argument(f"sum{'XYZ'[along]}", argument)
-    return partial(_projected, along)
+    view = partial(_projected, along)
+    view.of_density = True  # type: ignore[attr-defined]
+    return view
 
 
 sum_x, sum_y, sum_z = (partial(_projection, along) for along in range(3))

@@ -9,6 +9,7 @@ import numpy as np
 from trecx.core import RealArray, coordinate_of
 from trecx.plugins.charts.api import ChartMaker, axis_label, chosen, energy_scale, for_files, gridded
 from trecx.plugins.laser.api import laser_of
+from trecx.plugins.tsurff.mixture import stored_spectrum
 from trecx.plugins.tsurff.waves import Waves
 from trecx.runs import Curves, Image, Result
 
@@ -23,7 +24,7 @@ def charts(result: Result) -> dict[str, ChartMaker]:
         found["spectrum"] = partial(_from_amplitudes, result)
     for pattern in ("spec_total", r"spec_(?!single)\w+"):
         found |= for_files(pattern)(_from_file)(result)
-    if "spectrum/l" in result.arrays and "spectrum/amplitudes" in result.arrays:
+    if "spectrum/l" in result.arrays and {"spectrum/amplitudes", "spectrum/mixture"} & set(result.arrays):
         for plane in ("zx", "xy", "zy") if result["spectrum/m"].any() else ("zx",):
             found[f"momenta_{plane}"] = partial(_momentum_map, result, plane)
     return found
@@ -123,7 +124,7 @@ def _momentum_map(result: Result, plane: str, unit: str | None) -> Image:
     direction = dict.fromkeys("xyz", 0 * angle) | {plane[0]: np.cos(angle), plane[1]: np.sin(angle)}
     phi = np.arctan2(direction["y"], direction["x"])
     harmonics = waves.polar(direction["z"]) * np.exp(1j * np.outer(phi, waves.m)) / np.sqrt(2 * np.pi)
-    density = np.abs(result["spectrum/amplitudes"] @ harmonics.T) ** 2
+    density = np.sum([np.abs(part.values @ harmonics.T) ** 2 for part in stored_spectrum(result).parts], 0)
     x, y = np.outer(k, np.cos(angle)), np.outer(k, np.sin(angle))
     return Image(x, y, {"density": density}, f"k{plane[0]} (a.u.)", f"k{plane[1]} (a.u.)", _DENSITY, True, square=True)
 

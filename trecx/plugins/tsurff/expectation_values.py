@@ -91,7 +91,10 @@ class ExpectationValues:
             }
 
     def __call__(self, amplitudes: Amplitudes) -> dict[str, float]:
-        return {text: sum(term(amplitudes) for term in terms).real for text, terms in self._operators.items()}
+        return {
+            text: sum(term(part) for term in terms for part in amplitudes.parts).real
+            for text, terms in self._operators.items()
+        }
 
     def write(self, directory: RunDirectory, amplitudes: Amplitudes) -> None:
         if not (values := self(amplitudes)):

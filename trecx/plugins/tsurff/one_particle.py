@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Member, OutputHook, RealArray, Series, Team, located, split_name
+from trecx.core import ComplexArray, Evolution, Member, OutputHook, RealArray, Series, Team
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
-from trecx.plugins.tsurff.expectation_values import ExpectationValues
 from trecx.plugins.tsurff.flux_integral import FluxIntegral
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
-from trecx.plugins.tsurff.picture import draw_spectrum
 from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_points
-from trecx.plugins.tsurff.view_picture import draw_view
-from trecx.plugins.tsurff.views import Table
 from trecx.plugins.tsurff.volkov import Frame, VelocityGauge, check_free_motion
+from trecx.plugins.tsurff.writer import SpectrumWriter
 from trecx.runs import RunDirectory
 
 RECORDS_PER_PERIOD = 8
@@ -33,6 +31,8 @@ class OneParticleSpectrum(OutputHook):
 
     name = "surface"
     default_view: str
+    # For a task that writes a sum of spectra: gets the amplitudes, and a function that gives them on other momenta.
+    receiver: Callable[[Amplitudes, Callable[[RealArray], Amplitudes]], None] | None = None
 
     def __init__(self, evolution: Evolution, gradients: Sequence[str | None]) -> None:
         self.problem = problem = evolution.problem
@@ -54,17 +54,13 @@ class OneParticleSpectrum(OutputHook):
             initial=0
         )
         self._binding, self._is_controlled = abs(evolution.equation.energy), not evolution.schedule.fixed_step
-        row = problem.settings.get(Spectrum)
         self._is_wanted = problem.settings.has(Spectrum)
         self.k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
         store = problem.settings.get(TimePropagation).store
         self.spacing = min(2 * math.pi / RECORDS_PER_PERIOD / self._top_energy(), math.inf if store is None else store)
         if self._is_wanted:
-            self.window, self._expectations = flux_window(evolution), ExpectationValues(problem)
+            self.window, self.writer = flux_window(evolution), SpectrumWriter(problem, self.default_view)
             self._shared_job = problem.team.job(self._job)
-            with located(row.where("plot")):
-                self._view_name, argument, _ = split_name(row.plot or self.default_view)
-                self._view = problem.registry.get("spectrum view", self._view_name)(problem, argument)
 
     def _top_energy(self) -> float:
         """The highest energy in the field of any electron that the spectrum or the laser implies."""
@@ -98,20 +94,17 @@ class OneParticleSpectrum(OutputHook):
             is_large = len(self.k) * len(series.times) * self._map.shape[0] > WORTH_SHARING
             job = self._shared_job if is_large else Team().job(self._job)
             amplitudes = job((series, self._remainder(state) if self.window.to_infinity else None))
-            table = self._view(amplitudes)
-            directory.write_text(f"spec_{self._view_name}", str(table))
-            amplitudes.store(directory)
-        report.section("SPECTRUM")
-        report.say(
-            f"spec_{self._view_name}: {len(self.k)} momenta up to {self.k[-1]:.6g}, integral {amplitudes.integral:.8g}"
-        )
-        directory.summary["spectrum_integral"] = amplitudes.integral
-        self._expectations.write(directory, amplitudes)
+        if self.receiver:
+            self.receiver(amplitudes, partial(self._on_momenta, series, state))
+        else:
+            self.writer.write(directory, amplitudes)
         for analyse in self.problem.registry.all("spectrum analysis").values():
             analyse(self.problem, directory, amplitudes, state)
-        draw_spectrum(directory, amplitudes, self.problem)
-        if isinstance(table, Table) and self._view_name != "total":
-            draw_view(directory, self._view_name, table, self.problem)
+
+    def _on_momenta(self, series: Series, state: ComplexArray, k: RealArray) -> Amplitudes:
+        other = copy.copy(self)
+        other.k = k
+        return Team().job(other._job)((series, other._remainder(state) if self.window.to_infinity else None))
 
     def _job(self, member: Member, data: tuple[Series, ComplexArray | None] | None) -> Amplitudes:
         integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0), member)

@@ -1,0 +1,56 @@
+"""Atoms by name. The category Atom stands for a whole input, with numerics that the program chooses."""
+
+from typing import Literal
+
+from trecx.core import Category, Register, hookimpl, item
+
+ELEMENTS = (
+    *("H", "He", "Li", "Be", "B", "C", "N", "O", "F", "Ne", "Na", "Mg", "Al", "Si", "P", "S", "Cl", "Ar"),
+    *("Kr", "Xe"),
+)
+GASES = {"Helium": "He", "Neon": "Ne", "Argon": "Ar", "Krypton": "Kr", "Xenon": "Xe"}
+
+
+class Atom(Category):
+    """An atom by name. The program supplies the rest of the input; anything that you give yourself wins."""
+
+    category = "Atom"
+
+    name: str = item(..., "the chemical symbol; see 'trecx help atom'")
+    charge: int = item(0, "that of the ion before the pulse, as in name=He, charge=1", ge=0)
+    state: str | None = item(None, "a level such as 2p, or one orbital such as 2p+1; default: the outer shell")
+    model: str = item("SAE", "how the electrons are treated; see 'trecx help \"atom model\"'")
+    core: Literal["auto", "frozen", "open"] = item(
+        "auto", "frozen forbids transitions into filled levels; auto does so where the pulse can drive them"
+    )
+    tolerance: float = item(0.01, "the relative error to reach in the yield and the spectrum", ge=1e-5, le=0.3)
+    finer: tuple[str, ...] = item(
+        (), "numerics to refine by a level for each mention: waves, order, box, absorber, step; the run adds to them"
+    )
+
+
+class Budget(Category):
+    """A run that would take too long is refused."""
+
+    category = "Atom"
+    analysis_only = True
+
+    max_hours: float = item(10.0, "the most CPU time that a run may be expected to take", gt=0, infinite=True)
+    max_attempts: int = item(3, "the most runs, each finer than the last, to meet the tolerance", ge=1)
+
+
+@hookimpl
+def trecx_register(register: Register) -> None:
+    register("input", "Atom", Atom)
+    register("input", "Atom", Budget)
+    register("expansion", "Atom", ".expansion:expand", "axes, operators, absorber, steps and momenta for an atom")
+    register("atom model", "SAE", ".single_electron:items", "independent electrons in a model potential")
+    for symbol in ELEMENTS:
+        kinds = "the atom, and its ion" if symbol in GASES.values() else "the atom" if symbol == "H" else "the ion"
+        register("atom", symbol, f".elements:{symbol}", f"{kinds} with one electron")
+    register("shorthand", "Atom for Phi, Eta, Rn", ".single_electron:potential", "the model potential of Atom")
+    register("task", "atom", ".task:CheckedRun", "the yield and spectrum of an Atom in a Laser")
+    register("inspection", "atom", ".description:describe", "the threshold of an Atom, and the expected cost")
+    register("discretization", "cost of an atom", ".cost:refuse_excess", "refuses an Atom that is too large", order=0)
+    for gas, symbol in GASES.items():
+        register("refused input", f"shorthand={gas}", None, f"write 'Atom: name={symbol}', whose potential is <<Atom>>")

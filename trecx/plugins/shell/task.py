@@ -1,0 +1,122 @@
+"""Propagates one orbital in the run directory and the others in folders below it, and writes their sum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from trecx.core import AxisRow, Problem, RealArray, Settings, located
+from trecx.plugins.laser.api import LaserField
+from trecx.plugins.propagation.api import Initial, Propagation
+from trecx.plugins.shell import Shell
+from trecx.plugins.shell.grid import covering_grid
+from trecx.plugins.shell.level import Level
+from trecx.plugins.shell.sum import Electron, filled_shell, one_electron
+from trecx.plugins.tsurff.api import Amplitudes, Spectrum, SphereSpectrum, stored_spectrum
+from trecx.runs import RunDirectory, SubRun
+
+FOLDER = "orbitals"
+_ANGLES = ("Phi", "Eta")
+
+
+class ShellSum(Propagation):
+    """The yield and the spectra are the atom's. The other outputs are those of the first orbital, that of m = 0."""
+
+    priority = 1
+
+    @staticmethod
+    def is_requested(settings: Settings) -> bool:
+        """Whether the input gives the number of electrons."""
+        return settings.gives("Shell", "electrons")
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, settings = problem, problem.settings
+        row, initial = settings.get(Shell), settings.get(Initial)
+        if not (settings.has(Spectrum) and settings.gives("Laser") and "Eta" in problem.sector.names):
+            raise row.error("electrons", "needs a Laser, a Spectrum, and the axes Phi, Eta and Rn")
+        with located(initial.where("state")):
+            self._level = Level.named(initial.state) if isinstance(initial.state, str) and not initial.kind else None
+        self._orders, self._count = self._level.orders if self._level else [0], row.electrons
+        if self._count not in (1, 2 * len(self._orders)):
+            raise row.error("electrons", f"must be 1 or {2 * len(self._orders)}, for Initial:state={initial.state}")
+        self._is_axial = not np.ptp(problem.sector.labels("Phi")) and not self._has_transverse_field()
+        super().__init__(problem)
+        self._hook = next(hook for hook in self.propagator.hooks if isinstance(hook, SphereSpectrum))
+        self._hook.receiver = self._receive
+        self._computed = [m for m in self._orders[1:] if m > 0 or not self._is_axial]
+
+    def run(self, directory: RunDirectory) -> None:
+        """Runs the orbitals, and writes the sum."""
+        self._write(directory, [self._own(directory), *self._others(directory)])
+
+    def _has_transverse_field(self) -> bool:
+        laser = self._problem.shared(LaserField)
+        return bool(laser(laser.sample_times(4))[0][:2].any())
+
+    def _receive(self, spectrum: Amplitudes, on_momenta: Callable[[RealArray], Amplitudes]) -> None:
+        """The yield is the integral of a spectrum, on a grid of its own if that of the input leaves something out."""
+        highest, count = covering_grid(self._problem.shared(LaserField), -self.evolution.equation.energy)
+        k = np.linspace(0, np.sqrt(2 * highest), count + 1)[1:]
+        gaps = np.diff(spectrum.k, prepend=0)
+        is_covered = spectrum.from_zero and spectrum.k[-1] > 0.95 * k[-1] and gaps.max() < 1.1 * k[0]
+        with self._problem.report.stage("spectrum"):
+            whole = spectrum if is_covered else replace(on_momenta(k), from_zero=True)
+        self._spectrum, self._yield = spectrum, min(whole.integral, 1.0)
+
+    def _own(self, directory: RunDirectory) -> Electron:
+        super().run(directory)
+        directory.summary["yield"] = self._yield
+        basis = [self._problem.sector.labels(axis).tolist() for axis in _ANGLES]
+        states = self.evolution.initial, self.final
+        return Electron(self._label(self._orders[0]), str(basis), dict(directory.summary), self._spectrum, *states)
+
+    def _others(self, directory: RunDirectory) -> list[Electron]:
+        found = []
+        for m in self._computed:
+            directory.report.say(f"The orbital {self._label(m)} runs in {FOLDER}/{self._label(m)}")
+            result = SubRun(self._problem.settings, self._variation(m)).run(directory, f"{FOLDER}/{self._label(m)}")
+            spectrum = stored_spectrum(result, self._spectrum.from_zero)
+            states = result["wave_function/initial"], result["wave_function/final"]
+            basis = [result[f"basis/{axis}"].tolist() for axis in _ANGLES]
+            found.append(Electron(self._label(m), str(basis), result.summary, spectrum, *states))
+            if self._is_axial:  # −m is its mirror image, and has the same |b|²
+                found.append(replace(found[-1], label=self._label(-m), basis=f"m = {-m}", spectrum=_mirrored(spectrum)))
+        return found
+
+    def _label(self, m: int) -> str:
+        return str(replace(self._level, m=m)) if self._level else "initial state"
+
+    def _variation(self, m: int) -> dict[str, str]:
+        """The overrides for one electron in the orbital m."""
+        settings = self._problem.settings
+        overrides = {"Initial:state": self._label(m), "Shell:electrons": "1"}
+        if (settings.get(Spectrum).plot or "").startswith("sum"):  # images take long
+            overrides["Spectrum:plot"] = "total"
+        if self._is_axial:
+            number = next(number for number, row in enumerate(settings.rows(AxisRow), 1) if row.name == "Phi")
+            overrides[f"Axis:functions[{number}]"] = f"expIm[{m}]"
+        return overrides
+
+    def _write(self, directory: RunDirectory, electrons: list[Electron]) -> None:
+        atom = one_electron(electrons) if self._count == 1 else filled_shell(electrons)
+        self._hook.writer.write(directory, atom.spectrum)
+        report, summary = directory.report, directory.summary
+        report.section("YIELD")
+        for one in electrons:
+            report.say(f"one electron in {one.label}: ionised {one.summary['yield']:.6g}")
+        report.say(f"the atom, with {self._count} electron{'s' * (self._count != 1)}: ionised {atom.ionised:.6g}")
+        summary |= {"yield": atom.ionised, "survival": atom.survival, "ionised": atom.ionised, "ground": atom.survival}
+        summary["excited"] = max(0.0, 1 - atom.ionised - atom.survival)
+        summary["orbitals"] = {one.label: {key: one.summary[key] for key in ("yield", "survival")} for one in electrons}
+        if self._count != 1 or len(electrons) > 1:
+            summary.pop("absorbed", None)
+
+
+def _mirrored(spectrum: Amplitudes) -> Amplitudes:
+    """Under y → −y, Y_lm becomes (−1)^m Y_l,−m."""
+    waves = spectrum.waves
+    assert waves
+    partner = np.concatenate([np.arange(waves.size)[waves.rows[-m]] for m in waves.orders])
+    return replace(spectrum, values=spectrum.values[:, partner] * (-1.0) ** waves.m)
