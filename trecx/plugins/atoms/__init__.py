@@ -51,6 +51,6 @@ def trecx_register(register: Register) -> None:
     register("shorthand", "Atom for Phi, Eta, Rn", ".single_electron:potential", "the model potential of Atom")
     register("task", "atom", ".task:CheckedRun", "the yield and spectrum of an Atom in a Laser")
     register("inspection", "atom", ".description:describe", "the threshold of an Atom, and the expected cost")
-    register("discretization", "cost of an atom", ".cost:refuse_excess", "refuses an Atom that is too large", order=0)
+    register("proofreader", "cost of an atom", ".cost:refuse_excess", "refuses an Atom that is too large")
     for gas, symbol in GASES.items():
         register("refused input", f"shorthand={gas}", None, f"write 'Atom: name={symbol}', whose potential is <<Atom>>")

@@ -52,7 +52,8 @@ def frozen_core(equation: Equation) -> ODEstep:
     """H → QHQ with Q = 1 − Σ |filled⟩⟨filled|, in length gauge. In velocity gauge Q would not follow the core."""
     problem = equation.problem
     states = problem.shared(filled_states)
-    radii = sum(floor.matrix().diagonal() for floor in problem.discretization.products().floors({"Rn": "Q"})).real
+    floors = problem.discretization.products().floors({"Rn": "Q"})
+    radii = np.sum([floor.matrix().diagonal().real for floor in floors], 0)
     radius = 0.0
     for pair in states:
         inward = np.argsort(-radii[pair.slots])
