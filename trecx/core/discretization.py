@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from trecx.core.arrays import ComplexArray, IntArray
+from trecx.core.arrays import ComplexArray, IntArray, Sparse
 from trecx.core.language.algebra import Node
 from trecx.core.language.operator_grammar import Term
 from trecx.core.operators.assemble import OperatorRequest, assemble, build_product
@@ -36,14 +36,19 @@ class Overlap(ABC):
     def solve(self, x: ComplexArray) -> None:
         """Replace x by S⁻¹ x."""
 
+    def orthonormal(self) -> tuple[Sparse, Sparse] | None:
+        """Bras B and kets K with B S K = 1, if they differ from 1 only in the rows and columns of extra functions."""
+        return None
+
 
 class Discretization:
     """The orthonormal basis on a list of axes. A plugin derives from it to add branches or change the overlap.
 
-    Coefficient vectors have `size` entries and begin with those of `sector`.
+    Coefficient vectors have `size` entries, in blocks: `sector`, any `further_sectors`, and the `extra` functions.
     """
 
     overlap: Overlap | None = None
+    further_sectors: tuple[Sector, ...] = ()
 
     def __init__(self, problem: Problem, axes: Sequence[Axis]) -> None:
         self.problem = problem
@@ -52,13 +57,24 @@ class Discretization:
         self.size = self.sector.size
         self._products = {unscaled: Products(problem, self.sector, unscaled) for unscaled in (False, True)}
 
+    @property
+    def extra(self) -> range:
+        """The places of the functions that are in no sector."""
+        return range(sum(sector.size for sector in (self.sector, *self.further_sectors)), self.size)
+
+    @property
+    def is_one_sector(self) -> bool:
+        """Whether a state is the array of `sector` and nothing else, in an orthonormal basis."""
+        return not (self.further_sectors or self.extra or self.overlap)
+
     def products(self, unscaled: bool = False) -> Products:
         """What makes floors from factors; with `unscaled`, integrated over the unscaled region alone."""
         return self._products[unscaled]
 
     def slots(self) -> IntArray:
         """The entries of a coefficient vector that are not padding."""
-        return np.concatenate([np.flatnonzero(self.sector.occupied), np.arange(self.sector.size, self.size)])
+        filled = (sector.offset + np.flatnonzero(sector.occupied) for sector in (self.sector, *self.further_sectors))
+        return np.concatenate([*filled, np.array(self.extra, int)])
 
     def operator(self, terms: Sequence[Term], unscaled: bool, parameters: Parameters) -> OperatorTree:
         """The sum of the terms of an operator string. `parameters` are the functions of time that they may name."""

@@ -177,7 +177,7 @@ class System:
 
     def _on_axes_factor(self) -> ComplexArray:
         """A discretization may have taken a volume factor into its coefficients."""
-        if self.problem.size != self.problem.sector.size:
+        if not self.problem.discretization.is_one_sector:
             raise InputError("a hybrid basis has no map from a grid, nor to or from another basis")
         return self.problem.discretization.on_axes(np.ones(self.problem.size, complex)).data
 

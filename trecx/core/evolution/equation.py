@@ -36,7 +36,7 @@ class Equation:
         self.problem, self.sector, self.size, self.hamiltonian = problem, problem.sector, problem.size, hamiltonian
         self.energy, self.origin, self.projector, self.sources = energy, origin, projector, tuple(sources)
         self.operator = hamiltonian + (-energy) * problem.discretization.overlap_operator()
-        self._overlap = problem.discretization.overlap
+        self.overlap, self.further_sectors = problem.discretization.overlap, problem.discretization.further_sectors
         self.rows = range(self.sector.shape[0])
         self._foreseen: dict[float, ComplexArray] = {}
 
@@ -55,7 +55,7 @@ class Equation:
     @property
     def has_separate_channels(self) -> bool:
         """Whether it can be restricted to some channels."""
-        is_plain = self.sector.size == self.size and not self._overlap and len(self.sector.floor_axes) == 1
+        is_plain = self.problem.discretization.is_one_sector and len(self.sector.floor_axes) == 1
         is_within = not self.projector or Projection.of(self.projector).is_within_channels
         return is_plain and is_within and self.operator.linear
 
@@ -107,7 +107,7 @@ class Equation:
         self.apply_operator(self.rates(time), y, out, 1.0, *NO_START)
         if self.sources:
             self._add_sources(time, out)
-        if self._overlap or self.projector:
+        if self.overlap or self.projector:
             self._finish(out)
 
     def update(self, time: float, x: ComplexArray, out: ComplexArray, size: float, y: ComplexArray,
@@ -133,7 +133,7 @@ class Equation:
     @cached_property
     def _is_fused(self) -> bool:
         has_own_derivative = getattr(self.derivative, "__func__", None) is not Equation.derivative
-        return not (has_own_derivative or self._overlap or (self.projector and not self.on_states))
+        return not (has_own_derivative or self.overlap or (self.projector and not self.on_states))
 
     @cached_property
     def apply_operator(self) -> Callable[..., None]:
@@ -159,8 +159,8 @@ class Equation:
         return float((np.abs(self.operator.weights(times)) @ self._radii).max())
 
     def _finish(self, out: ComplexArray) -> None:
-        if self._overlap:
-            self._overlap.solve(out)
+        if self.overlap:
+            self.overlap.solve(out)
         if self.projector:
             self.projector(out)
 

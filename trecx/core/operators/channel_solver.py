@@ -20,14 +20,14 @@ _MOST_BYTES = 4e9
 class ChannelSolver:
     """Splits an operator into H, its static part `within` the channels, and the `rest`.
 
-    H must be symmetric. `entries` counts the numbers in one channel's factors, and so measures the cost.
+    H must be symmetric. The solves take the sector's part of a vector.
+    `entries` counts the numbers in one channel's factors, and so measures the cost.
     """
 
     def __init__(self, sector: Sector, operator: OperatorTree) -> None:
-        if operator.size != sector.size:
-            raise InputError("implicit steps are not available for a basis with several branches")
         self.within, self.rest = operator.split_within_channels(sector)
-        channels, matrix, engine = sector.shape[-1], self.within.matrix(), engine_of(sector)
+        channels, own, engine = sector.shape[-1], slice(sector.offset, sector.offset + sector.size), engine_of(sector)
+        matrix = self.within.matrix()[own, own]
         if matrix.nnz and not is_symmetric(matrix):
             raise InputError("implicit steps need a static Hamiltonian that is symmetric within each channel")
         first, (rows, columns) = np.arange(sector.size // channels), matrix.nonzero()

@@ -18,7 +18,6 @@ from trecx.core.space.index import Sector
 from trecx.core.space.part import Part
 
 _WIDEST_BAND = 64  # rows; beyond that a banded solve costs more than the small steps that it saves
-_OPTIONAL = ("as_products", "as_sparse", "as_mean_field", "restricted", "couplings", "split_within_channels")
 _ONE_AT_A_TIME = threading.RLock()  # a floor may keep scratch arrays, which threads must not share
 
 
@@ -32,9 +31,9 @@ class OperatorFloor(ABC):
 
     def __init_subclass__(cls) -> None:
         """What a class says of its own `apply` does not hold for that of a subclass."""
-        for name in _OPTIONAL if "apply" in vars(cls) else ():
-            if name not in vars(cls):
-                setattr(cls, name, getattr(OperatorFloor, name))
+        for name, default in vars(OperatorFloor).items() if "apply" in vars(cls) else ():
+            if name not in vars(cls) and name.startswith(("as_", "restricted", "couplings", "split_")):
+                setattr(cls, name, default)
 
     @abstractmethod
     def apply(self, weight: complex, x: ComplexArray, out: ComplexArray) -> None:
@@ -42,6 +41,8 @@ class OperatorFloor(ABC):
 
     def matrix(self) -> Sparse:
         """The floor as a sparse matrix, which direct solvers need."""
+        if factors := self.as_low_rank():
+            return sp.csr_array(factors[0] @ factors[1])
         raise InputError(f"the operator {type(self).__name__} has no matrix, which this calculation needs")
 
     def as_products(self) -> Sequence[ProductFloor] | None:
@@ -54,6 +55,10 @@ class OperatorFloor(ABC):
 
     def as_mean_field(self) -> Callable[[ComplexArray], Sparse] | None:
         """Ψ → the matrix V, if the floor is V[Ψ] Ψ with V linear in |Ψ⟩⟨Ψ|. Eigenstates are then self-consistent."""
+        return None
+
+    def as_low_rank(self) -> tuple[Sparse, Sparse] | None:
+        """Columns U and rows V, if the floor is U V with few of them. Teams then exchange only the numbers V x."""
         return None
 
     def restricted(self, targets: Part, sources: Part) -> OperatorFloor:
@@ -82,11 +87,13 @@ class OperatorFloor(ABC):
 
         By default that is the part of its `matrix` within the channels, if it has one, and that is a symmetric band.
         """
+        if not self.linear or self.as_low_rank():
+            return None, self
         try:
-            entries, count = sp.coo_array(self.matrix() if self.linear else (1, 1)), sector.shape[-1]
+            entries, count = sp.coo_array(self.matrix()), sector.shape[-1]
         except InputError:
             return None, self
-        inside, across = _by_channel(entries, count)
+        inside, across = _by_channel(entries, count, range(sector.offset, sector.offset + sector.size))
         is_band = abs(entries.row - entries.col).max(initial=0) <= _WIDEST_BAND * count
         if not inside.nnz or not (self.as_sparse() is not None or (is_band and is_symmetric(inside))):
             return None, self
@@ -103,6 +110,10 @@ class _Embedded(OperatorFloor):
         with _ONE_AT_A_TIME:
             self._floor.apply(weight, self._spread @ x, whole)
         out += self._pick @ whole
+
+    def as_low_rank(self) -> tuple[Sparse, Sparse] | None:
+        factors = self._floor.as_low_rank()
+        return factors and (self._pick @ factors[0], factors[1] @ self._spread)
 
     def split_within_channels(self, sector: Sector) -> tuple[OperatorFloor | None, OperatorFloor | None]:
         """As the whole floor is split, so that a part takes the same steps as the whole."""
@@ -178,7 +189,9 @@ class ProductFloor(OperatorFloor):
         return abs(self.channel)
 
     def split_within_channels(self, sector: Sector) -> tuple[OperatorFloor | None, OperatorFloor | None]:
-        parts = _by_channel(self.channel.tocoo(), sector.shape[-1])
+        if sector.offset != self.sector.offset:
+            return None, self
+        parts = _by_channel(self.channel.tocoo(), sector.shape[-1], range(sector.shape[-1]))
         inside, across = (ProductFloor(sector, m, self.factors, self.diagonal) if m.nnz else None for m in parts)
         return inside, across
 
@@ -191,6 +204,7 @@ class ProductFloor(OperatorFloor):
         return kronecker(filled) @ sp.diags_array(diagonal)
 
 
-def _by_channel(entries: Sparse, channels: int) -> list[Sparse]:
-    same = entries.row % channels == entries.col % channels
+def _by_channel(entries: Sparse, channels: int, span: range) -> list[Sparse]:
+    low, high = np.minimum(entries.row, entries.col), np.maximum(entries.row, entries.col)
+    same = ((high - low) % channels == 0) & (span.start <= low) & (high < span.stop)
     return [sp.csr_array((entries.data[at], (entries.row[at], entries.col[at])), entries.shape) for at in (same, ~same)]

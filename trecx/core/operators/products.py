@@ -33,7 +33,6 @@ class Products:
     def __init__(self, problem: Problem, sector: Sector, unscaled: bool) -> None:
         self.problem, self.sector, self.unscaled = problem, sector, unscaled
         self._matrices: dict[tuple[AxisFactor, AxisBasis, AxisBasis], Sparse] = {}
-        self._first_channel = {channel: number for number, channel in enumerate(sector.channels)}
 
     def floors(self, factors: Mapping[str, AxisFactor], channel: Sparse | None = None) -> list[OperatorFloor]:
         """The product. A given `channel` matrix replaces the factors on the channel axes."""
@@ -56,9 +55,11 @@ class Products:
             floors.append(self._remainder(entries, list(pairs.values()), padded, kronecker(common)))
         return floors
 
-    def channel_matrix(self, factors: Mapping[str, AxisFactor]) -> Sparse:
-        """The product over the channel axes. Branches that an upper factor does not couple are never integrated."""
-        pairs: list[tuple[Index, Index, complex]] = [(self.sector.index, self.sector.index, 1.0)]
+    def channel_matrix(self, factors: Mapping[str, AxisFactor], kets: Sector | None = None) -> Sparse:
+        """The product over the channel axes, from the sector or from `kets`. Uncoupled branches are not integrated."""
+        kets = kets or self.sector
+        rows, columns = ({channel: n for n, channel in enumerate(side.channels)} for side in (self.sector, kets))
+        pairs: list[tuple[Index, Index, complex]] = [(self.sector.index, kets.index, 1.0)]
         for axis in self.sector.channel_axes:
             dense: dict[tuple[AxisBasis, AxisBasis], Array] = {}
             below = []
@@ -72,9 +73,9 @@ class Products:
                 block = dense[bra.basis, ket.basis][kept]
                 below += [(bra.children[i], ket.children[j], weight * block[i, j]) for i, j in np.argwhere(block)]
             pairs = below
-        where = np.array([[self._first_channel[bra], self._first_channel[ket]] for bra, ket, _ in pairs], int)
+        where = np.array([[rows[bra], columns[ket]] for bra, ket, _ in pairs], int)
         values = np.array([weight for _, _, weight in pairs], complex)
-        return sp.csr_array((values, tuple(where.reshape(-1, 2).T)), shape=(self.sector.shape[-1],) * 2)
+        return sp.csr_array((values, tuple(where.reshape(-1, 2).T)), shape=(len(rows), len(columns)))
 
     def axis_matrix(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
         """⟨bra|factor|ket⟩ on one axis. It is computed once, so do not change it."""

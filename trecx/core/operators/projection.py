@@ -6,12 +6,15 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from trecx.core.arrays import ComplexArray, IntArray
 from trecx.core.operators.eigen import Eigenpairs
 from trecx.core.space.index import Sector
 from trecx.core.team import Member
+
+if TYPE_CHECKING:
+    from trecx.core.operators.floors import OperatorFloor
 
 InPlace: TypeAlias = Callable[[ComplexArray], None]
 
@@ -44,6 +47,10 @@ class Projection(ABC):
 
     def on_rows(self, rows: range, member: Member) -> InPlace | None:
         """For one member's slab along the first floor axis; None if it needs the whole vector."""
+        return None
+
+    def as_sum(self) -> tuple[Projection, OperatorFloor] | None:
+        """A simpler projection and a floor, such as one of low rank, if it is their sum. Teams divide each."""
         return None
 
     def tolerating(self, threshold: float, noise: bool = False) -> Projection:

@@ -129,6 +129,12 @@ class Sector:
         """This sector's part of a vector, as a view of shape (floor axes..., channels)."""
         return data[self.offset : self.offset + self.size].reshape(self.shape)
 
+    def moved(self, offset: int) -> Sector:
+        """The same array at another place in the vector."""
+        other = copy.copy(self)
+        other.offset = offset
+        return other
+
     def resized(self, dimension: int, count: int) -> Sector:
         """The layout of a part of the array, for operators on that part. Only its `shape` and `size` differ."""
         part, shape = copy.copy(self), list(self.shape)

@@ -81,10 +81,10 @@ def with_core_projector(equation: Equation, projector: Callable[[ComplexArray], 
 def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
     """IMEX in this gauge, for one electron with a deeply bound core in a velocity-gauge field."""
     problem = equation.problem
-    hamiltonian, is_plain = problem.hamiltonian(), problem.size == problem.sector.size
+    hamiltonian, is_plain = problem.hamiltonian(), problem.discretization.is_one_sector
     if sorted(problem.sector.names) != ["Eta", "Phi", "Rn"] or equation.sources or equation.projector or not is_plain:
         return None
-    if len(hamiltonian.factors) > 1 or not hamiltonian.linear or problem.discretization.overlap:
+    if len(hamiltonian.factors) > 1 or not hamiltonian.linear:
         return None
     basis = problem.sector.bases("Rn")[0][0]
     rise = _rise(basis.boundaries, basis.quadrature()[0], basis.unscaled[1])

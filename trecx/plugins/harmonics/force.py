@@ -69,7 +69,7 @@ class PotentialGradient:
 
     def _differentiated(self, term: Term) -> OperatorTree | None:
         problem, texts = self._problem, [factor.text for factor in term.factors]
-        if problem.size != problem.sector.size:
+        if not problem.discretization.is_one_sector:
             return None
         with suppress(InputError):
             if texts == ["Coulomb"]:

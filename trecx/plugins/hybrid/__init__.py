@@ -15,7 +15,7 @@ class Subset(Category):
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "Axis", Subset)
-    register("discretization", "hybrid", ".subsets:hybrid_discretization", "for an Axis with the column subset")
+    register("discretization", "hybrid", ".subsets:hybrid_basis", "for an Axis with the column subset")
     register("hybrid axis", "Orbital", ".orbitals:OrbitalHybrid", "orbitals, and the complement orthogonal to them")
     register("orbitals", "Eigenbasis", ".eigenbasis:eigenbasis", "Eigenbasis[operator:subset]: its eigenvectors")
     register("initial state", "Orbital", ".orbitals:initial_orbital", "Orbital[n]: function n of that axis, from 0")

@@ -12,11 +12,23 @@ if TYPE_CHECKING:
 
     from .cut import Cut
     from .low_rank import LowRank
-    from .subsets import ORTHOGONAL_NAMES, Hybrid, Part, is_uniform
+    from .sectors import Sectors
+    from .subsets import ORTHOGONAL_NAMES, Hybrid, Part, hybrid_basis, is_uniform
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["Cut", "Hybrid", "HybridAxisKind", "LowRank", "ORTHOGONAL_NAMES", "OrbitalsKind", "Part", "is_uniform"]
+__all__ = [
+    "Cut",
+    "Hybrid",
+    "HybridAxisKind",
+    "LowRank",
+    "ORTHOGONAL_NAMES",
+    "OrbitalsKind",
+    "Part",
+    "Sectors",
+    "hybrid_basis",
+    "is_uniform",
+]
 
 
 class HybridAxisKind(Protocol):

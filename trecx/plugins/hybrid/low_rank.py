@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, ComplexArray, InputError, IntArray, OperatorFloor, Sparse
+from trecx.core import Array, ComplexArray, InputError, IntArray, OperatorFloor, Part, Sparse
 from trecx.jit import compiled
 
 MAX_MATRIX_ENTRIES = 50_000_000
@@ -32,10 +32,13 @@ def _add(columns: _Vectors, weight: complex, amplitudes: ComplexArray, out: Comp
             out[slots[entry]] += amount * values[entry]
 
 
-def _trimmed(vectors: Array) -> Sparse:
+def _trimmed(vectors: Array | Sparse) -> Sparse:
     """The rows, without the entries that are below their rounding error."""
-    largest = np.abs(vectors).max(1, keepdims=True, initial=0)
-    return sp.csr_array(np.where(np.abs(vectors) > 1e-15 * largest, vectors, 0), dtype=complex)
+    rows = sp.csr_array(vectors, dtype=complex, copy=True)
+    largest = np.repeat(abs(rows).max(1).toarray(), np.diff(rows.indptr))
+    rows.data[np.abs(rows.data) <= 1e-15 * largest] = 0
+    rows.eliminate_zeros()
+    return rows
 
 
 def _arrays(vectors: Sparse) -> _Vectors:
@@ -45,26 +48,30 @@ def _arrays(vectors: Sparse) -> _Vectors:
 class LowRank(OperatorFloor):
     """`columns` @ `rows`, of shapes (size, rank) and (rank, size). Each vector is kept only where it is not zero."""
 
-    def __init__(self, columns: Array, rows: Array) -> None:
-        kept = columns.any(0) & rows.any(1)
-        self.rank = int(kept.sum())
-        transposed, self.rows = _trimmed(columns.T[kept]), _trimmed(rows[kept])
-        self.columns = transposed.T
+    def __init__(self, columns: Array | Sparse, rows: Array | Sparse) -> None:
+        transposed, self.rows = _trimmed(columns.T), _trimmed(rows)
+        self.columns, self.rank = transposed.T, rows.shape[0]
         self._columns, self._rows = _arrays(transposed), _arrays(self.rows)
-        self._amplitudes = np.zeros(self.rank, complex)
+        self.amplitudes = np.zeros(self.rank, complex)
 
     def read(self, x: ComplexArray) -> None:
-        """The first half of `apply`, after which x may change."""
-        _amplitudes(self._rows, x, self._amplitudes)
+        """The first half of `apply`, which sets the `amplitudes` to `rows` @ x. Then x may change."""
+        _amplitudes(self._rows, x, self.amplitudes)
 
     def add(self, weight: complex, out: ComplexArray) -> None:
         """The second half of `apply`."""
-        _add(self._columns, complex(weight), self._amplitudes, out)
+        _add(self._columns, complex(weight), self.amplitudes, out)
 
     def apply(self, weight: complex, x: ComplexArray, out: ComplexArray) -> None:
         """x and out may be the same vector."""
         self.read(x)
         self.add(weight, out)
+
+    def as_low_rank(self) -> tuple[Sparse, Sparse]:
+        return self.columns, self.rows
+
+    def restricted(self, targets: Part, sources: Part) -> LowRank:
+        return LowRank(targets.selection @ self.columns, self.rows @ sources.selection.T)
 
     def matrix(self) -> Sparse:
         heights, widths = (np.diff(vectors[0]).astype(float) for vectors in (self._columns, self._rows))

@@ -138,7 +138,9 @@ class OrbitalHybrid(Hybrid):
         rows, columns = rows + within @ bras, columns - left_columns @ within
         noise = 1e-14 * max(np.abs(blocks).max() * abs(matrix).max() for blocks, matrix in pieces)
         rows[np.abs(rows).max(1) <= noise], columns[:, np.abs(columns).max(0) <= noise] = 0, 0
-        return LowRank(np.hstack([left_columns, columns]), np.vstack([rows, bras]))
+        columns, rows = np.hstack([left_columns, columns]), np.vstack([rows, bras])
+        kept = columns.any(0) & rows.any(1)
+        return LowRank(columns[:, kept], rows[kept])
 
 
 def initial_orbital(problem: Problem, argument: str, begin: float) -> InitialState:

@@ -52,24 +52,29 @@ class Hybrid(Discretization, ABC):
 
     def by_blocks(self, terms: Sequence[Term]) -> list[tuple[Array, list[Term]]]:
         """Each matrix on the subsets, with the terms that it multiplies. A term without one acts in all blocks."""
-        groups: dict[str, list[Term]] = {}
-        for term in terms:
-            text = term.factors[0].text if self._has_block_factor(term) else None
-            rest = term if text is None else replace(term, factors=term.factors[1:])
-            groups.setdefault(text or "allOnes", []).append(rest)
-        return [(self._block_matrix(text), group) for text, group in groups.items()]
+        names = [part.name for part in sorted([self.main, *self.others], key=lambda part: part.number)]
+        return by_blocks(self, terms, names, "allOnes")
 
-    def _has_block_factor(self, term: Term) -> bool:
-        is_wide = any(factor.kind != "axis" for factor in term.factors)
-        return term.factors[0].kind == "axis" and (is_wide or len(term.factors) > len(self.sector.names))
 
-    def _block_matrix(self, text: str) -> Array:
+def by_blocks(
+    space: Discretization, terms: Sequence[Term], names: Sequence[str], default: str
+) -> list[tuple[Array, list[Term]]]:
+    """The terms by their leading matrix on the subsets of these `names`, which is <`default`> if they have none."""
+    groups: dict[str, list[Term]] = {}
+    for term in terms:
+        first, *rest = term.factors
+        if first.kind == "axis" and (any(one.kind != "axis" for one in rest) or len(rest) >= len(space.sector.names)):
+            groups.setdefault(first.text or default, []).append(replace(term, factors=tuple(rest)))
+        else:
+            groups.setdefault(default, []).append(term)
+    found = []
+    for text, group in groups.items():
         try:
-            return discrete_matrix(text, 1 + len(self.others), self.problem.settings)
+            found.append((discrete_matrix(text, len(names), space.problem.settings), group))
         except InputError as error:
-            names = [part.name for part in sorted([self.main, *self.others], key=lambda part: part.number)]
             error.message = f"in <{text}> on the subsets {', '.join(names)}: {error.message}"
             raise
+    return found
 
 
 def is_uniform(blocks: Array) -> bool:
@@ -93,7 +98,12 @@ def _parts(problem: Problem) -> list[Part]:
     return [Part(name, number, rows) for number, (name, rows) in enumerate(groups.items())]
 
 
-def hybrid_discretization(problem: Problem) -> Discretization | None:
+def hybrid_basis(problem: Problem) -> Hybrid | None:
+    """The problem's space, if its `Axis` has further subsets."""
+    return problem.shared(_from_input)
+
+
+def _from_input(problem: Problem) -> Hybrid | None:
     settings, special = problem.settings, problem.registry.names("hybrid axis")
     if not settings.gives("Axis", "subset"):
         for row in settings.rows(AxisRow):
@@ -123,7 +133,7 @@ def hybrid_discretization(problem: Problem) -> Discretization | None:
 
 
 def spectral_cut(problem: Problem, projection: str, energy: float) -> Cut | None:
-    if not isinstance(hybrid := problem.discretization, Hybrid):
+    if not (hybrid := hybrid_basis(problem)):
         return None
     if len(problem.sector.floor_axes) > 1 and len(split_top_level(projection, ":")) > 1:
         return None  # a separable sum, which cuts each particle alone, the orbitals too

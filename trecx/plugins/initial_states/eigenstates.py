@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from trecx.core import Eigensolver, InputError, IntArray, OperatorTree, Problem, split_top_level, unknown
-from trecx.plugins.hybrid.api import Hybrid
+from trecx.plugins.hybrid.api import hybrid_basis
 from trecx.plugins.propagation.api import InitialOperator, InitialState, from_pair
 
 _BLOCK = re.compile(r"(.+)\((\s*\d{1,9}(?:\s*,\s*\d{1,9})*\s*)\)")
@@ -31,7 +31,7 @@ def whole(problem: Problem, argument: str, begin: float) -> InitialState:
     discretization, sector = problem.discretization, problem.sector
     if not any(subset):
         return _state(problem, problem.eigensolver(_operator(problem, operator)), number, len(discretization.slots()))
-    ordinary = [discretization.main.name] if isinstance(discretization, Hybrid) else []
+    ordinary = [hybrid.main.name] if (hybrid := hybrid_basis(problem)) else []
     if subset != ordinary:
         raise unknown("subset of ordinary axes", ":".join(subset), ordinary)
     slots = np.flatnonzero(sector.occupied)
@@ -49,7 +49,7 @@ def in_block(problem: Problem, argument: str, begin: float) -> InitialState:
     if (match := _BLOCK.fullmatch(block.strip())) is None:
         raise InputError("write EigenSubblock[Hinitial(i,j):n], with the positions i, j, ... on the leading axes")
     sector, positions = problem.sector, [int(word) for word in match[2].split(",")]
-    if problem.discretization.overlap or problem.size != sector.size:
+    if not problem.discretization.is_one_sector:
         raise InputError("EigenSubblock needs an orthonormal basis, without off-centre functions")
     if len(positions) > len(sector.channel_axes):
         raise InputError(f"give at most one position for each of the axes {', '.join(sector.channel_axes) or '(none)'}")

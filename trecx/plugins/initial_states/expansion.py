@@ -16,7 +16,7 @@ MAX_POINTS = 30_000_000
 def expanded(problem: Problem, factors: Sequence[tuple[Formula, Mapping[str, str]]], what: str) -> ComplexArray:
     """The product of formulas, each with the axis that its variables stand for. It is constant on other axes."""
     sector, discretization = problem.sector, problem.discretization
-    if discretization.overlap or problem.size != sector.size:
+    if not discretization.is_one_sector:
         raise InputError("a formula cannot be expanded in a hybrid basis; use an eigenstate or an orbital")
     covered = {axis for _, variables in factors for axis in variables.values()}
     constants = [(problem.settings.formula("1"), {"Q": axis}) for axis in sector.names if axis not in covered]

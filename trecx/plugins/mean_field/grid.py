@@ -15,8 +15,8 @@ class Grid:
 
     def __init__(self, problem: Problem) -> None:
         sector = self.sector = problem.sector
-        probe = np.ones(problem.size, complex)
-        if problem.size != sector.size or not np.array_equal(problem.discretization.on_axes(probe).data, probe):
+        space, probe = problem.discretization, np.ones(problem.size, complex)
+        if not space.is_one_sector or not np.array_equal(space.on_axes(probe).data, probe):
             raise InputError("mean fields are not available in hybrid bases and parabolic coordinates")
         axes = sector.channel_axes
         self.discrete = axes[0] if axes and coordinate_of(axes[0]) in ("Vec", "Channel") else None

@@ -50,7 +50,7 @@ def orbital_slots(problem: Problem, separate: bool) -> IntArray:
 
 def ground_state(problem: Problem, operator: OperatorTree, separate: bool = False) -> GroundState:
     """With `separate`, and always under exchange, each of the N components is an orbital over √N."""
-    if problem.discretization.overlap or problem.size != problem.sector.size:
+    if not problem.discretization.is_one_sector:
         raise InputError("self-consistent states are not available in hybrid bases")
     slots = orbital_slots(problem, separate or bool(exchanges(operator)))
     linear, first, count = operator.only(linear=True).matrix(), slots[:, 0], slots.shape[1]

@@ -39,16 +39,12 @@ class OneParticleSpectrum(OutputHook):
         (axis,) = problem.sector.floor_axes
         self.points = surface_points(problem, axis)
         self._map = surface_map(problem, axis, self.points)
-        self.first_read = int(self._map.indices.min()) if problem.size == problem.sector.size else 0
+        self.first_read = int(self._map.indices.min()) if problem.discretization.is_one_sector else 0
         outside = outside_slots(problem, axis, self.points)
         check_free_motion(evolution, outside, self.points[0])
         frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
         self.frame: Frame = next(filter(None, frames), None) or VelocityGauge(evolution, outside, gradients)
-        if (
-            problem.size == problem.sector.size
-            and type(self.frame).on_surface is Frame.on_surface
-            and not problem.discretization.overlap
-        ):
+        if problem.discretization.is_one_sector and type(self.frame).on_surface is Frame.on_surface:
             self.linear_map = self._map
         self._peak = np.linalg.norm(self.frame.potential(problem.shared(LaserField).sample_times()), axis=1).max(
             initial=0
@@ -70,7 +66,7 @@ class OneParticleSpectrum(OutputHook):
     def measure(self, time: float, state: ComplexArray) -> ComplexArray:
         space, state = self.problem.discretization, self.frame.on_surface(time, state)
         # Functions beyond the sector vanish on the surface, but their projection on the sector need not.
-        on_axes = space.sector.view(state) if space.size > space.sector.size else space.on_axes(state).array
+        on_axes = space.sector.view(state) if space.extra else space.on_axes(state).array
         return np.asarray(self._map @ on_axes.ravel()).reshape(2, len(self.points), -1)
 
     @abstractmethod

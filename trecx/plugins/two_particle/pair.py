@@ -169,7 +169,7 @@ def number_of(axis: str) -> str:
 def find_pair(problem: Problem) -> Pair | None:
     """Two lone floor axes are a pair, and so are two sets of axes that carry the numbers of two floor axes."""
     sector, discretization = problem.sector, problem.discretization
-    if len(sector.floor_axes) != 2 or discretization.overlap is not None or discretization.size != sector.size:
+    if len(sector.floor_axes) != 2 or not discretization.is_one_sector:
         return None
     if not sector.channel_axes:
         return Pair(problem, [[axis] for axis in sector.floor_axes])
