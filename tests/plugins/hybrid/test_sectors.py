@@ -1,6 +1,5 @@
 """A space of two sectors and an extra function, against the same problem on a Vec axis."""
 
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -8,7 +7,9 @@ from support import problem, settings
 
 from trecx.core import STATIC, AxisRow, InputError, OperatorTree, Problem, SparseFloor, read_axes
 from trecx.core.task import prepare
+from trecx.plugins.division.divided import DividedStepper
 from trecx.plugins.hybrid.api import Sectors
+from trecx.plugins.threads.team import ThreadTeam
 
 SPHERE = """
  Phi,1
@@ -58,6 +59,7 @@ def places_on_vec(made, vec):
 
 def final(made):
     task = prepare(made)
+    assert made.team.size == 1 or isinstance(task.propagator.stepper, DividedStepper)
     return task.propagator.run(task.evolution.initial)
 
 
@@ -81,3 +83,16 @@ def test_two_sectors_propagate_like_a_vec_axis():
 def test_special_operators_do_not_act_between_sectors():
     with pytest.raises(InputError, match="not between two"):
         two_sectors((2, 2)).operator("<0,1>[[Pot3d]]")
+
+
+def test_sectors_and_an_extra_function_run_under_imex():
+    found = final(two_sectors((3, 2), IMEX, 1))
+    assert abs(found[-1]) > 0.01
+    assert np.abs(found - final(two_sectors((3, 2), RK4, 1))).max() < 1e-5
+
+
+@pytest.mark.parametrize("numerics", [RK4, IMEX])
+def test_sectors_and_an_extra_function_run_on_threads(numerics):
+    short = numerics + ", begin=0, end=0.06"
+    made = two_sectors((3, 2), short, 1, ThreadTeam(3))
+    assert np.abs(final(made) - final(two_sectors((3, 2), short, 1))).max() < 1e-12

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from trecx.core.arrays import ComplexArray, IntArray, RealArray, aligned
+from trecx.core.arrays import Array, ComplexArray, IntArray, RealArray, aligned
 from trecx.core.operators.engine import NO_START
 from trecx.core.operators.operator_tree import OperatorTree, TimeFactor
 from trecx.core.operators.projection import Projection
@@ -84,7 +84,11 @@ class Equation:
 
     def summed(self, *numbers: float) -> Sequence[float]:
         """Each number summed over all parts of the equation."""
-        return numbers
+        self.add_up(array := np.array(numbers))
+        return list(array.tolist())
+
+    def add_up(self, array: Array) -> None:
+        """Replace a contiguous array by its sum over all parts of the equation."""
 
     def gather(self, array: ComplexArray) -> None:
         """Complete a contiguous array over all rows, of which each part of the equation has filled in its `rows`."""

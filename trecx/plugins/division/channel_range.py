@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import ComplexArray, Equation, IntArray, Part
+from trecx.core import ComplexArray, Equation, IntArray, OperatorFloor, OperatorTree, Part, Projection, Sector
 from trecx.plugins.division.part import Inflow, PartEquation
+from trecx.plugins.division.shares import InPlace
 
 
 class ChannelEquation(PartEquation):
@@ -14,24 +15,36 @@ class ChannelEquation(PartEquation):
 
     dimension = -1
 
-    def _restrict(self, whole: Equation) -> dict[int, Inflow]:
-        own, coupled = np.array(self._own), sum(floor.couplings(whole.sector) for _, _, floor in whole.operator.terms())
-        within = whole.on_channels(own)
-        self.operator, self.projector = within.operator, within.projector
+    def _can_restrict(self, floor: OperatorFloor, whole: Equation) -> bool:
+        knows_how = floor.as_sparse() is not None or type(floor).restricted is not OperatorFloor.restricted
+        if knows_how and floor.linear and not floor.as_low_rank() and whole.problem.discretization.is_one_sector:
+            return True
+        return super()._can_restrict(floor, whole)
+
+    def _own_part(self, projection: Projection) -> InPlace | None:
+        return projection.on_channels(np.array(self._own)) if projection.is_within_channels else None
+
+    def _divide_projector(self, whole: Equation) -> None:
+        self.projector = whole.projector and self._divided(whole.projector)
+
+    def _restricted(self, operator: OperatorTree, sector: Sector) -> tuple[OperatorTree, dict[int, Inflow]]:
+        own, nothing = np.array(self._own), sp.csr_array((sector.shape[-1],) * 2)
+        coupled = sum((floor.couplings(sector) for _, _, floor in operator.terms()), nothing)
         self._sent: dict[int, tuple[IntArray, ComplexArray]] = {}
         inflows = {}
         for rank in self._others:
             other = np.array(self._ranges[rank])
             targets, sources = _linked(coupled, other, own)
             if count := max(len(targets), len(sources)):
-                buffer = np.zeros(whole.sector.resized(-1, count).shape, complex)
+                buffer = np.zeros(sector.resized(-1, count).shape, complex)
                 self._sent[rank] = np.resize(sources - own[0], count), buffer
             targets, sources = _linked(coupled, own, other)
             if count := max(len(targets), len(sources)):
-                parts = [Part(whole.sector, -1, channels, count) for channels in (targets, sources)]
-                operator, shape = whole.operator.restricted(*parts), parts[0].sector.shape
-                inflows[rank] = Inflow(operator, shape, ..., np.s_[..., : len(targets)], (..., _run(targets - own[0])))
-        return inflows
+                parts = [Part(sector, -1, channels, count) for channels in (targets, sources)]
+                block, shape = operator.restricted(*parts), parts[0].sector.shape
+                inflows[rank] = Inflow(block, shape, ..., np.s_[..., : len(targets)], (..., _run(targets - own[0])))
+        channels = Part(sector, -1, own)
+        return operator.restricted(channels, channels), inflows
 
     def _outflows(self, array: ComplexArray) -> dict[int, ComplexArray]:
         return {rank: np.take(array, channels, -1, buffer, "clip") for rank, (channels, buffer) in self._sent.items()}

@@ -82,11 +82,11 @@ class Crew:
         if (member := everyone.among_first(min(everyone.size, self.useful_members(len(kept))))) is None:
             return np.zeros(0, complex)
         part = memory.parts.pop(kept, None) or self._part(kept, None, member, (times[0], size))
-        views = self._kind.pieces(orders.y, self._shape(len(kept)), part.cuts) if orders else []
-        others = {rank: np.ascontiguousarray(view).ravel() for rank, view in enumerate(views) if rank}
-        y, root = part.y, {} if orders else {0: part.y}
+        layout = self._shape(len(kept)), part.cuts
+        pieces = self._kind.pieces(orders.y, *layout) if orders else []
+        y, root, others = part.y, {} if orders else {0: part.y}, dict(enumerate(pieces[1:], 1))
         if orders:
-            y.reshape(views[0].shape)[...] = views[0]
+            y[:] = pieces[0]
         member.exchange(others, root)()
         part.stepper.foresee(np.array(times)[:, None] + np.array(self._serial.nodes) * size)
         start, waited = time.perf_counter(), part.member.waited
@@ -98,8 +98,11 @@ class Crew:
             part.member.sum(records)
         seconds = time.perf_counter() - start - (part.member.waited - waited)
         member.exchange(root, others)()
-        for view, piece in zip(views, [y, *others.values()], strict=False):
-            view[...] = piece.reshape(view.shape)
+        if orders:
+            *views, rest = self._kind.views(orders.y, *layout)
+            for view, piece in zip(views, [y, *others.values()], strict=True):
+                view[...] = piece[: view.size].reshape(view.shape)
+            rest[:] = pieces[-1][views[-1].size :]
         if len(memory.parts) >= _PARTS_KEPT:
             del memory.parts[next(iter(memory.parts))]
         memory.parts[kept] = self._balanced(part, seconds, member, (times[-1], size))
@@ -118,7 +121,7 @@ class Crew:
     def _recorder(self, part: _Part, number: int, matrix: Sparse) -> Recorder:
         if number not in part.recorders:
             slots = self._kind.pieces(np.arange(matrix.shape[1]), self._shape(len(part.kept)), part.cuts)
-            part.recorders[number] = part.stepper.recorder(sp.csr_array(matrix[:, slots[part.member.rank].ravel()]))
+            part.recorders[number] = part.stepper.recorder(sp.csr_array(matrix[:, slots[part.member.rank]]))
         return part.recorders[number]
 
     def _part(self, kept: tuple[int, ...], cuts: list[int] | None, member: Member, step: tuple[float, float]) -> _Part:

@@ -9,7 +9,7 @@ from trecx.core import ComplexArray, IntArray, ODEstep, Parallel, RealArray, Rec
 from trecx.plugins.division.channel_range import ChannelEquation
 from trecx.plugins.division.crew import FEWEST_SHARES, Crew, Orders
 from trecx.plugins.division.part import PartEquation
-from trecx.plugins.division.slab import SlabEquation, crosses_with_a_diagonal, is_divisible
+from trecx.plugins.division.slab import SlabEquation, crosses_with_a_diagonal
 
 _ENOUGH_CHANNELS = 8  # for each member, from where on they are better divided than the rows
 
@@ -48,9 +48,10 @@ def divided(stepper: ODEstep, state: ComplexArray | None = None, threshold: floa
     if size == 1:
         return stepper
     kinds: dict[type[PartEquation], str] = {}
-    if stepper.divisible and is_divisible(equation) and not crosses_with_a_diagonal(equation.operator):
+    if stepper.divisible and problem.sector.floor_axes and not crosses_with_a_diagonal(equation.operator):
         kinds[SlabEquation] = f"slabs along {problem.sector.floor_axes[0]}"
-    if (stepper.divisible_by_channels or (stepper.divisible and stepper.reducible)) and equation.has_separate_channels:
+    by_channels = stepper.divisible_by_channels or (stepper.divisible and stepper.reducible)
+    if by_channels and len(problem.sector.floor_axes) == 1:
         ranges: dict[type[PartEquation], str] = {ChannelEquation: "ranges of channels"}
         kinds = ranges | kinds if problem.sector.shape[-1] >= _ENOUGH_CHANNELS * size else kinds | ranges
     crews = {description: Crew(stepper, kind) for kind, description in kinds.items()}

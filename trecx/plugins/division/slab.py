@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import ComplexArray, Equation, OperatorTree, Part, ProductFloor, Projection
+from trecx.core import ComplexArray, OperatorTree, Part, ProductFloor, Projection, Sector
 from trecx.plugins.compiled.api import Pass, merged
 from trecx.plugins.division.part import Inflow, PartEquation
-
-
-def is_divisible(equation: Equation) -> bool:
-    space = equation.problem.discretization
-    products = [floor.as_products() for _, _, floor in equation.operator.terms()]
-    are_products = all(own and own[0].sector is space.sector for own in products)
-    return are_products and space.size == space.sector.size and not space.overlap and bool(space.sector.floor_axes)
+from trecx.plugins.division.shares import InPlace
 
 
 @dataclass(frozen=True)
@@ -55,6 +49,7 @@ def crossing_passes(operator: OperatorTree) -> list[Pass]:
         for part, branch in enumerate(operator.children)
         for _, weight, floor in branch.terms()
         for product in floor.as_products() or ()
+        if product.sector.offset == 0
     ]
     return [one for one in merged(terms)[0] if 0 in one.matrices] if terms else []
 
@@ -65,24 +60,22 @@ def crosses_with_a_diagonal(operator: OperatorTree) -> bool:
 
 
 class SlabEquation(PartEquation):
-    """A projector with a method `on_rows(rows, member)` is divided too; any other acts on a gathered copy."""
+    """Only what crosses the boundaries of the slabs travels."""
 
     dimension = 0
     thinnest = 3
 
-    def _restrict(self, whole: Equation) -> dict[int, Inflow]:
-        own, passes = self._own, crossing_passes(whole.operator)
-        self.rows, slab = own, Part(whole.sector, 0, np.array(own))
-        self.operator = whole.operator.restricted(slab, slab)
-        self.projector = whole.projector and self._divided(whole.projector)
-        self.on_states = whole.on_states and self._divided(whole.on_states)
+    def _restricted(self, operator: OperatorTree, sector: Sector) -> tuple[OperatorTree, dict[int, Inflow]]:
+        own, passes = self._own, crossing_passes(operator)
+        self.rows, slab = own, Part(sector, 0, np.array(own))
         self._outgoing = {
-            rank: (found, np.zeros((len(found.gather), self.size // len(own)), complex))
+            rank: (found, np.zeros((len(found.gather), self.sector.size // len(own)), complex))
             for rank in self._others
             if (found := link(passes, self._ranges[rank], own))
         }
         incoming = {rank: link(passes, own, self._ranges[rank]) for rank in self._others}
-        return {rank: self._inflow(passes, found) for rank, found in incoming.items() if found}
+        inflows = {rank: self._inflow(passes, found) for rank, found in incoming.items() if found}
+        return operator.restricted(slab, slab), inflows
 
     def gather(self, array: ComplexArray) -> None:
         pieces = {rank: array[rows.start : rows.stop] for rank, rows in enumerate(self._ranges)}
@@ -91,7 +84,7 @@ class SlabEquation(PartEquation):
 
     def _inflow(self, passes: Sequence[Pass], incoming: Link) -> Inflow:
         targets, sources = incoming.spread.shape[1:]
-        rows, length = max(targets, sources), self.size // len(self._own)
+        rows, length = max(targets, sources), self.sector.size // len(self._own)
         sector, terms, fits = self.sector.resized(0, rows), [], rows <= len(self._own)
         begin = min(incoming.target.start, len(self._own) - rows) if fits else incoming.target.start
         above = incoming.target.start - begin
@@ -116,17 +109,5 @@ class SlabEquation(PartEquation):
             sent[rank] = rows
         return sent
 
-    def _divided(self, projector: Callable[[ComplexArray], None]) -> Callable[[ComplexArray], None]:
-        if part := Projection.of(projector).on_rows(self._own, self._member):
-            return part
-
-        whole = np.empty((self._ranges[-1].stop, self.size // len(self._own)), complex)
-        own = whole[self._own.start : self._own.stop].ravel()
-
-        def on_a_copy(x: ComplexArray) -> None:
-            own[:] = x
-            self.gather(whole)
-            projector(whole.ravel())
-            x[:] = own
-
-        return on_a_copy
+    def _own_part(self, projection: Projection) -> InPlace | None:
+        return projection.on_rows(self._own, self._member)

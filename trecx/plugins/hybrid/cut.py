@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Eigensolver, Projector, Sector
+from trecx.core import ComplexArray, Eigensolver, Projection, Projector, Sector
 from trecx.plugins.hybrid.low_rank import LowRank
 
 
-class Cut:
+class Cut(Projection):
     """The projector Π = Π_main + `columns` @ `rows`. Π_main removes the eigenvectors of `solver` above `energy`."""
 
     def __init__(self, sector: Sector, size: int, solver: Eigensolver, energy: float) -> None:
@@ -22,6 +22,9 @@ class Cut:
         self._extra.read(x)
         self._main(x)
         self._extra.add(1.0, x)
+
+    def as_sum(self) -> tuple[Projection, LowRank]:
+        return self._main, self._extra
 
     def of_kets(self, kets: ComplexArray) -> ComplexArray:
         """Π @ kets."""

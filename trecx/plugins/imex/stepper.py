@@ -1,14 +1,16 @@
-"""Y_i = y + h Σ_j (a_ij^E f_E(t_j, Y_j) + a_ij^I f_I(Y_j)), with f_I = −i H₀ within the channels and f_E all else."""
+"""Y_i = y + h Σ_j (a_ij^E f_E(t_j, Y_j) + a_ij^I f_I(Y_j)), with f_I = −i H₀ of implicit.py and f_E all else."""
 
 from __future__ import annotations
 
 import cmath
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from trecx.core import ChannelSolver, ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
+from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
+from trecx.plugins.imex.implicit import ImplicitPart, orthonormalised, with_border_of_low_rank
 from trecx.plugins.imex.loops import BLOCK, fold, next_right_side
 from trecx.plugins.imex.places import PLACES, stages
 from trecx.plugins.imex.tableau import GAMMA, NODES, STAGES
@@ -31,11 +33,16 @@ class ImplicitExplicit(ODEstep):
 
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
-        working = working or equation
-        if equation.projector or equation.problem.discretization.overlap:
-            raise InputError("IMEX needs an orthonormal basis and no projection; remove cutEnergy, or use method=RK4")
-        self.solver = ChannelSolver(equation.sector, working.operator)
-        self._working, self._explicit = working, working.with_operator(self.solver.rest)
+        self._into = self._back = None
+        if working is None:
+            working = equation
+            if equation.overlap:
+                working, self._into, self._back = orthonormalised(equation)
+            if equation.problem.discretization.extra:
+                working = with_border_of_low_rank(working)
+        self.transformed = equation.size if self._into else 0
+        self.solver = ImplicitPart(working)
+        self._working, self._explicit = working, working.with_operator(self.solver.rest).with_projector(None)
         store = equation.vectors(PLACES)
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])
         self._stages, self._scratch = stages(), np.zeros(PLACES * BLOCK)
@@ -47,12 +54,19 @@ class ImplicitExplicit(ODEstep):
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         working = part_of(self._working)
-        part = ImplicitExplicit(working.with_projector(None) if working.projector else working, working)
+        part = ImplicitExplicit(working, working)
         part._only_drives = self._only_drives
         return part
 
+    def enter(self, time: float, y: ComplexArray) -> ComplexArray:
+        return self._into(y) if self._into else y
+
+    def leave(self, time: float, y: ComplexArray) -> ComplexArray:
+        return y if self._back is None else self._back @ y
+
     def step(self, time: float, size: float, y: ComplexArray) -> None:
-        solve, derivative = self.solver.solver_into(1j * GAMMA * size), self._explicit.derivative
+        solve, projector = self.solver.solver_into(1j * GAMMA * size), self._working.projector
+        derivative = partial(self._projected_slope, projector) if projector else self._explicit.derivative
         self._vectors[1][:] = y
         self.solver.within.flat.apply(np.array([-1j * size]), y, self._vectors[0])
         floats, right_side, summed = y.view(float), self._right_side.view(float), self._working.summed
@@ -70,6 +84,8 @@ class ImplicitExplicit(ODEstep):
             if len(sums):
                 fold(folding, sums, value + 1, size, self._store, self._scratch)
         solve(self._right_side, y)
+        if projector:
+            projector(y)
         factor = cmath.exp(-1j * shift * size)
         # The method damps the field-dressed state a little, which would pass for ionisation where there is hardly
         # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
@@ -78,6 +94,17 @@ class ImplicitExplicit(ODEstep):
             if -LARGEST_GAIN < (excess := (norm + growth) / reached - 1) < LARGEST_LOSS:
                 factor *= math.sqrt(1 + excess)
         y *= factor
+
+    def _projected_slope(
+        self, projector: Callable[[ComplexArray], None], time: float, y: ComplexArray, out: ComplexArray
+    ) -> None:
+        """P f_E(y) + (P − 1) f_I(P y). With f_I(y) that makes P f(y) for y = P y, and what P removes stays implicit."""
+        projector(kept := y.copy())
+        self.solver.within.flat.apply(np.array([-1j]), kept, implicit := np.empty_like(y))
+        self._explicit.derivative(time, y, out)
+        out += implicit
+        projector(out)
+        out -= implicit
 
     def _energy_shift(self, size: float, norm: float, interaction: float) -> float:
         """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
@@ -93,9 +120,9 @@ class ImplicitExplicit(ODEstep):
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:
         """Most of the error sits at the nucleus, in modes that turn by many radians per step and are damped at once."""
-        solve = self.solver.solver(1j * 2.0 ** math.ceil(math.log2(2 * size)))
-        solve(error)
-        solve(error)
+        solve = self.solver.solver_into(1j * 2.0 ** math.ceil(math.log2(2 * size)))
+        solve(error, error)
+        solve(error, error)
 
 
 def imex_cost(stepper: ImplicitExplicit, schedule: Schedule, stiffness: float = 1.0) -> float:
@@ -116,6 +143,6 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     except InputError:
         return None
     # What couples the channels stays explicit, and bounds the step if it is stiff itself.
-    coupling = stepper.solver.rest.frozen(np.eye(len(stepper.solver.rest.factors))[0])
-    stiffness = max(1.0, equation.with_operator(coupling).spectral_radius(np.zeros(1)) / 30)
-    return imex_cost(stepper, schedule, stiffness), "method=IMEX", lambda: stepper
+    coupling = stepper.solver.rest.parts()[0]
+    stiffness = max(1.0, stepper._explicit.with_operator(coupling).spectral_radius(np.zeros(1)) / 30)
+    return imex_cost(stepper, schedule, stiffness) * (2 if equation.projector else 1), "method=IMEX", lambda: stepper

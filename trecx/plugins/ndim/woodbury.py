@@ -48,6 +48,9 @@ class Woodbury(Overlap):
         self.orthonormal_bras = sp.vstack([sp.eye_array(main, size), sp.csr_array(rows)], format="csr")
         self._main, self._correction = main, LowRank(columns, rows)
 
+    def orthonormal(self) -> tuple[Sparse, Sparse]:
+        return self.orthonormal_bras, self.orthonormal_kets
+
     def apply(self, x: ComplexArray) -> ComplexArray:
         return np.asarray(self.matrix @ x)
 
