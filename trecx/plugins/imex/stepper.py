@@ -24,7 +24,7 @@ LARGEST_TURN = 0.4
 class ImplicitExplicit(ODEstep):
     """`working` is the equation to integrate, if `enter` and `leave` transform to another one.
 
-    Only that may have a projector, which must commute with H₀.
+    A projector of that must commute with H₀, which makes it cheaper than one of `equation`.
     """
 
     order = 4
@@ -34,6 +34,7 @@ class ImplicitExplicit(ODEstep):
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
         self._into = self._back = None
+        self._commutes = working is not None
         if working is None:
             working = equation
             if equation.overlap:
@@ -42,7 +43,7 @@ class ImplicitExplicit(ODEstep):
                 working = with_border_of_low_rank(working)
         self.transformed = equation.size if self._into else 0
         self.solver = ImplicitPart(working)
-        self._working, self._explicit = working, working.with_operator(self.solver.rest).with_projector(None)
+        self._working, self._explicit = working, working.with_operator(self.solver.rest)
         store = equation.vectors(PLACES)
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])
         self._stages, self._scratch = stages(), np.zeros(PLACES * BLOCK)
@@ -55,7 +56,7 @@ class ImplicitExplicit(ODEstep):
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         working = part_of(self._working)
         part = ImplicitExplicit(working, working)
-        part._only_drives = self._only_drives
+        part._only_drives, part._commutes = self._only_drives, self._commutes
         return part
 
     def enter(self, time: float, y: ComplexArray) -> ComplexArray:
@@ -65,7 +66,8 @@ class ImplicitExplicit(ODEstep):
         return y if self._back is None else self._back @ y
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
-        solve, projector = self.solver.solver_into(1j * GAMMA * size), self._working.projector
+        solve = self.solver.solver_into(1j * GAMMA * size)
+        projector = None if self._commutes else self._working.projector
         derivative = partial(self._projected_slope, projector) if projector else self._explicit.derivative
         self._vectors[1][:] = y
         self.solver.within.flat.apply(np.array([-1j * size]), y, self._vectors[0])
