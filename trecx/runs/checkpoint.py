@@ -1,17 +1,20 @@
 """Keeps a propagation's position and measurements on disk.
 
 HDF5 files do not survive a crash during writing, so measurements are appended to raw files, and the checkpoint,
-replaced as a whole, says how many of them are valid. A finished run has both in result.h5.
+replaced as a whole, says how many of them are valid and what their checksum is. The checkpoint before it is kept, in
+case of damage. A finished run has position and measurements in result.h5.
 """
 
 from __future__ import annotations
 
 import os
+import shutil
+import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,10 +22,20 @@ from trecx.core.arrays import Array, RealArray
 from trecx.core.errors import InputError, RunError
 from trecx.core.evolution.output import Series
 from trecx.core.evolution.propagator import Position, Propagator
-from trecx.runs.hdf5 import CHECKPOINT, RECORDS, RESULT, reading, writing
+from trecx.runs.checksums import DamageError, checksum
+from trecx.runs.files import patiently
+from trecx.runs.hdf5 import CHECKPOINT, PREVIOUS_CHECKPOINT, RECORDS, RESULT, reading, signals_deferred, writing
 from trecx.runs.run_directory import RunDirectory
 
 _CHUNK_BYTES = 1 << 23
+_SET_ASIDE = "damaged"
+
+
+class _Extent(NamedTuple):
+    """The valid beginning of a file of records. Format 1 has no checksum."""
+
+    rows: int = 0
+    checksum: int | None = 0
 
 
 class Checkpoint:
@@ -31,59 +44,104 @@ class Checkpoint:
         self._units = {hook.name: hook.unit for hook in propagator.hooks}
         self._rows: dict[str, np.dtype[Any]] = {}
         self._from_result = False
-        # One attribute, so that an interruption cannot separate a position from its counts.
-        self._valid: tuple[Position, dict[str, int]] | None = None
+        # One attribute, so that an interruption cannot separate a position from its records.
+        self._valid: tuple[Position, dict[str, _Extent]] | None = None
+        self._saved: object = None
 
     def restore(self, size: int) -> Position | None:
-        path = self._directory.path / CHECKPOINT
-        self._from_result = not path.exists() and (self._directory.path / RESULT).exists()
-        if self._from_result:
-            path = self._directory.path / RESULT
-        if not path.exists():
-            return None
-        with reading(path) as file:
+        """The latest position that is whole, with all records before it."""
+        folder, unusable = self._directory.path, []
+        for path in filter(Path.exists, (folder / CHECKPOINT, folder / PREVIOUS_CHECKPOINT, folder / RESULT)):
+            try:
+                self._valid = self._saved = self._load(path, size)
+                break
+            except DamageError as damage:
+                if path.name == RESULT:
+                    advice = "Restore it from a copy, or delete it to compute this run again"
+                    raise DamageError(path, damage.part, advice) from None
+                self._directory._note_damage(damage)
+                unusable.append(path)
+        if unusable:
+            self._set_aside(unusable if self._valid else [*unusable, folder / RECORDS])
+        return self._valid[0] if self._valid else None
+
+    def _load(self, path: Path, size: int) -> tuple[Position, dict[str, _Extent]]:
+        with reading(path, lambda name: name.startswith(("position/", "records/"))) as file:
             group = file["position"]
             position = Position(y=group["y"][:], **{key: value.item() for key, value in group.attrs.items()})
-            state, counts = group["state"][:], {}
+            state, extents = group["state"][:], {}
             for name, stream in file["records"].items():
-                counts[name] = int(stream.attrs["count"])
+                extents[name] = _Extent(int(stream.attrs["count"]), stream.attrs.get("checksum"))
                 self._units.setdefault(name, stream.attrs["unit"])
                 self._rows[name] = _row_type(np.dtype(stream.attrs["type"]), tuple(stream.attrs["shape"]))
-        missing = self._units.keys() - counts.keys()
+        missing = self._units.keys() - extents.keys()
         if missing or len(position.y) != size:
             what = f"holds no record of {', '.join(sorted(missing))}" if missing else "belongs to another basis"
             raise InputError(f"'{path}' {what}; start a new run from an input file")
-        for name, count in () if self._from_result else counts.items():
-            if not self._file(name).exists() or self._file(name).stat().st_size < count * self._rows[name].itemsize:
-                raise RunError(f"'{self._file(name)}' is cut short; delete '{path}' to start this run again")
+        self._from_result = path.name == RESULT
+        if not self._from_result:
+            extents = {name: self._verified(name, extent, position.time) for name, extent in extents.items()}
         if not np.allclose(self._propagator.state(position), state, rtol=0, atol=1e-13):
             # Another stepper wrote this, as after an update, and y is in its representation.
             stepper = self._propagator.stepper
             position = replace(position, y=stepper.enter(position.time, state / stepper.equation.phase(position.time)))
-        self._valid = position, counts
-        return position
+        return position, extents
+
+    def _verified(self, name: str, extent: _Extent, time: float) -> _Extent:
+        path, length = self._file(name), extent.rows * self._rows[name].itemsize
+        if not path.exists() or path.stat().st_size < length:
+            raise DamageError(path, f"it ends before t = {time:.6g}" if path.exists() else "it is missing")
+        with path.open("rb") as file:
+            found = checksum(file, [(0, length)])
+        if extent.checksum not in (found, None):
+            raise DamageError(path, f"the checksum fails for the records up to t = {time:.6g}")
+        return _Extent(extent.rows, found)
+
+    def _set_aside(self, paths: list[Path]) -> None:
+        """They may be all that is left of a long run whose copy was merely incomplete."""
+        folder = self._directory.path / _SET_ASIDE
+        folder.mkdir(exist_ok=True)
+        for path in filter(Path.exists, paths):
+            shutil.rmtree(folder / path.name, ignore_errors=True)
+            patiently(path.replace, folder / path.name)
+        start = "an earlier, whole state" if self._valid else "the beginning, since no stored state is whole"
+        self._directory.report.say(f"The run goes on from {start}. What it cannot use is kept in {folder}")
+
+    def verify_records(self) -> None:
+        """A disk can also fail while the run goes on."""
+        assert self._valid
+        position, extents = self._valid
+        try:
+            for name, extent in () if self._from_result else extents.items():
+                self._verified(name, extent, position.time)
+        except DamageError as damage:
+            raise RunError(f"{damage.finding}. 'trecx run' on its folder goes on from the last good state") from None
 
     def append(self, position: Position, measured: Mapping[str, tuple[RealArray, Array]]) -> None:
-        counts = dict(self._valid[1]) if self._valid else {}
+        extents = dict(self._valid[1]) if self._valid else {}
         for name, (times, values) in measured.items():
             rows = np.empty(len(times), self._rows.setdefault(name, _row_type(values.dtype, values.shape[1:])))
             rows["time"], rows["value"] = times, values
-            if name not in counts:
+            if name not in extents:
                 self._file(name).parent.mkdir(exist_ok=True)
-            with self._file(name).open("r+b" if name in counts else "wb") as file:
-                file.seek(counts.get(name, 0) * rows.itemsize)
-                file.write(rows.tobytes())
-            counts[name] = counts.get(name, 0) + len(times)
-        self._valid = position, counts
+            before, content = extents.get(name, _Extent()), rows.tobytes()
+            with self._file(name).open("r+b" if name in extents else "wb") as file:
+                file.seek(before.rows * rows.itemsize)
+                file.write(content)
+            extents[name] = _Extent(before.rows + len(times), zlib.crc32(content, before.checksum or 0))
+        self._valid = position, extents
 
     def save(self) -> None:
-        if self._valid is None or self._from_result:
+        if self._valid is None or self._valid is self._saved:
             return
-        for name in self._valid[1]:
-            with self._file(name).open("r+b") as raw:
-                os.fsync(raw.fileno())
-        with writing(self._directory.path / CHECKPOINT) as file:
-            self._write_position(file)
+        folder = self._directory.path
+        with signals_deferred():
+            for name in self._valid[1]:
+                with self._file(name).open("r+b") as raw:
+                    os.fsync(raw.fileno())
+            with writing(folder / CHECKPOINT, old_to=folder / PREVIOUS_CHECKPOINT) as file:
+                self._write_position(file)
+            self._saved = self._valid
 
     def series(self, name: str) -> Series:
         times = [self._read(name, "time", start, stop) for start, stop in self._chunks(name)]
@@ -97,7 +155,7 @@ class Checkpoint:
 
     def _count(self, name: str) -> int:
         assert self._valid
-        return self._valid[1][name]
+        return self._valid[1][name].rows
 
     def _chunks(self, name: str) -> list[tuple[int, int]]:
         length = max(1, _CHUNK_BYTES // self._rows[name].itemsize)
@@ -106,24 +164,26 @@ class Checkpoint:
     def _read(self, name: str, column: str, start: int, stop: int) -> Array:
         stop, row = min(stop, self._count(name)), self._rows[name]
         if self._from_result:
-            with reading(self._directory.path / RESULT) as file:
+            with reading(self._directory.path / RESULT, lambda name: False) as file:  # verified on restoring
                 return np.asarray(file[f"records/{name}/{column}"][start:stop])
         return np.fromfile(self._file(name), row, stop - start, offset=start * row.itemsize)[column].copy()
 
     def _write_position(self, file: Any) -> None:
         assert self._valid
-        position, counts = self._valid
+        position, extents = self._valid
         file["position/y"], file["position/state"] = position.y, self._propagator.state(position)
         file["position"].attrs.update({key: value for key, value in asdict(position).items() if key != "y"})
         file.require_group("records")
-        for name, count in counts.items():
+        for name, extent in extents.items():
             value = self._rows[name]["value"]
             attributes = {
-                "count": count,
+                "count": extent.rows,
                 "type": value.base.str,
                 "shape": np.array(value.shape, int),
                 "unit": self._units[name],
             }
+            if extent.checksum is not None:
+                attributes["checksum"] = extent.checksum
             file.require_group(f"records/{name}").attrs.update(attributes)
 
     def _write_records(self, file: Any) -> None:
@@ -134,6 +194,7 @@ class Checkpoint:
                 dataset.attrs["unit"] = unit
                 for start, stop in self._chunks(name):
                     dataset[start:stop] = self._read(name, column, start, stop)
+        self.verify_records()
 
 
 def _row_type(kind: np.dtype[Any], shape: tuple[int, ...]) -> np.dtype[Any]:

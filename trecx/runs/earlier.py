@@ -7,6 +7,8 @@ import itertools
 import shutil
 from pathlib import Path
 
+from trecx.runs.files import patiently
+
 _STAGE = ".staged"
 
 
@@ -35,12 +37,13 @@ class Stage:
         for name in present:
             (unfinished / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(self._directory / name, unfinished / name)
-        return unfinished.rename(backup)
+        patiently(unfinished.rename, backup)
+        return backup
 
     def publish(self, names: list[Path]) -> None:
         for name in names:
             (self._directory / name).parent.mkdir(parents=True, exist_ok=True)
-            (self.path / name).replace(self._directory / name)
+            patiently((self.path / name).replace, self._directory / name)
 
 
 def _is_same(one: Path, other: Path) -> bool:
@@ -51,4 +54,4 @@ def move_aside(path: Path, folder: Path) -> None:
     """Keep a file that trecx did not write in `folder`, unless that was done before."""
     if path.is_file() and not (folder / path.name).exists():
         folder.mkdir(exist_ok=True)
-        path.rename(folder / path.name)
+        patiently(path.rename, folder / path.name)

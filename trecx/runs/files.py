@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from trecx.core.errors import InputError
 
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 1, 1, 1, 1, 1)
+
+
+def patiently(change: Callable[..., object], *arguments: object) -> None:
+    """Rename or delete. Windows refuses that while a file is open, as it briefly is for a reader or a virus scanner."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            change(*arguments)
+            return
+        time.sleep(pause)
+    change(*arguments)
+
 
 @contextmanager
-def replacing(path: Path, durable: bool = False) -> Iterator[Path]:
+def replacing(path: Path, durable: bool = False, old_to: Path | None = None) -> Iterator[Path]:
     """A temporary path that becomes `path` on success. A `durable` file also survives a power cut."""
     temporary = path.with_name(f".{path.name}.part")
     try:
@@ -19,7 +32,9 @@ def replacing(path: Path, durable: bool = False) -> Iterator[Path]:
         if durable:
             with temporary.open("r+b") as file:
                 os.fsync(file.fileno())
-        temporary.replace(path)
+        if old_to and path.exists():
+            patiently(path.replace, old_to)
+        patiently(temporary.replace, path)
     finally:
         temporary.unlink(missing_ok=True)
 

@@ -1,4 +1,4 @@
-"""Writes result.h5. docs/output.md describes the format."""
+"""Writes and reads result.h5 and checkpoints. docs/output.md describes the format."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from trecx import __version__
-from trecx.core.errors import InputError
 from trecx.core.language.settings import Settings
+from trecx.runs.checksums import HEAD_BYTES, DamageError, Span, seal, verify
 from trecx.runs.files import check_version, replacing
 
-RESULT_FORMAT = 1
+RESULT_FORMAT = 2
 RESULT = "result.h5"
 CHECKPOINT = "checkpoint.h5"
+PREVIOUS_CHECKPOINT = "checkpoint-previous.h5"
 RECORDS = "records"
 
 
@@ -51,8 +52,8 @@ class _Guarded:
 
 
 @contextmanager
-def _signals_deferred() -> Iterator[None]:
-    """An interruption inside a call from HDF5 could leave a file that looks whole, so it has to wait."""
+def signals_deferred() -> Iterator[None]:
+    """An interruption has to wait. Inside a call from HDF5 it could leave a file that looks whole."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -70,32 +71,47 @@ def _signals_deferred() -> Iterator[None]:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Any]:
+def writing(path: Path, old_to: Path | None = None) -> Iterator[Any]:
     import h5py
 
     # Through a Python file, so that a full disk is an ordinary OSError and no HDF5 lock is needed.
-    with _signals_deferred(), replacing(path, durable=True) as temporary, temporary.open("w+b", buffering=0) as raw:
+    with signals_deferred(), replacing(path, True, old_to) as temporary, temporary.open("w+b", buffering=0) as raw:
         guarded = _Guarded(raw)
         try:
-            with h5py.File(guarded, "w") as file:
+            with h5py.File(guarded, "w", userblock_size=HEAD_BYTES) as file:
                 file.attrs.update(format=RESULT_FORMAT, version=__version__)
                 yield file
+                arrays = _spans(file)
         finally:
             if guarded.failure:
                 raise guarded.failure
+        seal(raw, arrays)
+
+
+def _spans(file: Any) -> dict[str, Span]:
+    """Where the arrays are that lie in one piece."""
+    spans = {}
+
+    def note(name: str, entry: Any) -> None:
+        if hasattr(entry, "shape") and entry.id.get_storage_size() and (start := entry.id.get_offset()):
+            spans[name] = start, entry.id.get_storage_size()
+
+    file.visititems(note)
+    return spans
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Any]:
+def reading(path: Path, is_needed: Callable[[str], bool] = lambda name: True) -> Iterator[Any]:
+    """The file, verified but for the arrays that are not needed, which may be large."""
     import h5py
 
+    verify(path, is_needed)
     try:
-        file = h5py.File(path, "r", locking=False)
-    except OSError as error:
-        raise InputError(f"cannot read '{path}': {error}. Delete it to compute this run again") from None
-    with file:
-        check_version(int(file.attrs.get("format", 0)), RESULT_FORMAT, path)
-        yield file
+        with h5py.File(path, "r", locking=False) as file:
+            check_version(int(file.attrs["format"]), RESULT_FORMAT, path)
+            yield file
+    except (OSError, KeyError, RuntimeError, ValueError, TypeError) as error:  # format 1 has no other sign of damage
+        raise DamageError(path, f"HDF5 cannot read it ({error})") from None
 
 
 def write_result(

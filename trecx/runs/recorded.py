@@ -37,13 +37,14 @@ def propagate_into(
                 position = _commit(directory, propagator, checkpoint, *propagator.advance(position))
                 report.progress("propagation", (position.time - schedule.begin) / (schedule.end - schedule.begin))
                 if time.monotonic() - saved > checkpoint_seconds:
-                    checkpoint.save()
+                    _save_if_allowed(directory, checkpoint)
                     saved = time.monotonic()
         except BaseException:
             with suppress(OSError):  # on a full disk the last checkpoint stays valid
                 checkpoint.save()
             raise
-        checkpoint.save()
+        _save_if_allowed(directory, checkpoint)
+        checkpoint.verify_records()
     mean = (schedule.end - schedule.begin) / position.steps
     report.say(f"{position.steps} steps, mean step={mean:.4g}, {position.rejected} rejected")
     directory.summary.update(steps=position.steps, mean_step=mean)
@@ -53,6 +54,14 @@ def propagate_into(
     for hook in hooks:
         hook.finish(directory, checkpoint.series(hook.name), final)
     return final
+
+
+def _save_if_allowed(directory: RunDirectory, checkpoint: Checkpoint) -> None:
+    """On Windows, a viewer that holds the last checkpoint open must not end the run."""
+    try:
+        checkpoint.save()
+    except PermissionError as error:
+        directory.report.say(f"Note: this checkpoint is left out: {error}")
 
 
 def _commit(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from collections.abc import Sequence
@@ -12,13 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from trecx.core.arrays import Array, RealArray
-from trecx.core.errors import InputError, RunError, unknown
+from trecx.core.errors import InputError, unknown
 from trecx.core.language.settings import Settings
 from trecx.core.registry import Registry
-from trecx.runs.claim import locked
-from trecx.runs.files import check_version
+from trecx.runs.claim import is_abandoned
 from trecx.runs.hdf5 import RESULT, reading
-from trecx.runs.source import INPUT_COPY, RUN_FORMAT, Source
+from trecx.runs.source import INPUT_COPY, Source
+from trecx.runs.summary import read_summary, verify_table
 from trecx.runs.text_file import decode, read_bytes
 from trecx.runs.text_table import read_table
 
@@ -46,26 +45,14 @@ class Result:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json; empty if there is none."""
-        path = self.path / "summary.json"
-        if not path.exists():
-            return {}
-        try:
-            summary = dict(json.loads(read_bytes(path)))
-        except (ValueError, TypeError):
-            raise InputError(f"'{path}' is damaged; 'trecx run' on its folder writes it again") from None
-        check_version(summary.get("format"), RUN_FORMAT, path)
-        return summary
+        return read_summary(self.path)
 
     @property
     def status(self) -> str:
         """completed, running, interrupted, failed or waiting; unknown for a C++ run that does not say."""
         status = str(self.summary.get("status", ""))
-        if status == "running":
-            try:
-                with suppress(OSError), locked(self.path) as has_locks:
-                    return "interrupted" if has_locks else status  # killed, with no chance to say so
-            except RunError:
-                pass
+        if status == "running" and is_abandoned(self.path):
+            return "interrupted"  # killed, with no chance to say so
         if status:
             return status
         if (self.path / "log").is_file() and b"run completed" in read_bytes(self.path / "log"):
@@ -96,7 +83,7 @@ class Result:
         """The names of the arrays in result.h5."""
         names: list[str] = []
         if (self.path / RESULT).exists():
-            with reading(self.path / RESULT) as file:
+            with reading(self.path / RESULT, lambda name: False) as file:
                 file.visititems(lambda name, entry: names.append(name) if hasattr(entry, "shape") else None)
         return names
 
@@ -105,7 +92,7 @@ class Result:
             raise InputError(f"'{self.path}' has no {RESULT}, as its status is {self.status}; table() reads text files")
         if name not in self.arrays:
             raise unknown("array", name, self.arrays)
-        with reading(self.path / RESULT) as file:
+        with reading(self.path / RESULT, name.__eq__) as file:
             entry = file[name]
             return (entry.asstr() if entry.dtype.kind == "O" else entry)[...]
 
@@ -113,6 +100,7 @@ class Result:
         """The columns of a text file of the run, by the names in its header."""
         if not (self.path / name).is_file():
             raise unknown(f"file of '{self.path}'", name, [file.name for file in self.path.iterdir()])
+        verify_table(self.path, name, self.summary)
         return read_table(self.path / name)
 
     def plot(

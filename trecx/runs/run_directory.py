@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
@@ -20,10 +19,11 @@ from trecx.core.language.builtin import Numbering, Title
 from trecx.core.language.settings import Settings
 from trecx.core.report import Report
 from trecx.core.space.index import Sector
+from trecx.runs.checksums import DamageError, verify
 from trecx.runs.claim import locked, new_directory
 from trecx.runs.earlier import Stage, move_aside
-from trecx.runs.files import replacing
-from trecx.runs.hdf5 import CHECKPOINT, RECORDS, RESULT, write_result
+from trecx.runs.files import patiently, replacing
+from trecx.runs.hdf5 import CHECKPOINT, PREVIOUS_CHECKPOINT, RECORDS, RESULT, write_result
 from trecx.runs.listing import expanded_input, input_listing
 from trecx.runs.source import (
     MANIFEST,
@@ -34,8 +34,8 @@ from trecx.runs.source import (
     kept_input,
     read_manifest,
 )
+from trecx.runs.summary import SUMMARY, read_summary, summary_text, verify_table
 
-SUMMARY = "summary.json"
 EXPANDED = "expanded.inp"
 FOREIGN_FILES = "earlier"
 _BOOKKEEPING = (MANIFEST, SUMMARY, EXPANDED, "linp", "outspec")
@@ -52,20 +52,32 @@ class RunDirectory:
         self._result_writers: list[Callable[[Any], None]] = []
         self._stage: Stage | None = None
         self._foreign: list[str] = []
+        self._written: set[str] = set()
+        self._damage: list[str] = []
 
     def write_text(self, name: str, text: str) -> None:
         """Writes a file of the run. An interruption leaves the old one whole."""
         with replacing(self._target(name)) as temporary:
             temporary.write_text(text, encoding="utf-8", errors="backslashreplace")
+        self._written.add(name)
 
     def append_text(self, name: str, text: str) -> None:
         """Adds text to the end of a file of the run."""
         with self._target(name).open("a", encoding="utf-8", errors="backslashreplace") as file:
             file.write(text)
+        self._written.add(name)
 
     def store(self, name: str, values: ArrayLike, unit: str = "a.u.", **attributes: Any) -> None:
         """Keep an array for result.h5, under a name such as `group/array`."""
         self._arrays[name] = (np.asarray(values), {"unit": unit, **attributes})
+
+    def _note_damage(self, damage: DamageError) -> None:
+        """For damage that the run mends. It is no warning, since the results are right."""
+        if damage.finding not in self._damage:
+            self._damage.append(damage.finding)
+            self.report.say(f"Note: {damage.finding}.")
+            with (self.path / "log").open("a", encoding="utf-8", errors="backslashreplace") as log:
+                print(damage.finding, file=log)
 
     def _store_layout(self, sector: Sector) -> None:
         self.store("basis/shape", sector.shape, "", axes=[*sector.floor_axes, "channel"])
@@ -101,7 +113,7 @@ class RunDirectory:
     def _opened(cls, source: Source, settings: Settings, report: Report) -> Iterator[RunDirectory]:
         digits = settings.get(Numbering).digits
         path = source.directory or new_directory(source.path, digits, partial(source.copy_to, settings=settings))
-        with locked(path) as has_locks:
+        with locked(path):
             directory, manifest = cls(path, settings, report), read_manifest(path)
             check_unchanged(path, manifest, settings)  # again, since another process may have worked here meanwhile
             directory._foreign = manifest.get("foreign", []) if manifest else foreign_files(path)
@@ -110,8 +122,6 @@ class RunDirectory:
             log = directory._target("outspec" if is_finished else "outf")
             with replacing(log) if is_finished else nullcontext(log) as file, directory._logged(file):
                 report.say(f"Run directory: {path}")
-                if not has_locks:
-                    report.say("This file system has no locks: do not start a second process in this directory.")
                 with directory._analysed_again() if is_finished else directory._running(manifest):
                     directory.write_text("linp", input_listing(settings))
                     if settings._supplied:
@@ -148,13 +158,13 @@ class RunDirectory:
     @contextmanager
     def _analysed_again(self) -> Iterator[None]:
         """Nothing changes before the analysis is complete, and what it replaces is kept in backupNN."""
-        before = _earlier_summary(self.path)
+        before = self._verified_summary()
         stage = self._stage = Stage(self.path)
         try:
             self.write_text(MANIFEST, kept_input(self.path, self.settings, self._foreign))
             yield
             self._stage, changed = None, stage.changed()
-            if changed or before.get("status") != "completed":
+            if changed or self._damage or before.get("status") != "completed":
                 replaced = [name for name in changed if (self.path / name).exists() and str(name) not in _BOOKKEEPING]
                 if replaced and (backup := stage.back_up([*replaced, *map(Path, _BOOKKEEPING)])):
                     self.report.say(f"The earlier {', '.join(map(str, replaced))} can be found in {backup}")
@@ -165,10 +175,30 @@ class RunDirectory:
         finally:
             stage.discard()
 
+    def _verified_summary(self) -> dict[str, Any]:
+        """That of the finished run. Notes all damage to its files, which are then written again."""
+        summary: dict[str, Any] = {}
+        with self._noting_damage():
+            summary = read_summary(self.path)
+        for name in summary.get("checksums", ()):
+            with self._noting_damage():
+                verify_table(self.path, name, summary)
+        with self._noting_damage():
+            verify(self.path / RESULT, lambda name: True)
+        return summary
+
+    @contextmanager
+    def _noting_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except DamageError as damage:
+            self._note_damage(damage)
+
     def _store_result(self) -> None:
         with self.report.stage("storing"):
             write_result(self.path / RESULT, self.settings, self._arrays, self._result_writers)
-            (self.path / CHECKPOINT).unlink(missing_ok=True)
+            for path in filter(Path.exists, (self.path / PREVIOUS_CHECKPOINT, self.path / CHECKPOINT)):
+                patiently(path.unlink)
             shutil.rmtree(self.path / RECORDS, ignore_errors=True)
 
     def _write_status(self, status: str, first_seconds: Mapping[str, float] | None = None) -> None:
@@ -181,29 +211,12 @@ class RunDirectory:
             "seconds": {name: round(seconds, 3) for name, seconds in self.report.seconds.items()}
             | dict(first_seconds or {}),
             "warnings": self.report.warnings,
+            **({"mended": self._damage} if self._damage and status == "completed" else {}),
             "version": __version__,
             "plugins": {plugin.name: f"{plugin.package} {plugin.version}".strip() for plugin in used},
         }
-        self.write_text(SUMMARY, json.dumps(_plain(summary), indent=1, ensure_ascii=False) + "\n")
+        names = sorted(self._written - {*_BOOKKEEPING, "WARNINGS", "log"})
+        tables = {name: self.path / name for name in names if (self.path / name).is_file()}
+        self.write_text(SUMMARY, summary_text(summary, tables if status == "completed" else None))
         self.write_text("WARNINGS", "".join(f"  1: {text}\n" for text in self.report.warnings))
         self.append_text("log", f"run {status}\n")
-
-
-def _plain(value: Any) -> Any:
-    """JSON has no arrays, complex numbers or NaN."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, complex):
-        value = [value.real, value.imag]
-    if isinstance(value, dict):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _earlier_summary(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads((path / SUMMARY).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return {}

@@ -13,8 +13,10 @@ from trecx.core.language.settings import LANGUAGE, Settings
 from trecx.core.language.text import MAX_INPUT_LENGTH
 from trecx.core.language.variation import changed
 from trecx.core.registry import Registry
+from trecx.runs.checksums import DamageError, text_checksum
+from trecx.runs.claim import LOCK, OWNER
 from trecx.runs.files import check_version, replacing
-from trecx.runs.hdf5 import CHECKPOINT, RESULT
+from trecx.runs.hdf5 import CHECKPOINT, PREVIOUS_CHECKPOINT, RESULT
 from trecx.runs.text_file import decode, read_bytes
 
 RUN_FORMAT = 1
@@ -77,6 +79,7 @@ def kept_input(directory: Path, settings: Settings, foreign: list[str]) -> str:
         "language": settings.language,
         "overrides": settings.overrides,
         "files": files,
+        "checksums": {copy: text_checksum(directory / copy) for copy in files.values() if (directory / copy).exists()},
         "settings": settings.as_text(analysis=False),
         "foreign": foreign,
     }
@@ -85,12 +88,12 @@ def kept_input(directory: Path, settings: Settings, foreign: list[str]) -> str:
 
 def foreign_files(directory: Path) -> list[str]:
     """What a directory holds before its first run here, such as the results of the C++ program."""
-    own = {INPUT_COPY, ".lock"}
+    own = {INPUT_COPY, LOCK, OWNER}
     return sorted(path.name for path in directory.iterdir() if path.is_file() and path.name not in own)
 
 
 def _stored_data(directory: Path) -> list[str]:
-    return [name for name in (RESULT, CHECKPOINT) if (directory / name).exists()]
+    return [name for name in (RESULT, CHECKPOINT, PREVIOUS_CHECKPOINT) if (directory / name).exists()]
 
 
 def check_unchanged(directory: Path, manifest: Mapping[str, Any], settings: Settings) -> None:
@@ -102,6 +105,9 @@ def check_unchanged(directory: Path, manifest: Mapping[str, Any], settings: Sett
             f"'{directory}' has lost its {MANIFEST}, which says how {stored[0]} was computed. "
             f"Restore it, or run a copy of '{INPUT_COPY}' as a new input."
         )
+    for copy, expected in manifest.get("checksums", {}).items():
+        if (directory / copy).exists() and text_checksum(directory / copy) != expected:
+            raise DamageError(directory / copy, "the checksum fails for its text", "Restore it from the original")
     before, now = manifest["settings"], settings.as_text(analysis=False)
     if differing := sorted(key for key in before.keys() | now.keys() if before.get(key) != now.get(key)):
         raise InputError(
