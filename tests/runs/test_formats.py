@@ -20,5 +20,6 @@ def test_a_stored_run_gives_the_result_of_a_new_one(stored, state, tmp_path):
     rerun(old, {"Spectrum:radialPoints": "70"})
     new = run((old / "inpc").read_text(), tmp_path, {"Laser:phiCEO": "1", "Spectrum:radialPoints": "70"})
     assert "Taken up from" in (old / ("outspec" if state == "finished" else "outf")).read_text()
+    assert "mended" not in summary(old)
     assert summary(old)["survival"] == pytest.approx(summary(new)["survival"], abs=1e-6)
     assert distance(table(old / "spec_total")[:, 1], table(new / "spec_total")[:, 1]) < 1e-4

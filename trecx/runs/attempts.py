@@ -10,7 +10,7 @@ from pathlib import Path
 from trecx.core.errors import RunError
 from trecx.core.report import Report
 from trecx.runs.claim import locked
-from trecx.runs.hdf5 import CHECKPOINT
+from trecx.runs.hdf5 import CHECKPOINT, PREVIOUS_CHECKPOINT
 
 
 class RunAgain(RunError):  # noqa: N818  (it is a request rather than a failure)
@@ -27,7 +27,8 @@ class RunAgain(RunError):  # noqa: N818  (it is a request rather than a failure)
         with locked(path):
             for name in self.discarded:
                 shutil.rmtree(path / name, ignore_errors=True)
-            (path / CHECKPOINT).unlink(missing_ok=True)
+            for name in (PREVIOUS_CHECKPOINT, CHECKPOINT):
+                (path / name).unlink(missing_ok=True)
 
 
 @contextmanager
