@@ -8,6 +8,7 @@ operator O differ from O by terms of low rank:
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -17,38 +18,60 @@ import numpy as np
 
 from trecx.core import (
     Array,
+    Coefficients,
     ComplexArray,
+    Discretization,
     Eigensolver,
     InputError,
     OperatorFloor,
     OperatorRequest,
     OperatorTree,
     Problem,
+    Products,
     Sparse,
     Term,
     TimeFactor,
     located,
+    read_axes,
     split_name,
 )
 from trecx.plugins.hybrid.cut import Cut
 from trecx.plugins.hybrid.low_rank import LowRank
-from trecx.plugins.hybrid.solver import LowRankSolver
-from trecx.plugins.hybrid.subsets import ORTHOGONAL_NAMES, Hybrid, Part, is_uniform
+from trecx.plugins.hybrid.solver import LowRankSolver, without_low_rank
+from trecx.plugins.hybrid.subsets import ORTHOGONAL_NAMES, Hybrid, Part, hybrid_basis, hybrid_of, is_uniform, renumbered
 from trecx.plugins.propagation.api import InitialState
 from trecx.plugins.vec.api import discrete_matrix
 
 
 class OrbitalHybrid(Hybrid):
-    """A space with orbitals, which plugins of the kind "orbitals" provide, and their orthogonal complement."""
+    """A space with orbitals, which plugins of the kind "orbitals" provide, and their orthogonal complement.
+
+    Any further functions belong to the complement, and block factors do not count their subsets.
+    """
 
     def __init__(self, problem: Problem, main: Part, others: Sequence[Part]) -> None:
-        if len(others) > 1 or {main.name, others[0].name} != ORTHOGONAL_NAMES:
+        own = [part for part in others if part.rows[0].name == "Orbital"]
+        if len(own) > 1 or {main.name, own[0].name} != ORTHOGONAL_NAMES:
             raise InputError(
                 "orbitals lie in the span of the other subset, so the two must be kept orthogonal: "
                 "use two subsets, and name them Subspace and Complement"
             )
-        super().__init__(problem, main, others)
+        main_in_span, *further = renumbered(main, *(part for part in others if part not in own))
+        self._further = hybrid_of(problem, main_in_span, further) if further else None
+        self._span = span = self._further or Discretization(problem, read_axes(main.rows, problem.settings))
+        self.problem, self.index, self.sector, self.size = problem, span.index, span.sector, span.size
+        main, subspace = renumbered(main, *own)
+        self.main, self.others, self.overlap = main, (subspace,), span.overlap
         self._is_finding_orbitals = False
+
+    def products(self, unscaled: bool = False) -> Products:
+        return self._span.products(unscaled)
+
+    def overlap_operator(self, unscaled: bool = False) -> OperatorTree:
+        return self._span.overlap_operator(unscaled)
+
+    def on_axes(self, data: ComplexArray) -> Coefficients:
+        return self._span.on_axes(data)
 
     @cached_property
     def orbitals(self) -> tuple[ComplexArray, ComplexArray]:
@@ -65,7 +88,8 @@ class OrbitalHybrid(Hybrid):
         if np.linalg.cond(bras @ kets) > 1e8:
             raise InputError("the orbitals are linearly dependent; remove the repeated ones", row.where())
         largest = kets[np.abs(kets).round(12).argmax(0), np.arange(len(bras))]
-        kets = kets * (np.abs(largest) / largest / np.linalg.norm(kets, axis=0))
+        norms = (kets.conj() * self._overlapped(kets)).sum(0).real
+        kets = kets * (np.abs(largest) / largest / np.sqrt(norms))
         # Orbitals of different rows may overlap. Rounding errors must not spread one over the others' channels.
         dual = np.linalg.inv(bras @ kets)
         return kets, np.where(np.abs(dual) > 1e-10 * np.abs(dual).max(), dual, 0) @ bras
@@ -77,9 +101,11 @@ class OrbitalHybrid(Hybrid):
         total = OperatorTree.from_terms(self.size, [])
         borders: dict[TimeFactor, list[tuple[Array, Sparse]]] = {}
         for blocks, group in self.by_blocks([self._with_named_matrix(term) for term in terms]):
-            tree = super().operator(group, unscaled, parameters)
-            if not blocks[inside, inside] and any(isinstance(floor, LowRank) for _, _, floor in tree.terms()):
-                raise InputError(f"a Matrix acts on the orbitals, so its block factor must be <{inside},{inside}>")
+            if matrices := [term for term in group if self._names_a_matrix(term)]:
+                total += blocks[inside, inside] * super().operator(matrices, unscaled, parameters)
+                if not blocks[inside, inside]:
+                    raise InputError(f"a Matrix acts on the orbitals, so its block factor must be <{inside},{inside}>")
+            tree = self._span.operator([term for term in group if term not in matrices], unscaled, parameters)
             total += blocks[outside, outside] * tree
             if not is_uniform(blocks):
                 ordered = blocks[np.ix_([inside, outside], [inside, outside])]
@@ -89,28 +115,38 @@ class OrbitalHybrid(Hybrid):
         return total + total.from_terms(self.size, [(factor, 1.0, one) for factor, one in floors.items() if one.rank])
 
     def product(self, special: str | None, request: OperatorRequest) -> list[OperatorFloor]:
-        if special is None or special in self.problem.registry.names("special operator") or not self._matrix_names:
-            return super().product(special, request)
+        """For a term that names a matrix."""
         if request.factors:
             raise InputError(f"[[{special}]] stands for all axes, so it takes no other factor than that of the block")
         left, _, _, bras = self._projectors(request.products.unscaled)
-        return [LowRank(left @ discrete_matrix(special, len(bras), self.problem.settings), bras)]
+        return [LowRank(left @ discrete_matrix(str(special), len(bras), self.problem.settings), bras)]
 
     def eigensolver(self, operator: OperatorTree) -> Eigensolver:
-        if any(isinstance(floor, LowRank) for _, _, floor in operator.terms()):
-            return LowRankSolver(operator, super().eigensolver)
-        return super().eigensolver(operator)
+        if any(floor.as_low_rank() for _, _, floor in operator.terms()):
+            return LowRankSolver(operator, self._span.eigensolver, self.overlap)
+        return self._span.eigensolver(operator)
 
     def cut(self, operator: OperatorTree, energy: float) -> Cut:
-        solver = self.problem.eigensolver(operator)
-        main = solver.main if isinstance(solver, LowRankSolver) else solver
-        cut = Cut(self.sector, self.size, main, energy)
+        main = without_low_rank(operator)
+        if self._further:
+            cut = self._further.cut(main, energy)
+        else:
+            solver = self.problem.eigensolver(operator) if main is operator else self._span.eigensolver(main)
+            cut = Cut(self.sector, self.size, solver, energy)
         cut.spare(*self.orbitals)
         return cut
 
     @cached_property
     def _matrix_names(self) -> set[str]:
         return {name for find in self.problem.registry.all("matrices").values() for name in find(self.problem.settings)}
+
+    def _names_a_matrix(self, term: Term) -> bool:
+        known = self.problem.registry.names("special operator")
+        special = [re.split("[:@]", factor.text)[0] for factor in term.factors if factor.kind == "special"]
+        return bool(self._matrix_names) and any(name not in known for name in special)
+
+    def _overlapped(self, kets: ComplexArray) -> ComplexArray:
+        return np.column_stack([self.overlap.apply(ket) for ket in kets.T]) if self.overlap else kets
 
     def _with_named_matrix(self, term: Term) -> Term:
         """<0,0><name> is <0,0>[[name]]."""
@@ -120,11 +156,17 @@ class OrbitalHybrid(Hybrid):
         return term
 
     def _projectors(self, unscaled: bool) -> tuple[ComplexArray, ComplexArray, ComplexArray, ComplexArray]:
-        """Columns and rows of P on the left of an operator, then on its right. An expectation value has P† there."""
+        """Columns and rows of S P S⁻¹, left of an operator, and of P, on its right. An expectation value has P†."""
         if self._is_finding_orbitals:
             raise InputError("the operator that defines orbitals cannot itself refer to them; remove its block factor")
         kets, bras = self.orbitals
-        return (bras.conj().T, kets.conj().T, kets, bras) if unscaled else (kets, bras, kets, bras)
+        if unscaled:
+            return bras.conj().T, kets.conj().T, kets, bras
+        if not self.overlap:
+            return kets, bras, kets, bras
+        if not (factors := self.overlap.orthonormal()):
+            raise InputError("orbitals cannot be combined with these further functions")
+        return self._overlapped(kets), bras @ factors[1] @ factors[0], kets, bras
 
     def _low_rank(self, pieces: Sequence[tuple[Array, Sparse]], unscaled: bool) -> LowRank:
         left_columns, left_rows, kets, bras = self._projectors(unscaled)
@@ -144,7 +186,7 @@ class OrbitalHybrid(Hybrid):
 
 
 def initial_orbital(problem: Problem, argument: str, begin: float) -> InitialState:
-    if not isinstance(hybrid := problem.discretization, OrbitalHybrid):
+    if not (hybrid := hybrid_basis(problem)) or not hybrid.orbitals:
         raise InputError("kind=Orbital needs a hybrid basis with the axis Orbital")
     kets, bras = hybrid.orbitals
     number = problem.settings.number(argument or "0")

@@ -8,20 +8,29 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, ComplexArray, Eigenpairs, Eigensolver, OperatorTree, Sparse
-from trecx.plugins.hybrid.low_rank import LowRank
+from trecx.core import Array, ComplexArray, Eigenpairs, Eigensolver, OperatorTree, Overlap, Sparse
+
+
+def without_low_rank(operator: OperatorTree) -> OperatorTree:
+    """B. It is the operator itself if that has no floor of low rank."""
+    kept = [term for term in operator.terms() if not term[2].as_low_rank()]
+    return operator.from_terms(operator.size, kept) if len(kept) < len(operator.terms()) else operator
 
 
 class LowRankSolver(Eigensolver):
     """`main` solves for B alone. The whole matrix is formed only when eigenvectors are asked for."""
 
-    def __init__(self, operator: OperatorTree, make: Callable[[OperatorTree], Eigensolver]) -> None:
-        self._operator, self._make, terms = operator, make, operator.terms()
-        self.main = make(operator.from_terms(operator.size, [t for t in terms if not isinstance(t[2], LowRank)]))
+    def __init__(
+        self, operator: OperatorTree, make: Callable[[OperatorTree], Eigensolver], overlap: Overlap | None
+    ) -> None:
+        self._operator, self._make, self.main = operator, make, make(without_low_rank(operator))
         self.largest_block = self.main.largest_block
-        floors = [(weight, floor) for _, weight, floor in terms if isinstance(floor, LowRank)]
-        self._columns = np.hstack([weight * floor.columns.toarray() for weight, floor in floors])
-        self._rows = sp.vstack([floor.rows for _, floor in floors])
+        factors = [(weight, found) for _, weight, floor in operator.terms() if (found := floor.as_low_rank())]
+        self._columns = np.asfortranarray(np.hstack([complex(weight) * u.toarray() for weight, (u, _) in factors]))
+        self._rows = sp.vstack([v for _, (_, v) in factors])
+        if overlap:  # a resolvent multiplies its ket by the overlap
+            for column in self._columns.T:
+                overlap.solve(column)
 
     @cached_property
     def _whole(self) -> Eigensolver:

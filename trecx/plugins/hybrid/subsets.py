@@ -12,6 +12,7 @@ import numpy as np
 from trecx.core import (
     Array,
     AxisRow,
+    ComplexArray,
     Discretization,
     InputError,
     OperatorTree,
@@ -45,6 +46,11 @@ class Hybrid(Discretization, ABC):
     def __init__(self, problem: Problem, main: Part, others: Sequence[Part]) -> None:
         super().__init__(problem, read_axes(main.rows, problem.settings))
         self.main, self.others = main, tuple(others)
+
+    @property
+    def orbitals(self) -> tuple[ComplexArray, ComplexArray] | None:
+        """If there are any, their kets as columns and their duals as rows."""
+        return None
 
     @abstractmethod
     def cut(self, operator: OperatorTree, energy: float) -> Cut:
@@ -123,13 +129,22 @@ def _from_input(problem: Problem) -> Hybrid | None:
             f"{' or '.join(special)}; here there are {len(mains)} of ordinary axes",
             (mains or others)[-1].rows[0].where(),
         )
-    if not others:
-        return None
-    for part in others[1:]:
-        if part.rows[0].name != others[0].rows[0].name:
-            raise part.rows[0].error("name", f"cannot be combined with {others[0].rows[0].name} in one basis")
-    with located(others[0].rows[0].where()):
-        return problem.registry.get("hybrid axis", str(others[0].rows[0].name))(problem, mains[0], others)
+    return hybrid_of(problem, mains[0], others) if others else None
+
+
+def hybrid_of(problem: Problem, main: Part, others: Sequence[Part]) -> Hybrid:
+    """Orbitals lie in the span of all other subsets, which must be of one kind."""
+    first = next((part for part in others if part.rows[0].name == "Orbital"), others[0]).rows[0]
+    for row in (part.rows[0] for part in others):
+        if first.name not in ("Orbital", row.name):
+            raise row.error("name", f"cannot be combined with {first.name} in one basis")
+    with located(first.where()):
+        return problem.registry.get("hybrid axis", str(first.name))(problem, main, others)
+
+
+def renumbered(*parts: Part) -> list[Part]:
+    """Counted among themselves, in the order of `Axis`."""
+    return [replace(part, number=sum(other.number < part.number for other in parts)) for part in parts]
 
 
 def spectral_cut(problem: Problem, projection: str, energy: float) -> Cut | None:

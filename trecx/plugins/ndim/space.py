@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 from trecx.core import (
     STATIC,
+    Array,
     Coefficients,
     ComplexArray,
     Eigensolver,
@@ -24,7 +25,6 @@ from trecx.core import (
     Sparse,
     SparseFloor,
     Term,
-    TimeFactor,
     located,
     split_name,
 )
@@ -39,10 +39,6 @@ from trecx.plugins.ndim.woodbury import Woodbury, independent
 from trecx.plugins.propagation.api import initial_state, read_schedule
 
 
-class _Border(SparseFloor):
-    """Marks the part of a product that involves the further functions, until its block factor is applied."""
-
-
 class NdimHybrid(Hybrid):
     overlap: Woodbury
 
@@ -55,7 +51,7 @@ class NdimHybrid(Hybrid):
             check_placement(problem, self.sector, basis)
         self._elements = Elements(self.sector, [basis for _, basis in owned])
         self._borders: dict[tuple[object, ...], Sparse] = {}
-        self._wants_border = True
+        self._border_blocks: Array | None = None  # while this is set, `product` makes borders
         main_size, unit = self.sector.size, self._elements.border(Integrand(lambda grid: np.ones(1)), False).matrix()
         schur = unit[main_size:, main_size:] - unit[main_size:, :main_size] @ unit[:main_size, main_size:]
         kept, kets, bras = independent(_without_noise(schur.toarray()))
@@ -67,29 +63,25 @@ class NdimHybrid(Hybrid):
         self.overlap = Woodbury(unit[self._kept][:, self._kept], kets, bras)
 
     def operator(self, terms: Sequence[Term], unscaled: bool, parameters: Mapping[str, Any]) -> OperatorTree:
-        found: list[tuple[TimeFactor, complex, OperatorFloor]] = []
-        main = self.main.number
+        total, main = OperatorTree.from_terms(self.size, []), self.main.number
         for blocks, group in self.by_blocks(terms):
             if not is_uniform(blocks) and {part.name for part in (self.main, *self.others)} >= ORTHOGONAL_NAMES:
                 raise InputError(
                     "Ndim functions overlap with the main subset, so there are no blocks of an orthogonal Subspace "
                     "and Complement. Use <allOnes>, or rename the subsets to get the blocks of the overlapping ones"
                 )
-            self._wants_border = int(np.count_nonzero(blocks)) > bool(blocks[main, main])
-            for factor, weight, floor in super().operator(group, unscaled, parameters).terms():
-                if isinstance(floor, _Border):
-                    border = floor.matrix().tocoo()
-                    border.data = border.data * blocks[self._block[border.row], self._block[border.col]]
-                    border.eliminate_zeros()
-                    found.append((factor, weight, SparseFloor(border)))
-                else:
-                    found.append((factor, weight * blocks[main, main], floor))
-        return OperatorTree.from_terms(self.size, found)
+            total += blocks[main, main] * super().operator(group, unscaled, parameters)
+            if np.count_nonzero(blocks) > bool(blocks[main, main]):
+                self._border_blocks = blocks
+                try:
+                    total += super().operator(group, unscaled, parameters)
+                finally:
+                    self._border_blocks = None
+        return total
 
     def product(self, special: str | None, request: OperatorRequest) -> list[OperatorFloor]:
-        wanted, floors = self._wants_border, super().product(special, request)
-        if not wanted:
-            return floors
+        if (blocks := self._border_blocks) is None:
+            return super().product(special, request)
         unscaled = request.products.unscaled and self._has_complex_functions()
         if (name := (unscaled, *key(special, request))) not in self._borders:
             with self.problem.report.stage("Ndim integrals"):
@@ -97,7 +89,10 @@ class NdimHybrid(Hybrid):
             self._borders[name] = border[self._kept][:, self._kept]
             if special:
                 check_singularities(self.problem, special, self._elements.bases)
-        return [*floors, _Border(self._borders[name])]
+        weighted = self._borders[name].tocoo(copy=True)
+        weighted.data = weighted.data * blocks[self._block[weighted.row], self._block[weighted.col]]
+        weighted.eliminate_zeros()
+        return [SparseFloor(weighted)]
 
     def overlap_operator(self, unscaled: bool = False) -> OperatorTree:
         return self.problem.operator("<<Overlap>>", unscaled)
