@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from trecx.core import OperatorFloor, Problem, split_name
+from trecx.core import ComplexArray, OperatorFloor, Part, Problem, SparseFloor, split_name
 from trecx.core.language.builtin import BasisConstraint
 from trecx.core.space.index import build_index, read_constraints
 from trecx.testing.common import problem_of, random_state, require, require_close
@@ -32,7 +34,8 @@ def check_potential(formula: str, lower: float = 0.1, upper: float = 10.0) -> No
 def check_operator(operator: str, text: str, hermitian: bool = True) -> None:
     """An operator string, on the axes of the input: each floor adds weight · O x to `out` and leaves x alone.
 
-    A linear floor is linear and equals its matrix. The compiled product equals the sum of the floors.
+    A linear floor is linear and agrees with its matrix and its other optional methods, be they its own or the
+    defaults. The compiled product equals the sum of the floors.
     """
     problem = problem_of(text)
     tree, x = problem.operator(operator), random_state(problem)
@@ -62,10 +65,46 @@ def _check_floor(floor: OperatorFloor, problem: Problem) -> None:
     scaled, scale = np.zeros_like(x), float(np.abs(product).max())
     floor.apply(1.0, 3j * x, scaled)
     require_close(scaled, 3j * product, 1e-11, f"{name} is not linear, and must say so with linear = False")
-    if type(floor).matrix is not OperatorFloor.matrix:
-        matrix = floor.matrix()
-        rows, columns = matrix.shape
-        require_close(matrix @ x[:columns], product[:rows], 1e-10, f"{name}.matrix differs from apply", scale)
+    sector, factors, matrix = problem.sector, floor.as_low_rank(), floor.as_sparse()
+    has_matrix = type(floor).matrix is not OperatorFloor.matrix
+    forms: dict[str, Sequence[OperatorFloor | None] | None] = {
+        "matrix": [SparseFloor(floor.matrix())] if has_matrix else None,
+        "as_products": floor.as_products(),
+        "as_sparse": None if matrix is None else [SparseFloor(matrix)],
+        "split_within_channels": floor.split_within_channels(sector),
+    }
+    for method, floors in forms.items():
+        if floors is not None:
+            require_close(_applied(floors, x), product, 1e-10, f"{name}.{method} differs from apply", scale)
+    if factors:
+        require_close(factors[0] @ (factors[1] @ x), product, 1e-10, f"{name}.as_low_rank differs from apply", scale)
+    if problem.discretization.is_one_sector:
+        _check_parts(floor, problem, scale)
+
+
+def _check_parts(floor: OperatorFloor, problem: Problem, scale: float) -> None:
+    name, sector, x = type(floor).__name__, problem.sector, random_state(problem)
+    for dimension in (0, -1):
+        every = np.arange(sector.shape[dimension])
+        even, odd = (Part(sector, dimension, kept, len(every[::2])) for kept in (every[::2], every[-1::-2]))
+        for targets, sources in ((even, even), (odd, even)):
+            wanted = targets.selection @ _applied([floor], sources.selection.T @ (sources.selection @ x))
+            found = _applied([floor.restricted(targets, sources)], sources.selection @ x)
+            require_close(found, wanted, 1e-10, f"{name}.restricted differs from apply", scale)
+    count, inside = sector.shape[-1], floor.split_within_channels(sector)[0]
+    allowed = abs(floor.couplings(sector)).toarray() > 0
+    for channel in range(0, count, 1 + count // 16):
+        is_own = np.arange(count) == channel
+        product, within = (sector.view(_applied([one], (sector.view(x) * is_own).ravel())) for one in (floor, inside))
+        require_close(product[..., ~allowed[:, channel]], 0, 1e-10, f"{name}.couplings misses a channel", scale)
+        require_close(within[..., ~is_own], 0, 1e-10, f"the part of {name} within channels couples them", scale)
+
+
+def _applied(floors: Sequence[OperatorFloor | None], x: ComplexArray) -> ComplexArray:
+    out = np.zeros_like(x)
+    for floor in filter(None, floors):
+        floor.apply(1.0, x, out)
+    return out
 
 
 def check_constraint(name: str, text: str) -> None:
