@@ -5,9 +5,10 @@ import pytest
 import scipy.sparse as sp
 from support import settings
 
-from trecx.core import STATIC, Equation, OperatorFloor, OperatorTree, Problem, SparseFloor
+from trecx.core import STATIC, Equation, OperatorFloor, OperatorTree, Problem, Schedule, SparseFloor
 from trecx.plugins.division.divided import divided
 from trecx.plugins.imex.api import ImplicitExplicit
+from trecx.plugins.propagation.numerics import choose_stepper
 from trecx.plugins.rk4.api import RungeKutta4
 from trecx.plugins.skipping.stepper import skipping_empty_channels
 from trecx.plugins.threads.team import ThreadTeam
@@ -106,6 +107,14 @@ def test_rk4_on_threads(make, waves, words, monkeypatch):
     serial = RungeKutta4(equation)
     assert np.abs(advanced(divided(serial), state) - advanced(serial, state)).max() < 1e-13
     assert words in said[0]
+
+
+@EACH
+def test_the_program_can_choose_a_stepper(make):
+    equation, state = equation_and_state(make, 4)
+    equation.problem.hamiltonian = lambda: equation.hamiltonian
+    chosen = choose_stepper(equation, Schedule(0, 1, 1))
+    assert np.abs(advanced(chosen, state) - advanced(RungeKutta4(equation), state, 40)).max() < 1e-8
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trecx.core import ComplexArray, Equation, ODEstep, Problem, Projector, Schedule, located
+from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Projector, Schedule, located
 from trecx.plugins.cut_energy import CutEnergy, Projection
 from trecx.plugins.rk4.api import RungeKutta4
 
@@ -48,7 +48,10 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
         or equation.projector
     ):
         return None
-    solver = problem.eigensolver(hamiltonian)
+    try:
+        solver = problem.eigensolver(hamiltonian)
+    except InputError:  # a floor without a matrix
+        return None
     if solver.largest_block > _CHEAP_BLOCK:
         return None
     # The bias falls with the ratio of the cut to the energies of the deepest level, the photons and the quiver motion.

@@ -41,7 +41,8 @@ class ImplicitExplicit(ODEstep):
                 working, self._into, self._back = orthonormalised(equation)
             if equation.problem.discretization.extra:
                 working = with_border_of_low_rank(working)
-        self.transformed = equation.size if self._into else 0
+        if self._into is None and type(self).leave is ImplicitExplicit.leave:
+            self.transformed = 0
         self.solver = ImplicitPart(working)
         self._working, self._explicit = working, working.with_operator(self.solver.rest)
         store = equation.vectors(PLACES)
