@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from support import settings
+from support import run, settings, summary
 
-from trecx.core import STATIC, Equation, OperatorFloor, OperatorTree, Problem, Schedule, SparseFloor
+from trecx.core import STATIC, Discretization, Equation, OperatorFloor, OperatorTree, Problem, SparseFloor
 from trecx.plugins.division.divided import divided
 from trecx.plugins.imex.api import ImplicitExplicit
-from trecx.plugins.propagation.numerics import choose_stepper
 from trecx.plugins.rk4.api import RungeKutta4
 from trecx.plugins.skipping.stepper import skipping_empty_channels
 from trecx.plugins.threads.team import ThreadTeam
@@ -109,12 +108,18 @@ def test_rk4_on_threads(make, waves, words, monkeypatch):
     assert words in said[0]
 
 
-@EACH
-def test_the_program_can_choose_a_stepper(make):
-    equation, state = equation_and_state(make, 4)
-    equation.problem.hamiltonian = lambda: equation.hamiltonian
-    chosen = choose_stepper(equation, Schedule(0, 1, 1))
-    assert np.abs(advanced(chosen, state) - advanced(RungeKutta4(equation), state, 40)).max() < 1e-8
+def test_a_whole_run_with_a_chosen_stepper_needs_no_matrix(monkeypatch, tmp_path):
+    text = ATOM.format(waves=3).replace("0.05<<Z>>", "0.1[[Mine]], initial=1/2<<Laplacian>>-<<Coulomb>>")
+    found, product = [], Discretization.product
+    for make in (OnlyApply, sparse):
+
+        def with_mine(space, special, request, make=make):
+            return [make(space.problem)] if special else product(space, special, request)
+
+        monkeypatch.setattr(Discretization, "product", with_mine)
+        found.append(summary(run(text + "TimePropagation: end=2", tmp_path))["survival"])
+    assert found[0] == pytest.approx(found[1], abs=1e-6)
+    assert found[0] < 0.999
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Problem, RealArray
+from trecx.core import ComplexArray, Evolution, InputError, Problem, RealArray
 from trecx.plugins.checks.api import Check, Watched
 from trecx.plugins.laser.api import LaserField
 from trecx.runs import Quantity, Result, RunDirectory
@@ -32,7 +32,11 @@ def _obstacle(evolution: Evolution) -> str | None:
     peak = max((pulse.amplitude for pulse in laser.pulses), default=0.0)
     if np.abs(laser(np.array([evolution.schedule.end]))[0]).max() > 1e-4 * peak:
         return "the field is still on at the end, so they would depend on the gauge"
-    if problem.eigensolver(hamiltonian).largest_block > LARGEST_BLOCK:
+    try:
+        largest = problem.eigensolver(hamiltonian).largest_block
+    except InputError:
+        return "a term of the hamiltonian has no matrix"
+    if largest > LARGEST_BLOCK:
         return f"the hamiltonian couples more than {LARGEST_BLOCK} coefficients, too many to find all bound states"
     return None
 
