@@ -28,6 +28,7 @@ class Spectrum(Category):
         None, "what to write, by default partial or total; see 'trecx help \"spectrum view\"'", flag="plot"
     )
     i_surff: bool = item(False, "add the flux after the end, so that no field-free time is needed")
+    waves: str = item("Volkov", "the final waves; Coulomb is for a potential with its whole tail −Z/r", flag="waves")
     recompute: bool = item(True, "accepted for old command lines; spectra are always recomputed", flag="recompute")
 
 
@@ -96,6 +97,7 @@ def trecx_register(register: Register) -> None:
     register("output", "spectrum", ".output:spectrum_output", "the files spec_*")
     register("spectrum method", "line", ".line:for_line", "one particle on a Cartesian axis")
     register("spectrum method", "sphere", ".sphere:for_sphere", "one particle in Phi, Eta, Rn")
+    register("final waves", "Volkov", ".volkov:volkov_waves", "for a potential that ends at the surface")
     for name, (target, summary) in _VIEWS.items():
         register("spectrum view", name, f".{target}", summary)
     summary = "checks a spectrum's range, grid and integral"

@@ -16,6 +16,7 @@ class Amplitudes:
     """`values` has shape (momenta, waves). On a line there are no `waves`, and the columns are +k and −k.
 
     They are always those of the laboratory; `rotated` says that the basis of the propagation was not.
+    `error` is the relative error of dP/dE that the final waves leave, where they have an estimate of it.
     """
 
     k: RealArray
@@ -23,6 +24,7 @@ class Amplitudes:
     waves: Waves | None = None
     from_zero: bool = True
     rotated: bool = False
+    error: float | None = None
 
     @property
     def parts(self) -> list[Amplitudes]:

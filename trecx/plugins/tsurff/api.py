@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from .mixture import Mixture, stored_spectrum
     from .momenta import Window, default_max_energy, flux_window, momentum_grid
     from .one_particle import OneParticleSpectrum
+    from .outflow import FinalWaves, Outflow
     from .sphere import SphereSpectrum
     from .surface import outside_slots, surface_points, surface_values
     from .surface_flux import SIGNS, add_field_term, final_l_max, plane_wave_factors, spherical_wave_factors
+    from .tail import Tail, tails_of
     from .views import Table, takes_no_argument
     from .volkov import (
         NOTICEABLE_TAIL,
@@ -38,10 +40,13 @@ else:
 
 __all__ = [
     "Amplitudes",
+    "FinalWaves",
+    "FinalWavesKind",
     "Frame",
     "Mixture",
     "NOTICEABLE_TAIL",
     "OneParticleSpectrum",
+    "Outflow",
     "SIGNS",
     "Spectrum",
     "SpectrumAnalysisKind",
@@ -51,6 +56,7 @@ __all__ = [
     "SphereSpectrum",
     "SurfaceFrameKind",
     "Table",
+    "Tail",
     "VelocityGauge",
     "Waves",
     "Window",
@@ -71,6 +77,7 @@ __all__ = [
     "stored_spectrum",
     "surface_points",
     "surface_values",
+    "tails_of",
     "takes_no_argument",
 ]
 
@@ -78,6 +85,11 @@ __all__ = [
 class SpectrumMethodKind(Protocol):
     def __call__(self, evolution: Evolution, /) -> OutputHook | None:
         """`spectrum method`, asked if there is a `Spectrum` or `Surface`; first. For axes that have no method yet."""
+
+
+class FinalWavesKind(Protocol):
+    def __call__(self, problem: Problem, tail: Tail, /) -> FinalWaves | None:
+        """`final waves`, named by `Spectrum: waves`. None stands for Volkov waves."""
 
 
 class SpectrumViewKind(Protocol):

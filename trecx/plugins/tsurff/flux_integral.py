@@ -50,10 +50,10 @@ def _gauss(count: int) -> tuple[RealArray, RealArray]:
 
 
 @cache
-def _to_legendre() -> RealArray:
+def _to_legendre(count: int) -> RealArray:
     """From the values on a panel to their Legendre coefficients."""
-    x, weights = _gauss(NODES)
-    return np.ascontiguousarray((legendre.legvander(x, NODES - 1) * weights[:, None] * (np.arange(NODES) + 0.5)).T)
+    x, weights = _gauss(count)
+    return np.ascontiguousarray((legendre.legvander(x, count - 1) * weights[:, None] * (np.arange(count) + 0.5)).T)
 
 
 @cache
@@ -99,26 +99,42 @@ def resampled(series: Series, times: RealArray) -> Array:
 
 
 class FluxIntegral:
-    """`bandwidth` bounds the energies in both the phases and the data. The members of a team share the momenta."""
+    """`bandwidth` bounds the energies in both the phases and the data. The members of a team share the momenta.
 
-    def __init__(self, window: Window, frame: Frame, bandwidth: float, member: Member) -> None:
-        self._window, self._member = window, member
+    `times` has the shape (panels, nodes), and `excursion` is α at these.
+    """
+
+    def __init__(self, window: Window, frame: Frame, bandwidth: float, member: Member, fewest: bool = False) -> None:
+        self._window, self._frame, self._bandwidth, self.member, self.end = window, frame, bandwidth, member, window.end
         length = 1.2 * NODES / bandwidth
         spans = [(window.begin, window.fade), (window.fade, window.end)]
         edges = np.unique(np.concatenate([np.linspace(a, b, math.ceil((b - a) / length) + 1) for a, b in spans]))
-        x, weights = _gauss(NODES)
         self._middles, self._halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+        count = min(NODES, math.ceil(NODES * 2 * self._halves.max() / length) + 64) if fewest else NODES
+        x, weights = _gauss(count)
         self.times = self._middles[:, None] + self._halves[:, None] * x
         flat = self.times.ravel()
         rates = (
-            np.column_stack([frame.potential(flat), frame.energy(flat)]).reshape(-1, NODES, 4)
+            np.column_stack([frame.potential(flat), frame.energy(flat)]).reshape(-1, count, 4)
             * self._halves[:, None, None]
         )
-        running = legendre.legvander(x, NODES) @ legendre.legint(_to_legendre(), lbnd=-1)
+        running = legendre.legvander(x, count) @ legendre.legint(_to_legendre(count), lbnd=-1)
         totals = np.cumsum(weights @ rates, 0)
         # Counted from the end, so that b(k) is the amplitude of the plane wave that the state has after the pulse.
         integrals = running @ rates + (totals - weights @ rates - totals[-1])[:, None]
         self.excursion, self._extra_phase = integrals[..., :3], integrals[..., 3]
+
+    def with_fewest_nodes(self) -> FluxIntegral:
+        """For those who sum over all `times`: a Gauss rule integrates twice the degree that it interpolates."""
+        return FluxIntegral(self._window, self._frame, self._bandwidth / 2, self.member, fewest=True)
+
+    def weighted(self, panel: int, surface: Callable[[RealArray], ComplexArray]) -> ComplexArray | None:
+        """i dt `surface(times)` on a panel, read by the root for all members; None if nothing is on the surface."""
+        times = self.times[panel]
+        weights = 1j * _gauss(len(times))[1] * self._halves[panel] * self._window.weight(times)
+        weights = weights * np.exp(1j * self._extra_phase[panel])
+        data = self.member.broadcast(None if self.member.rank else surface(times) * weights[:, None])
+        return data if np.abs(data).max() > NOTHING else None
 
     def __call__(
         self,
@@ -133,7 +149,7 @@ class FluxIntegral:
         `grid_for` is told the largest k·α of a part. `surface(times)` has shape (times, columns).
         `remainder` (momenta, columns) stands for all later times.
         """
-        member, width = self._member, min(K_PER_BLOCK, -(-len(k) // self._member.size))
+        member, width = self.member, min(K_PER_BLOCK, -(-len(k) // self.member.size))
         blocks = [slice(first, first + width) for first in range(0, len(k), width)]
         lowest, highest = np.array([k[block][[0, -1]] for block in blocks]).T
         centres, farthest = (lowest**2 + highest**2) / 4, np.linalg.norm(self.excursion, axis=-1).max(1)
@@ -143,10 +159,9 @@ class FluxIntegral:
             for grid in dict.fromkeys([grid_for(0.0), *chain(*grids)])
         }
         for panel, times in enumerate(self.times):
-            weights = 1j * _gauss(NODES)[1] * self._halves[panel] * self._window.weight(times)
-            weights = weights * np.exp(1j * self._extra_phase[panel])
-            data = member.broadcast(None if member.rank else surface(times) * weights[:, None])
-            counts = self._needed_nodes(panel, highest, centres) if np.abs(data).max() > NOTHING else []
+            if (data := self.weighted(panel, surface)) is None:
+                continue
+            counts = self._needed_nodes(panel, highest, centres)
             paths = {count: _interpolation(NODES, count) @ self.excursion[panel] for count in set(counts)}
             for number in range(member.rank, len(counts), member.size):
                 block, count, grid = blocks[number], counts[number], grids[panel][number]
@@ -169,7 +184,7 @@ class FluxIntegral:
         moving = excursion[:, np.ptp(excursion, axis=0) > 1e-12]
         paths = math.sqrt(moving.shape[1]) * np.column_stack([moving, -moving]) if moving.size else excursion[:, :1] * 0
         phases = (k**2 / 2 - centres) * self.times[panel][:, None, None] - k * paths[..., None]
-        coefficients = _to_legendre() @ unit_phases(phases.reshape(NODES, -1)).view(float)
+        coefficients = _to_legendre(NODES) @ unit_phases(phases.reshape(NODES, -1)).view(float)
         degrees = NODES - 1 - (np.abs(coefficients[::-1]) > TOLERANCE).argmax(0)
         degrees[np.abs(coefficients).max(0) <= TOLERANCE] = 0
         return np.minimum(NODES, degrees.reshape(-1, len(k), 2).max((0, 2)) // 8 * 8 + 8).tolist()

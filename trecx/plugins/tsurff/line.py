@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, RealArray, Series, coordinate_of
@@ -9,6 +11,7 @@ from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
+from trecx.plugins.tsurff.outflow import Outflow
 from trecx.plugins.tsurff.surface_flux import add_field_term, plane_wave_factors
 
 
@@ -36,7 +39,11 @@ class LineSpectrum(OneParticleSpectrum):
             return np.array([[right + left], [right - left]]) / 2
 
         later = None if remainder is None else remainder.reshape(len(self.k), -1)
+        from_zero = not self.problem.settings.get(Spectrum).min_energy
+        if self.final_waves:
+            outflow = Outflow(self.k, self.points, None, integral, surface, later, self.progress())
+            return replace(self.final_waves.amplitudes(outflow), from_zero=from_zero)
         grid = Grid(np.array([[0.0, 0.0, 1.0]]), flux)
         even, odd = integral(self.k, lambda reach: grid, surface, later, self.progress())[grid]
         values = np.vstack([even + odd, even - odd])
-        return Amplitudes(self.k, values.T, None, not self.problem.settings.get(Spectrum).min_energy)
+        return Amplitudes(self.k, values.T, None, from_zero)

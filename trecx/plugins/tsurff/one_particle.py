@@ -10,15 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Member, OutputHook, RealArray, Series, Team
+from trecx.core import ComplexArray, Evolution, Member, OutputHook, RealArray, Series, Team, located
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
+from trecx.plugins.tsurff.outflow import FinalWaves
 from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_points
-from trecx.plugins.tsurff.volkov import Frame, VelocityGauge, check_free_motion
+from trecx.plugins.tsurff.tail import tails_of
+from trecx.plugins.tsurff.volkov import Frame, VelocityGauge
 from trecx.plugins.tsurff.writer import SpectrumWriter
 from trecx.runs import RunDirectory
 
@@ -27,7 +29,10 @@ WORTH_SHARING = 2e7  # momenta times numbers on record
 
 
 class OneParticleSpectrum(OutputHook):
-    """Records (value and derivative, sides, channels) on the surface. `gradients` are the operators ∂x, ∂y, ∂z."""
+    """Records (value and derivative, sides, channels) on the surface. `gradients` are the operators ∂x, ∂y, ∂z.
+
+    `tail` is the potential beyond the surface, and `final_waves` is None for Volkov waves.
+    """
 
     name = "surface"
     default_view: str
@@ -41,7 +46,7 @@ class OneParticleSpectrum(OutputHook):
         self._map = surface_map(problem, axis, self.points)
         self.first_read = int(self._map.indices.min()) if problem.discretization.is_one_sector else 0
         outside = outside_slots(problem, axis, self.points)
-        check_free_motion(evolution, outside, self.points[0])
+        (self.tail,) = tails_of(problem)
         frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
         self.frame: Frame = next(filter(None, frames), None) or VelocityGauge(evolution, outside, gradients)
         if problem.discretization.is_one_sector and type(self.frame).on_surface is Frame.on_surface:
@@ -54,6 +59,9 @@ class OneParticleSpectrum(OutputHook):
         self.k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
         store = problem.settings.get(TimePropagation).store
         self.spacing = min(2 * math.pi / RECORDS_PER_PERIOD / self._top_energy(), math.inf if store is None else store)
+        row = problem.settings.get(Spectrum)
+        with located(row.where("waves")):
+            self.final_waves: FinalWaves | None = problem.registry.get("final waves", row.waves)(problem, self.tail)
         if self._is_wanted:
             self.window, self.writer = flux_window(evolution), SpectrumWriter(problem, self.default_view)
             self._shared_job = problem.team.job(self._job)
@@ -94,6 +102,9 @@ class OneParticleSpectrum(OutputHook):
             self.receiver(amplitudes, partial(self._on_momenta, series, state))
         else:
             self.writer.write(directory, amplitudes)
+        directory.summary["tail_charge"] = self.tail.charge
+        if self.final_waves:
+            self.final_waves.report(directory, amplitudes)
         for analyse in self.problem.registry.all("spectrum analysis").values():
             analyse(self.problem, directory, amplitudes, state)
 
@@ -104,7 +115,8 @@ class OneParticleSpectrum(OutputHook):
 
     def _job(self, member: Member, data: tuple[Series, ComplexArray | None] | None) -> Amplitudes:
         integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0), member)
-        return self.amplitudes(integral, *(data or (Series(np.zeros(0), np.arange), None)))  # only the root reads
+        series, remainder = data or (Series(np.zeros(0), np.arange), None)  # only the root reads
+        return self.amplitudes(integral, _above(self.tail.threshold, series), remainder)
 
     def progress(self) -> partial[None]:
         """What shows the progress of the flux integral."""
@@ -114,6 +126,13 @@ class OneParticleSpectrum(OutputHook):
         """The surface data of (H₀ − k²/2)⁻¹ Ψ(T), which is the flux integral from T to infinity."""
         bras = self._map.copy()
         bras.resize((bras.shape[0], self.problem.size))
-        energies: RealArray = self.k**2 / 2
+        energies: RealArray = self.k**2 / 2 + self.tail.threshold
+        state = state * np.exp(1j * self.tail.threshold * self.window.end)
         solver = self.problem.eigensolver(self.problem.hamiltonian())
         return solver.resolvent(bras, energies, state).reshape(len(self.k), 2, len(self.points), -1)
+
+
+def _above(threshold: float, series: Series) -> Series:
+    """The records with their energies counted from the threshold."""
+    phases = np.exp(1j * threshold * series.times)[:, None, None, None]
+    return Series(series.times, lambda a, b: series.read(a, b) * phases[a:b]) if threshold else series

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, RealArray, Series, located
@@ -10,6 +13,7 @@ from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.hemisphere import Hemisphere
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
+from trecx.plugins.tsurff.outflow import Outflow
 from trecx.plugins.tsurff.surface_flux import add_field_term, final_l_max, spherical_wave_factors
 from trecx.plugins.tsurff.waves import Waves
 
@@ -51,6 +55,14 @@ class SphereSpectrum(OneParticleSpectrum):
 
     def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
         waves, is_axial = self._kept, not integral.excursion[..., :2].any()
+        from_zero, later = not self.problem.settings.get(Spectrum).min_energy, None
+        if remainder is not None:
+            at_end = np.full(len(self.k), self.window.end)
+            later = self._in_velocity_gauge(at_end, remainder).reshape(len(self.k), -1)
+        surface = partial(self._surface, series)
+        if self.final_waves:
+            outflow = Outflow(self.k, self.points, waves, integral, surface, later, self.progress())
+            return replace(self.final_waves.amplitudes(outflow), from_zero=from_zero, rotated=self.frame.rotates)
         l_max = final_l_max(waves.l_max, self.k, integral.excursion)
         radial = spherical_wave_factors(self.k, self.points[0], waves.l)
         spheres: dict[int, Hemisphere] = {}
@@ -63,12 +75,7 @@ class SphereSpectrum(OneParticleSpectrum):
                 spheres[own] = Hemisphere(waves, own, is_axial, self.k, radial)
             return spheres[own].grid
 
-        later = None
-        if remainder is not None:
-            at_end = np.full(len(self.k), self.window.end)
-            later = self._in_velocity_gauge(at_end, remainder).reshape(len(self.k), -1)
-        parts = integral(self.k, grid_for, lambda times: self._surface(series, times), later, self.progress())
+        parts = integral(self.k, grid_for, surface, later, self.progress())
         final = Waves(waves.orders if is_axial else range(-l_max, l_max + 1), l_max)
         total = sum(final.from_waves(one.final) @ one.to_waves(parts.pop(one.grid)) for one in spheres.values())
-        from_zero = not self.problem.settings.get(Spectrum).min_energy
         return Amplitudes(self.k, np.asarray(total).T, final, from_zero, self.frame.rotates)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,12 +17,18 @@ from trecx.core import (
     Operators,
     OperatorTree,
     Part,
+    Problem,
     RealArray,
     Sparse,
     SparseFloor,
 )
+from trecx.plugins.tsurff.channels import in_all_channels
+
+if TYPE_CHECKING:
+    from trecx.plugins.tsurff.tail import Tail
 
 NOTICEABLE_TAIL = 1e-4  # a potential outside the surface that is larger than this gets a warning
+_LARGER = "Compare with a larger radius"
 
 
 class Frame(ABC):
@@ -125,19 +132,37 @@ def refuse_complex(evolution: Evolution, coupling: ComplexArray) -> None:
         raise InputError("the interaction is not Hermitian; a derivative needs a factor i, as in iLaserAz[t]", where)
 
 
-def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> None:
-    """The static part must be the kinetic energy; a potential that is left over earns a warning."""
-    problem, linear = evolution.problem, evolution.equation.hamiltonian.parts()[0].only(linear=True)
-    kinetic = matrix_on(problem.operator("0.5<<Laplacian>>"), outside)
-    rest = (matrix_on(linear, outside) - kinetic).tocoo()
+def potential_outside(problem: Problem, static: OperatorTree, outside: Array) -> Sparse:
+    """What a static operator has on these slots besides the kinetic energy, which must be that of a free electron."""
+    kinetic = matrix_on(problem.operator(in_all_channels(problem.sector, "0.5<<Laplacian>>")), outside)
+    rest = (matrix_on(static.only(linear=True), outside) - kinetic).tocoo()
     point = outside // problem.sector.shape[-1]
     if np.abs(rest.data[point[rest.row] != point[rest.col]]).max(initial=0) > 1e-2 * abs(kinetic).max():
         where = problem.settings.get(Operators).where("hamiltonian")
         raise InputError("for a spectrum the kinetic energy outside the surface must be 1/2<<Laplacian>>", where)
-    if (tail := np.abs(rest.data).max(initial=0)) > NOTICEABLE_TAIL:
-        problem.report.warn(
-            "potential tail",
-            f"The potential is still {tail:.2g} a.u. outside the surface at {radius:g}, where the spectrum assumes "
-            "none. Slow electrons are miscounted and phases are off. Compare with a larger radius, or cut the tail "
-            "with trunc[a,b].",
-        )
+    return sp.csr_array(rest)
+
+
+def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> None:
+    """The static part must be the kinetic energy; a potential that is left over earns a warning."""
+    problem = evolution.problem
+    potential = potential_outside(problem, evolution.equation.hamiltonian.parts()[0], outside)
+    if (tail := np.abs(potential.data).max(initial=0)) > NOTICEABLE_TAIL:
+        problem.report.warn("potential tail", _ignored(tail, radius) + f" {_LARGER}, or cut the tail with trunc[a,b].")
+
+
+def volkov_waves(problem: Problem, tail: Tail) -> None:
+    """`Spectrum: waves=Volkov`, which a spectrum has unless other final waves are returned."""
+    if tail.largest <= NOTICEABLE_TAIL:
+        return
+    advice = f"{_LARGER}, or cut the tail with trunc[a,b]."
+    if tail.charge > 0 and tail.rest < tail.largest / 10:
+        advice = "waves=Coulomb in Spectrum takes the whole tail into account, and needs no new propagation."
+    problem.report.warn("potential tail", f"{_ignored(tail.largest, tail.radius)} {advice}")
+
+
+def _ignored(potential: float, radius: float) -> str:
+    return (
+        f"The potential is still {potential:.2g} a.u. outside the surface at {radius:g}, where the spectrum assumes "
+        "none. Slow electrons are miscounted and phases are off."
+    )

@@ -90,14 +90,18 @@ class Waves:
     @cached_property
     def unit_vector(self) -> tuple[Sparse, Sparse, Sparse]:
         """The matrices of x/r, y/r and z/r."""
-        eta, weights = roots_legendre(self.l_max + 2)
-        polar = self.polar(eta)
-        row, column = np.nonzero((np.abs(self.l[:, None] - self.l) == 1) & np.isin(self.m[:, None] - self.m, (0, 1)))
-        raises = self.m[row] != self.m[column]
-        entries = weights @ (
-            polar[:, row] * polar[:, column] * np.where(raises, np.sqrt(1 - eta**2)[:, None], eta[:, None])
+        l, m, keys = self.l, self.m, self.m * (self.l_max + 2) + self.l
+
+        def steps(to_l: int, to_m: int, entries: RealArray) -> Sparse:
+            wanted = keys + to_m * (self.l_max + 2) + to_l
+            kept = np.flatnonzero(np.isin(wanted, keys))
+            return sp.csr_array((entries[kept], (keys.searchsorted(wanted[kept]), kept)), (self.size,) * 2)
+
+        above, below = (2 * l + 1.0) * (2 * l + 3), np.abs(4.0 * l * l - 1)
+        along = steps(1, 0, np.sqrt((l + 1 + m) * (l + 1 - m) / above)) + steps(-1, 0, np.sqrt((l * l - m * m) / below))
+        up = steps(-1, 1, np.sqrt((l - m) * (l - m - 1) / below)) - steps(
+            1, 1, np.sqrt((l + m + 1) * (l + m + 2) / above)
         )
-        up, along = (sp.csr_array((entries * kept, (row, column)), (self.size,) * 2) for kept in (raises, ~raises))
         return (up + up.T) / 2, (up - up.T) / 2j, along
 
     def from_channels(self, sector: Sector, phi_axis: str = "Phi", eta_axis: str = "Eta") -> Sparse:
