@@ -21,8 +21,13 @@ AMPLITUDES = PairAmplitudes(K, VALUES, (FIRST, SECOND), (WAVES, WAVES), np.zeros
 YIELD = 6.25 * np.pi / 16 / 2**1.5
 
 
-def view(name, argument=""):
-    made = problem(spheres() + "Operator: hamiltonian=<<Laplacian>>\nSpectrum: radialPoints=60, maxEnergy=8")
+def pair(**items):
+    text = spheres() + "Operator: hamiltonian=<<Laplacian>>\nSpectrum: radialPoints=60, maxEnergy=8"
+    return problem(text, {f"Spectrum:{name}": value for name, value in items.items()})
+
+
+def view(name, argument="", **items):
+    made = pair(**items)
     return made.registry.get("pair spectrum view", name)(made, argument)(AMPLITUDES)
 
 
@@ -57,6 +62,25 @@ def test_joint_angular_distribution():
     harmonics = sph_harm_y(WAVES.l, WAVES.m, np.arccos(np.cos(theta)), np.where(np.sin(theta) < 0, np.pi, 0))
     expected = np.abs((harmonics[:, FIRST] * VALUES[14, 29]) @ harmonics[:, SECOND].T) ** 2
     assert found.values == pytest.approx(expected, abs=1e-12)
+
+
+def test_joint_angular_distribution_in_the_form_of_the_cpp_program():
+    found = view("JAD", "0:pi/2:3,0.5")
+    first, second = (
+        sph_harm_y(WAVES.l, WAVES.m, theta[:, None], 0)
+        for theta in (np.radians([0, 45, 90]), np.arccos(np.linspace(-1, 1, 181)))
+    )
+    assert pytest.approx(np.abs((first[:, FIRST] * VALUES[14, 14]) @ second[:, SECOND].T) ** 2) == found.values.T
+    assert view("JAD", "E=0.5, theta1=90").values[:, 0] == pytest.approx(found.values[:, 2])
+    assert view("JAD", "pi/2,0.5", cppOrder="true").values[:, 0] == pytest.approx(found.values[:, 2])
+    assert view("JAD", "E2=2,E1=0.5").values == pytest.approx(view("JAD", "0.5,2").values)
+
+
+@pytest.mark.parametrize(("argument", "count"), [("pi/2,0.4", 1), ("0.4,0.4", 0), ("9 eV,1", 0), ("E1=1,E2=2", 0)])
+def test_a_joint_angular_distribution_that_could_be_meant_otherwise_warns(argument, count):
+    made = pair()
+    made.registry.get("pair spectrum view", "JAD")(made, argument)
+    assert ["cppOrder" in warning for warning in made.report.warnings] == [True] * count
 
 
 def test_tutorial_in_space_keeps_the_selection_rule(tmp_path):

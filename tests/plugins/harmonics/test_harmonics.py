@@ -168,3 +168,9 @@ def test_the_forms_agree_on_two_axes(first, second, gauge, tmp_path):
     acceleration, velocity, length = np.split(table(run(text, tmp_path) / "harmonics_expec")[:, 1:], 3, 1)
     assert distance(acceleration, length) < 1e-3
     assert distance(velocity, length) < 1e-3
+
+
+def test_the_spectrum_reaches_its_promised_end_however_long_the_steps_could_be(tmp_path):
+    directory = run_tutorial("07HighHarmonicGeneration", tmp_path, {"BOX": "40"})
+    quiver = 1e14 / 3.50944e16 / (45.56335 / 800) ** 2 / 4
+    assert 2 + 10 * quiver <= stored(directory, "harmonics/omega")[0][-1] < 2.1 + 10 * quiver

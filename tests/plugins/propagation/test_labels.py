@@ -49,3 +49,12 @@ def test_numbers_count_from_one_and_the_label_is_told(number, label):
 def test_an_impossible_label_is_refused(label, more, cause):
     with pytest.raises(InputError, match=cause):
         initial_state(problem(HYDROGEN.rstrip() + more, {"Initial:state": label}), 0)
+
+
+@pytest.mark.parametrize(("label", "m"), [("2p+1", 1), ("2p-1", -1), ("3d-1", -1)])
+def test_a_label_has_its_m_among_cosines_and_sines_too(label, m):
+    made = problem(HYDROGEN.replace("expIm", "cosSin"), {"Initial:state": label})
+    state = initial_state(made, 0)
+    np.testing.assert_allclose(made.operator("<<AngularMomentumZ>>")(state.vector), m * state.vector, atol=1e-9)
+    mirrored = initial_state(problem(HYDROGEN.replace("expIm", "cosSin"), {"Initial:state": f"{label[:2]}{-m:+d}"}), 0)
+    np.testing.assert_allclose([state.dual @ state.vector, state.dual @ mirrored.vector], [1, 0], atol=1e-9)

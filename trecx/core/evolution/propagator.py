@@ -37,6 +37,7 @@ class Propagator:
         self.stepper, self.schedule, self.hooks = stepper, schedule, tuple(hooks)
         self._equation = stepper.equation
         self._control = StepControl(stepper, schedule, self._equation.problem.activities)
+        self._control.longest_step = min([self._control.longest_step, *(hook.longest_step for hook in hooks)])
         self._print_times = schedule.print_times
         self._at_prints = [hook for hook in hooks if hook.spacing is None]
         self._side, self._previous = self._equation.vector(), self._equation.vector()

@@ -48,7 +48,8 @@ class StepControl:
     def __init__(self, stepper: ODEstep, schedule: Schedule, activities: Sequence[Activity]) -> None:
         self._stepper, self._schedule = stepper, schedule
         self._activities = [activity for activity in activities if activity.frequency > 0]
-        self.first_step = schedule.fixed_step or min(1e-2, (schedule.end - schedule.begin) / 16)
+        self.longest_step = (schedule.end - schedule.begin) / 16
+        self.first_step = schedule.fixed_step or min(1e-2, self.longest_step)
 
     def segment(self, time: float, wanted: float) -> tuple[float, int]:
         """The size and count of the steps from `time` on."""
@@ -57,7 +58,7 @@ class StepControl:
         if self._schedule.fixed_step and self._stepper.equation.size < SMALL_BASIS:
             count *= 4 if self._schedule.end - self._schedule.begin > MANY_STEPS * size else 1
         if not self._schedule.fixed_step:
-            size, count = self._resolving_drives(time, min(size, (self._schedule.end - self._schedule.begin) / 16))
+            size, count = self._resolving_drives(time, min(size, self.longest_step))
             size = min(size, self._stepper.largest_step(np.linspace(time, time + min(count * size, remaining), 9)))
             # Steps are rounded down to a few sizes per octave, so that an implicit method can reuse its work.
             size = 2 ** (math.floor(SIZES_PER_OCTAVE * math.log2(size) + 1e-9) / SIZES_PER_OCTAVE)

@@ -30,7 +30,11 @@ _VIEWS = {
     "partialRn1": ("partial_first", "σ(k1) for each (m1, l1), integrated over the second electron"),
     "partialRn2": ("partial_second", "σ(k2) for each (m2, l2), integrated over the first electron"),
     "sharing": ("sharing", "dP/dE dε over the total energy E and ε = E1/E; sharing[E] for one E"),
-    "JAD": ("joint_angular", "JAD[E1,E2]: |b|² over both angles in the xz plane; default: the peak of E1 = E2"),
+    "JAD": (
+        "joint_angular",
+        "JAD[E1,E2]: |b|² over both angles in the xz plane, by default at the peak of E1 = E2; "
+        "JAD[theta1=..,E=..]: over cos θ2",
+    ),
 }
 
 

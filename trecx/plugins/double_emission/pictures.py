@@ -42,6 +42,12 @@ def draw_spectra(directory: RunDirectory, amplitudes: PairAmplitudes, problem: P
 
 
 def draw_view(directory: RunDirectory, name: str, table: Table) -> None:
+    if table.columns:
+        with directory.picture(name) as figure:
+            axes = figure.add_subplot(xlabel="cos θ₂", ylabel="density (a.u.)")
+            axes.plot(table.rows["Eta2"], table.values)
+            axes.legend([f"θ₁ = {angle:.4g}°" for angle in np.degrees(table.columns["Theta1"][:12])], fontsize=8)
+        return
     (across, x), (up, y) = table.rows.items()
     with directory.picture(name) as figure:
         if len(x) == 1:

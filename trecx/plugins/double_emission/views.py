@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Callable
 
 import numpy as np
 
 from trecx.core import Array, ComplexArray, InputError, Problem, RealArray, split_top_level
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
-from trecx.plugins.tsurff.api import Table, Waves, momentum_grid, takes_no_argument
+from trecx.plugins.tsurff.api import Spectrum, Table, Waves, momentum_grid, named_arguments, takes_no_argument
 
 View = Callable[[PairAmplitudes], Table]
 
-ANGLES, SHARES = 73, 41
+ANGLES, SHARES, COSINES, MAX_COLUMNS = 73, 41, 181, 361
 
 
 def standard(problem: Problem) -> dict[str, View]:
@@ -132,24 +133,51 @@ def sharing(problem: Problem, argument: str) -> View:
 def joint_angular(problem: Problem, argument: str) -> View:
     """|b|² at two fixed energies, over the angles of both electrons in the xz plane."""
     _needs_spheres(problem, "JAD")
-    chosen, angles = _energies(problem, argument, 2, "JAD[E1,E2]"), np.linspace(0, 360, ANGLES)
-
-    def view(amplitudes: PairAmplitudes) -> Table:
-        assert amplitudes.waves
-        k = amplitudes.k
-        # The nearest momenta, since the phase of b turns too fast to be interpolated.
-        at = [np.abs(k - np.sqrt(2 * energy)).argmin() for energy in chosen]
-        at = at or [(amplitudes.density.diagonal() * k**2).argmax()] * 2
-        problem.report.say(f"The JAD is that of E1 = {k[at[0]] ** 2 / 2:.6g} and E2 = {k[at[1]] ** 2 / 2:.6g} a.u.")
-        first, second = (
-            _in_plane(waves, np.radians(angles))[:, column]
-            for waves, column in zip(amplitudes.waves, amplitudes.columns, strict=True)
+    row, is_named = problem.settings.get(Spectrum), "=" in argument
+    if "theta" in argument.lower() or ":" in argument or (argument and row.cpp_order and not is_named):
+        return _at_first_angles(problem, argument)
+    texts = named_arguments("JAD", argument, ("E1", "E2")) if is_named else split_top_level(argument)
+    chosen = _energies(problem, ",".join(texts), 2, "JAD[E1,E2] (with cppOrder=true: JAD[theta1,E])")
+    if chosen and not (is_named or row.given("cpp_order") or chosen[0] == chosen[1] or re.search("eV|Ry|au", texts[0])):
+        problem.report.warn(
+            "ambiguous JAD",
+            f"plot=JAD[{argument}] is read as JAD[E1={chosen[0]:.6g},E2={chosen[1]:.6g}]. The C++ program reads "
+            "JAD[theta1,E] in radians; for that, add Spectrum: cppOrder=true. Named values are never in doubt.",
         )
-        return Table(
-            np.abs((first * amplitudes.values[at[0], at[1]]) @ second.T) ** 2, {"Theta1": angles, "Theta2": angles}
-        )
+    angles = np.linspace(0, 360, ANGLES)
+    return lambda amplitudes: Table(
+        _coplanar(problem, amplitudes, chosen, np.radians(angles), np.radians(angles)),
+        {"Theta1": angles, "Theta2": angles},
+    )
 
-    return view
+
+def _at_first_angles(problem: Problem, argument: str) -> View:
+    """|b|² over cos θ₂ when both electrons have the energy E, with a column for each θ₁ of `a` or `a:b:n`."""
+    span, energy = named_arguments("JAD", argument, ("theta1", "E"))
+    numbers = [problem.settings.number(text) for text in span.split(":")]
+    first, last, count = numbers if len(numbers) == 3 else (numbers[0], numbers[0], 1)
+    if len(numbers) not in (1, 3) or not (np.isfinite(numbers).all() and 1 <= count <= MAX_COLUMNS):
+        raise InputError(f"write theta1 of plot=JAD as one angle, or as first:last:n with n up to {MAX_COLUMNS}")
+    angles = np.linspace(first, last, int(count))
+    angles = np.radians(angles) if "=" in argument and "pi" not in span else angles
+    chosen, eta = _energies(problem, energy, 1, "JAD[theta1,E]") * 2, np.linspace(-1, 1, COSINES)
+    return lambda amplitudes: Table(
+        _coplanar(problem, amplitudes, chosen, angles, np.arccos(eta)).T, {"Eta2": eta}, {"Theta1": angles}
+    )
+
+
+def _coplanar(problem: Problem, amplitudes: PairAmplitudes, energies: list[float], *angles: RealArray) -> RealArray:
+    assert amplitudes.waves
+    k = amplitudes.k
+    # The nearest momenta, since the phase of b turns too fast to be interpolated.
+    at = [np.abs(k - np.sqrt(2 * energy)).argmin() for energy in energies]
+    at = at or [(amplitudes.density.diagonal() * k**2).argmax()] * 2
+    problem.report.say(f"The JAD is that of E1 = {k[at[0]] ** 2 / 2:.6g} and E2 = {k[at[1]] ** 2 / 2:.6g} a.u.")
+    first, second = (
+        _in_plane(waves, own % (2 * np.pi))[:, column]
+        for waves, own, column in zip(amplitudes.waves, angles, amplitudes.columns, strict=True)
+    )
+    return np.asarray(np.abs((first * amplitudes.values[at[0], at[1]]) @ second.T) ** 2)
 
 
 def _in_plane(waves: Waves, angles: RealArray) -> ComplexArray:

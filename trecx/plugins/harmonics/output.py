@@ -37,6 +37,7 @@ class _HarmonicsOutput(OutputHook):
         self._cutoff = binding + 3.17 * quiver
         self._highest = max(2 + 10 * quiver, 1.5 * self._cutoff, *(5 * pulse.omega for pulse in self._pulses))
         self.spacing: float = 2 * math.pi / RECORDS_PER_PERIOD / self._highest
+        self.longest_step = 2 / self._highest
         row, needed = (
             problem.settings.get(Harmonics),
             math.ceil(math.log2((schedule.end - schedule.begin) / self.spacing)),
@@ -65,7 +66,7 @@ class _HarmonicsOutput(OutputHook):
             force = np.column_stack([derivatives[2 - column.order][:, n] for n, column in enumerate(columns)])
             step = times[1] - times[0]
             omega = 2 * np.pi * np.fft.rfftfreq(len(times), step)
-            shown = omega <= self._resolved(directory, series.times)
+            shown = omega < self._resolved(directory, series.times) + omega[1]
             spectrum = np.abs(step * np.fft.rfft(self._window()[:, None] * force, axis=0)[shown]) ** 2
             orders = omega[shown] / (self._pulses[0].omega if self._pulses else 1)
             directory.write_text("dipoles", _table(["time", *names], times, derivatives[0]))
@@ -104,11 +105,15 @@ class _HarmonicsOutput(OutputHook):
         for pulse in self._pulses:
             driven |= np.abs(times[1:] - (pulse.begin + pulse.end) / 2) < (pulse.end - pulse.begin) / 4
         limit = 2 / np.diff(times)[driven if driven.any() else slice(None)].max()
-        if limit < min(self._highest, 1.5 * self._cutoff):
+        if limit < 1.5 * self._cutoff:
             directory.report.warn(
                 "coarse dipoles",
                 f"The steps were too long for harmonics above {limit:.3g} a.u., so the spectrum ends there. "
                 "Make fixStep or accuracy smaller.",
+            )
+        elif limit < 0.99 * self._highest:
+            directory.report.say(
+                f"Note: the spectrum ends at {limit:.3g}; steps below {self.longest_step:.3g} extend it."
             )
         return float(min(self._highest, limit))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Eigenpairs, InputError, Operators, OperatorTree, Problem, located, split_name
 from trecx.plugins.propagation import Initial, InitialOperator
-from trecx.plugins.propagation.labels import channel_weights, lowest_up_to, state_labels
+from trecx.plugins.propagation.labels import channel_weights, lowest_up_to, state_labels, with_sharp_m
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,9 @@ def _chosen(problem: Problem, operator: OperatorTree) -> tuple[InitialState, com
     if isinstance(row.state, str):
         with located(row.where("state")):
             lowest = lowest_up_to(problem, solver, row.state)
+            if combined := with_sharp_m(problem, solver, row.state, lowest[-1]):
+                description = f"{row.state}, combined from cosine and sine: E = {combined.values[0].real:.10g}"
+                return replace(from_pair(problem, combined), description=description), combined.values[0]
     elif 0 <= row.state <= len(problem.discretization.slots()):
         lowest = solver.lowest(max(row.state, 1))
     else:

@@ -1,5 +1,7 @@
 """Photoelectron spectra from the flux through a surface (tSurff), continued to infinite time on request (iSurff)."""
 
+from pydantic import field_validator
+
 from trecx.core import Category, Register, hookimpl, item
 from trecx.plugins.density.api import Plot
 
@@ -9,7 +11,19 @@ class Surface(Category):
 
     category = "Surface"
 
-    points: float | None = item(None, "the radius, not in the scaled region", dimension="length", gt=0)
+    points: tuple[float, ...] | float | None = item(
+        None, "the radius, not in the scaled region; on a line also one for each side, as in 18 -10", dimension="length"
+    )
+
+    @property
+    def listed(self) -> tuple[float, ...]:
+        """The points that are given."""
+        return (self.points,) if isinstance(self.points, float) else self.points or ()
+
+    @field_validator("points")
+    @classmethod
+    def _one_radius(cls, points: tuple[float, ...] | float | None) -> tuple[float, ...] | float | None:
+        return points[0] if isinstance(points, tuple) and len(points) == 1 else points
 
 
 class Spectrum(Category):
@@ -26,6 +40,9 @@ class Spectrum(Category):
     energy_grid: bool = item(False, "equidistant in energy instead of momentum", flag="eGrid")
     plot: str | None = item(
         None, "what to write, by default partial or total; see 'trecx help \"spectrum view\"'", flag="plot"
+    )
+    cpp_order: bool = item(
+        False, "read the brackets of cone, zone and JAD as the C++ program does, and in radians", flag="cppOrder"
     )
     i_surff: bool = item(False, "add the flux after the end, so that no field-free time is needed")
     waves: str = item("Volkov", "the final waves; Coulomb is for a potential with its whole tail −Z/r", flag="waves")
@@ -96,12 +113,14 @@ def trecx_register(register: Register) -> None:
         register("input", model.category, model)
     register("output", "spectrum", ".output:spectrum_output", "the files spec_*")
     register("spectrum method", "line", ".line:for_line", "one particle on a Cartesian axis")
+    register("spectrum method", "plane", ".plane:for_plane", "one particle on two Cartesian axes", order=50)
     register("spectrum method", "sphere", ".sphere:for_sphere", "one particle in Phi, Eta, Rn")
     register("final waves", "Volkov", ".volkov:volkov_waves", "for a potential that ends at the surface")
     for name, (target, summary) in _VIEWS.items():
         register("spectrum view", name, f".{target}", summary)
     summary = "checks a spectrum's range, grid and integral"
     register("spectrum analysis", "checks", ".checks:check_spectrum", summary, order=10)
+    register("spectrum analysis", "region", ".region_folder:write_region_table", "the file S_Rn/expec", order=90)
     register("box follower", "Surface", ".convergence:SurfaceRadius", "the surface moves with the box")
     summary = "the time after the pulse, doubled, for a spectrum without iSurff"
     register("refinement", "end time", ".convergence:end_time", summary, order=36)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import InputError, Problem, RealArray, split_top_level
+from trecx.core import InputError, Problem, RealArray
+from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
-from trecx.plugins.tsurff.views import Table, View, needs_sphere, takes_no_argument
+from trecx.plugins.tsurff.views import Table, View, named_arguments, needs_sphere, takes_no_argument
 from trecx.plugins.tsurff.waves import gauss_rule
 
 POINTS_OF_A_CUT = 91
@@ -61,28 +62,35 @@ def int_phi(problem: Problem, argument: str) -> View:
     return lambda amplitudes: Table(amplitudes.on_rings(eta), {"kRn": amplitudes.k, "Eta": eta}, {}, ["Phi", "specRn"])
 
 
-def _angles(problem: Problem, name: str, argument: str, meanings: tuple[str, ...]) -> RealArray:
-    """In radians. They are given in degrees, like those of the laser, unless one is written with pi."""
+def _angles(problem: Problem, name: str, argument: str, meanings: tuple[str, ...], cpp: tuple[int, ...]) -> RealArray:
+    """In radians. They are given in degrees, like those of the laser, unless one is written with pi.
+
+    The C++ program takes radians, and has the angles at the positions `cpp`.
+    """
     needs_sphere(problem, name)
-    texts = split_top_level(argument)
-    if len(texts) != len(meanings):
-        raise InputError(f"write plot={name}[{','.join(meanings)}], with the angles in degrees")
-    values = np.array([problem.settings.number(text) for text in texts])
+    row = problem.settings.get(Spectrum)
+    values = np.array([problem.settings.number(text) for text in named_arguments(name, argument, meanings)])
     if not np.isfinite(values).all():
         raise InputError(f"the angles of plot={name} must be finite")
-    if "pi" in argument:
-        return values
-    if np.abs(values).max() < 6.3 and (values % 1).any():
+    ours, theirs = values if "pi" in argument else np.radians(values), values[list(cpp)]
+    is_named = "=" in argument
+    if row.cpp_order and not is_named:
+        return theirs
+    could_be_theirs = np.abs(values).max() < 6.3 and 0 < values[-1] < 3.15 and not np.allclose(ours, theirs)
+    if could_be_theirs and not is_named and not row.given("cpp_order"):
+        named = ",".join(f"{meaning}={value:.6g}" for meaning, value in zip(meanings, np.degrees(ours), strict=True))
         problem.report.warn(
-            "angles in degrees",
-            f"The angles of plot={name}[{argument}] count as degrees. If radians were meant, write them with pi.",
+            "ambiguous angles",
+            f"plot={name}[{argument}] is read as {name}[{named}], whose angles count as degrees. The C++ program "
+            f"reads {name}[{','.join(meanings[at] for at in cpp)}] in radians; for that, add Spectrum: cppOrder=true. "
+            "Named angles are never in doubt.",
         )
-    return np.radians(values)
+    return ours
 
 
 def zone(problem: Problem, argument: str) -> View:
     """∫ |b|² dΩ between two polar angles."""
-    first, last = _angles(problem, "zone", argument, ("thetaMin", "thetaMax"))
+    first, last = _angles(problem, "zone", argument, ("thetaMin", "thetaMax"), (0, 1))
     if not 0 <= first < last <= np.pi + 1e-9:
         raise InputError("plot=zone[thetaMin,thetaMax] needs 0 <= thetaMin < thetaMax <= 180 degrees")
 
@@ -96,7 +104,7 @@ def zone(problem: Problem, argument: str) -> View:
 
 def cone(problem: Problem, argument: str) -> View:
     """∫ |b|² dΩ over a cone about the direction (θ, φ)."""
-    theta, phi, opening = _angles(problem, "cone", argument, ("theta", "phi", "halfAngle"))
+    theta, phi, opening = _angles(problem, "cone", argument, ("theta", "phi", "halfAngle"), (1, 0, 2))
     if not 0 < opening <= np.pi + 1e-9:
         raise InputError("plot=cone[theta,phi,halfAngle] needs 0 < halfAngle <= 180 degrees")
 

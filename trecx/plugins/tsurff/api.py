@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .surface import outside_slots, surface_points, surface_values
     from .surface_flux import SIGNS, add_field_term, final_l_max, plane_wave_factors, spherical_wave_factors
     from .tail import Tail, tails_of
-    from .views import Table, takes_no_argument
+    from .views import Table, named_arguments, takes_no_argument
     from .volkov import (
         NOTICEABLE_TAIL,
         Frame,
@@ -67,6 +67,7 @@ __all__ = [
     "final_l_max",
     "flux_window",
     "momentum_grid",
+    "named_arguments",
     "outside_slots",
     "over_energy",
     "plane_wave_factors",

@@ -17,9 +17,12 @@ class SurfaceRadius(BoxFollower):
     """A surface in the outermost row of the box moves with it."""
 
     def moved(self, shifts: Sequence[tuple[Edge, float]]) -> dict[str, str]:
-        radius = self.settings.get(Surface).points
-        moved = [radius + shift for edge, shift in shifts if radius and edge.side > 0 and radius > edge.inner.lower]
-        return {"Surface:points": f"{moved[-1]:.13g}"} if moved else {}
+        points = list(listed := self.settings.get(Surface).listed)
+        for edge, shift in shifts:
+            for number, point in enumerate(listed):
+                if edge.side * point > 0 and (point > edge.inner.lower if point > 0 else point < edge.inner.upper):
+                    points[number] = point + shift
+        return {"Surface:points": " ".join(f"{point:.13g}" for point in points)} if points != list(listed) else {}
 
 
 def end_time(settings: Settings) -> Refinement | None:

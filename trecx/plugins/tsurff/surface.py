@@ -21,8 +21,14 @@ def surface_points(problem: Problem, axis: str) -> list[float]:
             f"a spectrum needs an Absorption on {axis}, or the electrons would be reflected and counted again", where
         )
     lower, upper = basis.unscaled
-    points = [upper, lower] if row.points is None else [row.points, -row.points]
+    points = _listed_points(problem, row) if row.listed else [upper, lower]
     points = points[: 1 + (basis.boundaries[0] < 0)]
+    if idle := [f"{point:g}" for point in row.listed if point not in points and problem.settings.language > 1]:
+        problem.report.warn(
+            "surface list",
+            f"Of Surface:points, {' and '.join(idle)} is not used: a run has one surface, here at {points[0]:g}.",
+        )
+    problem.settings.record_default(Surface, points=points[0])
     for point in points:
         if not (lower - 1e-9 <= point <= upper + 1e-9 and basis.boundaries[0] < point < basis.boundaries[-1]):
             raise row.error(
@@ -31,6 +37,14 @@ def surface_points(problem: Problem, axis: str) -> list[float]:
     if not all(map(math.isfinite, (upper, lower)[: len(points)])):
         raise row.error("points", f"a spectrum needs absorption at both ends of {axis}")
     return points
+
+
+def _listed_points(problem: Problem, row: Surface) -> list[float]:
+    """The outermost on each side. The first version of the language took `18 -10` for a difference."""
+    listed = row.listed if problem.settings.language > 1 else [sum(row.listed)]
+    if max(listed) <= 0:
+        raise row.error("points", "should be greater than 0")
+    return [max(listed), min(listed) if min(listed) < 0 else -max(listed)]
 
 
 def surface_values(sector: Sector, axis: str, points: list[float]) -> Array:

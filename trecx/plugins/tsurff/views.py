@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from trecx.core import Array, InputError, Problem, RealArray
+from trecx.core import Array, InputError, Problem, RealArray, split_top_level
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.runs import density_table
 
@@ -42,6 +42,18 @@ def takes_no_argument(name: str, argument: str) -> None:
     """Refuses `plot=name[argument]`."""
     if argument:
         raise InputError(f"plot={name} takes nothing in []")
+
+
+def named_arguments(view: str, argument: str, names: Sequence[str]) -> list[str]:
+    """The texts in the brackets of a view, in the order of `names`. Either all are written as name=value, or none."""
+    texts, usage = split_top_level(argument), f"write plot={view}[{','.join(f'{name}=..' for name in names)}]"
+    if "=" in argument:
+        given = {name.strip().lower(): value for name, _, value in (text.partition("=") for text in texts)}
+        if len(texts) == len(names) and all(given.get(name.lower()) for name in names):
+            return [given[name.lower()].strip() for name in names]
+    elif len(texts) == len(names):
+        return texts
+    raise InputError(f"{usage}, or the values alone in this order; angles are in degrees")
 
 
 def total(problem: Problem, argument: str) -> View:
