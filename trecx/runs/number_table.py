@@ -4,43 +4,83 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from trecx.core.arrays import RealArray
 from trecx.core.errors import InputError, Location, shortened
-from trecx.core.language.text import plain_lines
+from trecx.core.language.text import plain_text
 from trecx.runs.text_file import decode, read_bytes
+
+MAX_TABLE_BYTES = 50_000_000
+MAX_HEADER_LINES, MAX_LINE_LENGTH = 10_000, 100_000
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = ("nan", "inf", "infinity")
 _COMMENT = re.compile(r"""[ '"]*(#(?!N/A|[A-Z/0]+[!?])|%|!|//)""")  # but not a spreadsheet's #DIV/0!
+# What stands in place of a number, or is one but for a slip. A word does not.
+_FAILED_NUMBER = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|none|#.*|\W*|\w?[.,]?\d[-+\d.,]*\w?[-+\d]*)", re.I)
 
 
 def read_table(path: Path) -> tuple[RealArray, str]:
-    """The numbers of a file, of shape (rows, columns), and the text above them.
+    """The numbers of a file, of shape (rows, columns), and the text above them, with two blanks for a tab.
 
     Blanks, commas, semicolons or bars separate the columns. Where commas do not, they may be the decimal mark.
     """
-    rows: list[tuple[Location, list[str]]] = []
+    lines = decode(read_bytes(path, MAX_TABLE_BYTES)).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+    def line(number: int) -> Location:
+        found = Location(str(path), number + 1, plain_text(lines[number].replace("\t", "  ")).rstrip())
+        if len(found.text) > MAX_LINE_LENGTH:
+            raise InputError(f"this line exceeds the limit of {MAX_LINE_LENGTH} characters", found)
+        return found
+
     header: list[Location] = []
-    for line in plain_lines(decode(read_bytes(path)), str(path)):
-        cells = _cells(line.text)
-        if cells and (rows or all(map(_NUMBER.fullmatch, cells))):
-            rows.append((line, cells))
-        elif not rows and line.text.strip(" ,;"):
-            header.append(line)
+    rows: list[tuple[Location, list[str]]] = []
+    for number in range(len(lines)):
+        cells = _cells((here := line(number)).text)
+        if len(rows) == 1 and len(rows[0][1]) == 1 < len(cells):
+            header.append(rows.pop()[0])  # a lone number above the table, such as its length
+        if cells and (rows or _are_numbers(cells)):
+            rows.append((here, cells))
+        elif not rows and here.text.strip(" ,;"):
+            header.append(here)
+        if len(header) > MAX_HEADER_LINES:
+            break
+        if len(rows) == 100 and cells and (rest := _plain_rows(lines[number + 1 :], rows)) is not None:
+            return np.vstack([_table(rows, header), rest]), "\n".join(one.text for one in header)
     if not rows:
         where = header[-1] if header else Location(str(path))
         raise InputError("no line consists of numbers alone, written without thousands separators", where)
-    width = len(rows[0][1])
-    if header and _is_damaged_row(header[-1].text, width):
-        rows.insert(0, (header[-1], _cells(header[-1].text)))
+    while _is_remark(rows[-1][1]):
+        rows.pop()
+    return _table(rows, header), "\n".join(one.text for one in header)
+
+
+def _plain_rows(lines: list[str], above: list[tuple[Location, list[str]]]) -> RealArray | None:
+    """The rest of a long table at NumPy's speed, if it needs none of the care of this module."""
+    text, cells = above[-1][0].text, above[-1][1]
+    if any(map(str.strip, lines)) and not any("," in cell for _, row in above for cell in row):
+        with suppress(ValueError):
+            rest = np.loadtxt(
+                lines, delimiter=next((mark for mark in ";," if mark in text), None), ndmin=2, comments=None
+            )
+            return rest if rest.shape[1] == len(cells) and np.isfinite(rest).all() else None
+    return None
+
+
+def _table(rows: list[tuple[Location, list[str]]], header: list[Location]) -> RealArray:
+    if header and _is_damaged_row(_cells(header[-1].text), len(rows[0][1])):
+        rows = [(header[-1], _cells(header[-1].text)), *rows]
+    names = [_cells(line.text) for line in header[-3:]]
+    rows = [
+        (line, cells) for line, cells in rows if _are_numbers(cells[:1]) or cells not in names or cells is rows[0][1]
+    ]
+    margin = min(next(at for at, cell in enumerate(cells) if cell) for _, cells in rows)  # a sheet's empty columns
     marks = {mark for _, cells in rows for mark in ".," if mark in "".join(cells)}
-    return np.array([_numbers(line, cells, width, len(marks) > 1) for line, cells in rows]), "\n".join(
-        line.text for line in header
-    )
+    return np.array([_numbers(line, cells[margin:], len(rows[0][1]) - margin, len(marks) > 1) for line, cells in rows])
 
 
 def _cells(text: str) -> list[str]:
@@ -63,10 +103,23 @@ def _cells(text: str) -> list[str]:
     return cells
 
 
-def _is_damaged_row(text: str, width: int) -> bool:
+def _are_numbers(cells: list[str]) -> bool:
+    return all(_NUMBER.fullmatch(cell) for cell in cells if cell)
+
+
+def _is_damaged_row(cells: list[str], width: int) -> bool:
     """Whether the line above the numbers is a faulty row rather than a header."""
-    cells = _cells(text)
-    return len(cells) == width and any(map(_NUMBER.fullmatch, cells))
+    return (
+        len(cells) == width
+        and any(map(_NUMBER.fullmatch, cells))
+        and all(_NUMBER.fullmatch(cell) or _FAILED_NUMBER.fullmatch(cell[:100]) for cell in cells)
+    )
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """Whether a line below the numbers starts with a word, as in 'End of data'."""
+    first = next(filter(None, cells))
+    return first[0].isalpha() and not _FAILED_NUMBER.fullmatch(first[:100])
 
 
 def _numbers(line: Location, cells: list[str], width: int, has_both_marks: bool) -> list[float]:

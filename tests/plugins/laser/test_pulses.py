@@ -81,9 +81,9 @@ def test_time_units_and_delay(tmp_path):
     ("columns", "names", "cells", "header", "cause"),
     [
         ([TIMES, TIMES, TIMES], "", "", "", "two columns"),
-        ([TIMES[::-1], TIMES], "", "", "", "times must increase"),
+        ([np.roll(TIMES, 1), TIMES], "", "", "", "times must increase"),
         ([TIMES, 0 * TIMES], "", "", "", "no field"),
-        ([TIMES, TIMES], "", "", "time [fs]  A", "says fs"),
+        ([TIMES, TIMES], "", "", "time [mm]  A", "says 'mm'"),
         ([TIMES, TIMES], "timeUnits", "eV", "", "unit of time"),
         ([TIMES, TIMES], "phiCEO", "1", "", "no meaning"),
         ([TIMES, TIMES], "scaleMode", "peakA", "", "scale: is missing"),

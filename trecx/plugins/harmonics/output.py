@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, IntArray, OutputHook, RealArray, Series
+from trecx.core import ComplexArray, Evolution, InputError, IntArray, OutputHook, RealArray, Series
 from trecx.plugins.harmonics import Dipole, Harmonics
 from trecx.plugins.harmonics.dipoles import dipoles_of
 from trecx.plugins.harmonics.picture import draw_harmonics
@@ -19,6 +19,7 @@ from trecx.plugins.laser.api import LaserField
 from trecx.runs import RunDirectory
 
 RECORDS_PER_PERIOD = 5
+MAX_LOG2_POINTS = 26
 NOTICEABLE_LOSS = 1e-3
 SHORTEST_FADE = 0.1  # of the run: an abrupt end would spread the lines of excited states over all harmonics
 
@@ -42,6 +43,11 @@ class _HarmonicsOutput(OutputHook):
             problem.settings.get(Harmonics),
             math.ceil(math.log2((schedule.end - schedule.begin) / self.spacing)),
         )
+        if needed > MAX_LOG2_POINTS:
+            message = f"harmonics up to {self._highest:.3g} a.u. need more than the limit of 2^{MAX_LOG2_POINTS} times"
+            raise InputError(
+                f"{message}; check the laser and the length of the run", problem.settings.get(Dipole).where()
+            )
         if row.given("log2_points") and row.log2_points < needed - 1:
             raise row.error(
                 "log2_points", f"must be at least {needed - 1} to resolve frequencies up to {self._highest:.3g}"

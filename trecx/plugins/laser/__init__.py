@@ -41,8 +41,11 @@ class Laser(Category):
         None, "the same chirp as a photon energy", names=("ePhoton@I/2",), dimension="energy", ge=0
     )
     file: str | None = item(None, "for shape=file: a table of t and A or F, relative to the input's folder")
-    quantity: Literal["A", "F"] = item("A", "what the file's second column holds, in a.u.; F = +dA/dt")
-    time_units: str = item("au", "the unit of the file's first column")
+    time_column: str | None = item(None, "the file's column of times, by name or from 1; default: by the header, or 1")
+    value_column: str | None = item(None, "the column of A or F; needed if the header leaves a choice")
+    quantity: Literal["A", "F"] = item("A", "what that column holds, unless the header says it; F = +dA/dt")
+    time_units: str = item("au", "the unit of the times, unless the header says it")
+    value_units: str | None = item(None, "au, or one such as V/m, MV/cm or V*fs/nm; default: the header's, or au")
     scale: float = item(1.0, "multiplies the file's values, or is their peak; see scaleMode")
     scale_mode: Literal["factor", "peakA", "peakF"] = item("factor", "scale is a factor, max|A| or max|F|")
 
@@ -77,5 +80,6 @@ def trecx_register(register: Register) -> None:
     }.items():
         register("pulse shape", name, f".shapes:{name.replace('sin', 'cos').replace('Top', '_top')}", summary)
     register("pulse shape", "file", ".tabulated:from_file", "A(t) or F(t) from Laser:file; peak shifts it in time")
+    register("proofreader", "laser", ".limits:refuse_absurd_pulses", "the limits of a pulse's numbers")
     register("check", "quiver", ".checks:check_quiver", "the box must hold the quiver motion")
     register("chart", "Laser", ".charts:charts", "field and vector potential", order=60)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, OutputHook, RealArray
+from trecx.core import ComplexArray, Evolution, Operators, OutputHook, RealArray
 from trecx.plugins.laser.field import COMPONENTS, LaserField, turning_rate
 from trecx.runs import RunDirectory
 
@@ -33,6 +33,7 @@ def describe(laser: LaserField) -> list[str]:
     return [
         f"{row.shape}: omega = {p.omega:.8g}, peak A = {p.amplitude:.6g}, peak field = {p.amplitude * p.omega:.6g}, "
         f"Up = {p.amplitude**2 / 4:.5g}, quiver radius = {p.amplitude / p.omega:.4g}, t in [{p.begin:.7g}, {p.end:.7g}]"
+        + (f"; {p.remark}" if p.remark else "")
         for row, p in zip(laser.rows, laser.pulses, strict=True)
     ]
 
@@ -40,6 +41,13 @@ def describe(laser: LaserField) -> list[str]:
 def laser_output(evolution: Evolution) -> OutputHook | None:
     laser, report = evolution.problem.shared(LaserField), evolution.problem.report
     if not laser.pulses:
+        operators = evolution.problem.settings.get(Operators)
+        if "Laser" in (operators.interaction or "") + operators.hamiltonian or "Gauge" in (operators.interaction or ""):
+            report.warn(
+                "no laser",
+                "The interaction names a laser, but the input has no Laser, so there is no field. Add the category, "
+                "or remove the term.",
+            )
         return None
     report.section("LASER")
     for line in describe(laser):
@@ -51,6 +59,8 @@ def laser_output(evolution: Evolution) -> OutputHook | None:
             "basis has no functions that it couples. Add the term, and for x or y more functions on Phi.",
         )
     for row, pulse in zip(laser.rows, laser.pulses, strict=True):
+        for doubt in pulse.doubts:
+            report.warn(doubt, doubt)
         if (jump := np.abs(pulse.signal(np.array([pulse.begin, pulse.end]))[0]).max()) > 1e-3 * pulse.amplitude:
             report.warn(
                 "pulse jumps",

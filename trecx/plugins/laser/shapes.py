@@ -21,6 +21,7 @@ class Pulse:
     """`signal(t)` gives A and dA/dt between `begin` and `end`, in the plane of the ellipse as major + i·minor axis.
 
     `amplitude` is the peak of A, `omega` its central frequency, and `top_frequency` the highest that matters.
+    The run prints the `remark`, and warns of each of the `doubts`.
     """
 
     signal: Envelope
@@ -29,6 +30,8 @@ class Pulse:
     amplitude: float
     omega: float
     top_frequency: float
+    remark: str = ""
+    doubts: tuple[str, ...] = ()
 
 
 def _needed(row: Laser, field: str) -> float:
@@ -63,6 +66,7 @@ def with_carrier(settings: Settings, number: int, envelope: Envelope, half_lengt
     """The pulse of row `number` for an envelope that gives g and g′, and changes over times of about `rise`."""
     row, omega = settings.rows(Laser)[number], photon_energy(settings, number)
     refuse_idle(row, "file", "quantity", "time_units", "scale", "scale_mode")
+    refuse_idle(row, "time_column", "value_column", "value_units")
     amplitude = math.sqrt(_needed(row, "intensity")) / omega
     chirp = _chirp(settings, row, omega, envelope, half_length)
     major, minor = math.cos(math.pi * row.ellip / 4), 1j * math.sin(math.pi * row.ellip / 4)

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 from scipy.interpolate import CubicSpline, PPoly
 
-from trecx.core import Array, InputError, Location, RealArray, Settings, located
+from trecx.core import Array, RealArray, Settings
 from trecx.plugins.laser import Laser, photon_energy
 from trecx.plugins.laser.shapes import Pulse, refuse_idle
-from trecx.runs import read_table
+from trecx.plugins.laser.table_columns import Samples, read_samples
 
 NEGLIGIBLE_POWER = 1e-4
+MISMATCH = 8  # between the frequency of the table and that of its row; one fs is 41 a.u.
+STRONGEST_FIELD, SHORTEST = 100, 1e-4  # a.u.; beyond them a unit has most likely been mistaken
 
 
 def from_file(settings: Settings, number: int) -> Pulse:
     row = settings.rows(Laser)[number]
     refuse_idle(row, "fwhm", "phi_ceo", "ellip", "chirped_wavelength", "chirped_photon")
-    times, values = _samples(settings, row)
-    spline = CubicSpline(times + row.peak, values)
-    potential = spline if row.quantity == "A" else spline.antiderivative()
+    samples = read_samples(settings, row)
+    _check(row, samples)
+    spline = CubicSpline(samples.times + row.peak, samples.values)
+    potential = spline if samples.quantity == "A" else spline.antiderivative()
     field = potential.derivative()
     peak_a, peak_f = _peak(potential), _peak(field)
     factor = _factor(row, peak_a, peak_f)
@@ -30,36 +31,31 @@ def from_file(settings: Settings, number: int) -> Pulse:
         return factor * potential(at), factor * field(at)
 
     omega = photon_energy(settings, number) if row.wavelength or row.e_photon else mean
-    return Pulse(signal, float(spline.x[0]), float(spline.x[-1]), abs(factor) * peak_a, omega, max(top, omega))
-
-
-def _samples(settings: Settings, row: Laser) -> tuple[RealArray, RealArray]:
-    if row.file is None:
-        raise row.error("file", "is missing; the shape file needs it")
-    with located(row.where("file")):
-        path = settings.file(row.file)
-    (table, header), where = read_table(path), Location(str(path))
-    if table.shape[1] != 2 or len(table) < 4:
-        raise InputError(
-            f"a pulse needs at least 4 rows of two columns, t and {row.quantity}, but here are {len(table)} rows of "
-            f"{table.shape[1]}. Use a point as the decimal mark, and one file and Laser row for each polarisation",
-            where,
+    doubts = list(samples.doubts)
+    if not 1 / MISMATCH < mean / omega < MISMATCH:
+        doubts.append(
+            f"The field in {row.file} has the mean frequency {mean:.3g} a.u., but its row of Laser says {omega:.3g}. "
+            f"Check timeUnits: {samples.reading}."
         )
-    if not row.given("time_units") and (
-        named := re.search(r"\b(?:t|time)\s*(?:[(\[/_]|in )\s*(fs|as)\b", header, re.I)
-    ):
-        raise row.error("time_units", f"is missing, and the header of {row.file} says {named[1]}; give the unit")
-    with located(row.where("time_units")):
-        times = table[:, 0] * settings.unit(row.time_units, "time")
-    if len(backwards := np.flatnonzero(np.diff(times) <= 0)):
-        before, after = table[backwards[0] : backwards[0] + 2, 0]
-        raise InputError(f"the times must increase, but {after:.10g} follows {before:.10g}", where)
-    if np.ptp(table[:, 1]) == 0 and (row.quantity == "A" or not table[0, 1]):
-        raise InputError("the second column is constant, so there is no field", where)
-    return times, table[:, 1]
+    if not row.given("scale") and row.intensity is None and peak_f > STRONGEST_FIELD:
+        doubts.append(f"The field in {row.file} reaches {peak_f:.3g} a.u. Check valueUnits: {samples.reading}.")
+    ends = float(spline.x[0]), float(spline.x[-1])
+    return Pulse(signal, *ends, abs(factor) * peak_a, omega, max(top, omega), samples.reading, tuple(doubts))
+
+
+def _check(row: Laser, samples: Samples) -> None:
+    times, values = samples.times, samples.values
+    if np.ptp(values) == 0 and (samples.quantity == "A" or not values[0]):
+        raise row.error("file", f"the values in {row.file} are constant, so there is no field")
+    if not ((length := times[-1] - times[0]) > SHORTEST and np.abs(times).max() < 1e12):
+        raise row.error("time_units", f"{row.file} would last {length:.3g} a.u., beyond the limits: {samples.reading}")
+    if np.diff(times + row.peak).min() < 1e-12 * length or not 1e-100 < np.abs(values).max() < 1e100:
+        raise row.error("file", f"{row.file} has times too close to tell apart, or values beyond the limit 1e±100")
 
 
 def _peak(curve: PPoly) -> float:
+    if len(curve.x) > 20_000:  # so dense that its own points find the peak, and roots take long
+        return float(np.abs(curve(np.concatenate([curve.x, (curve.x[1:] + curve.x[:-1]) / 2]))).max())
     extrema = curve.derivative().roots(extrapolate=False)
     return float(np.abs(curve(np.append(curve.x, extrema[np.isfinite(extrema)]))).max())
 

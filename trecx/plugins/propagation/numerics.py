@@ -16,6 +16,7 @@ from trecx.plugins.propagation import TimePropagation
 
 MAX_PRINT_TIMES = 1_000_000
 MAX_STEPS = 1e10
+MAX_DURATION, MAX_PERIODS = 1e8, 1e6
 AUTOMATIC_ACCURACY = 1e-7
 MUCH_SLOWER = 4
 LONG_RUN = 4e9  # coefficients times applications of the operator
@@ -28,6 +29,15 @@ def read_schedule(problem: Problem) -> Schedule:
     end = max((activity.end for activity in activities), default=0.0) if row.end is None else row.end
     if not begin < end:
         raise row.error("end", f"must be later than begin = {begin:g}, but is {end:g}")
+    periods = max(
+        ((min(end, one.end) - max(begin, one.begin)) * one.frequency / (2 * np.pi) for one in activities), default=0.0
+    )
+    if max(abs(begin), abs(end)) > MAX_DURATION or periods > MAX_PERIODS:
+        raise InputError(
+            f"the propagation from {begin:.3g} to {end:.3g} a.u. covers {max(periods, 0):.3g} periods of the field; "
+            f"the limits are {MAX_DURATION:g} a.u. and {MAX_PERIODS:g} periods. Check begin, end and the pulse's FWHM",
+            row.where("end") if row.given("end") else row.where("begin") if row.given("begin") else None,
+        )
     interval = row.print or (end - begin) / 20
     if end - begin > MAX_PRINT_TIMES * interval:
         raise row.error("print", f"gives more than the limit of {MAX_PRINT_TIMES} rows; make it larger")

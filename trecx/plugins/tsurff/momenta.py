@@ -11,6 +11,8 @@ from trecx.core import Evolution, Problem, RealArray
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.tsurff import FluxWindow, Spectrum
 
+MAX_ENERGY = 2e4  # about mc², where the Schrödinger equation has long failed
+
 
 def default_max_energy(problem: Problem) -> float:
     """The larger of 12 Up and three photons."""
@@ -26,6 +28,9 @@ def momentum_grid(problem: Problem) -> RealArray:
         raise row.error(
             "max_energy", f"must be above minEnergy = {lowest:g}; its default, from the laser, is {highest:g}"
         )
+    if highest > MAX_ENERGY:
+        origin = "" if row.max_energy else ", by default from the laser"
+        raise row.error("max_energy", f"is {highest:.3g} a.u.{origin}, above the limit {MAX_ENERGY:g}; check the units")
     problem.settings.record_default(Spectrum, max_energy=highest)
     power = 2 if row.energy_grid else 1
     ends = math.sqrt(2 * lowest) ** power, math.sqrt(2 * highest) ** power

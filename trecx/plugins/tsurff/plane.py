@@ -42,7 +42,7 @@ MAX_POINTS = 2000
 
 
 def for_plane(evolution: Evolution) -> PlaneSpectrum | None:
-    """Two different Cartesian axes are a plane, unless the potential binds along one of them however far the other is."""
+    """Two different Cartesian axes are a plane, unless the potential along one reaches to the end of the other."""
     problem, names = evolution.problem, evolution.problem.sector.names
     coordinates = {coordinate_of(name) for name in names}
     if not (len(names) == len(coordinates) == 2 and coordinates < {"X", "Y", "Z"}):
