@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from trecx.cli import early_interrupt  # noqa: F401  (first, since the other imports take a while)
+
+# isort: split
 import atexit
 import gc
 import importlib

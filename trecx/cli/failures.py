@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import io
+import os
 import signal
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 import typer
 
+from trecx.cli.early_interrupt import is_interruption
 from trecx.core.errors import InputError, RunError
 
 FAILED, WRONG_INPUT, SIGNALLED = 1, 2, 128
@@ -25,6 +28,20 @@ def _exit(message: str, code: int) -> NoReturn:
 
 def _interrupt(number: int, frame: object) -> NoReturn:
     raise KeyboardInterrupt(number)
+
+
+def _unforeseen(error: Exception) -> tuple[str, int]:
+    if is_interruption(error):
+        return "Interrupted.", SIGNALLED + signal.SIGINT
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    advice = (
+        "A number in the input is probably far too large or too small."
+        if isinstance(error, ArithmeticError)
+        else "If the input is sound, this is a fault of the program: please report it."
+    )
+    notes = "".join(f" {note}" for note in getattr(error, "__notes__", [])[:1])
+    cause = f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})."
+    return f"Stopped by {cause}{notes}\n{advice} TRECX_TRACEBACK=1 shows the calls that led there.", FAILED
 
 
 @contextmanager
@@ -53,6 +70,12 @@ def reported_failures(again: str = "'trecx run' on the run directory") -> Iterat
     except KeyboardInterrupt as stop:
         code = SIGNALLED + next(iter(stop.args), signal.SIGINT)
         _exit(f"Interrupted; {again} goes on from the last checkpoint.", code)
+    except (typer.Exit, typer.Abort, typer.BadParameter):
+        raise
+    except Exception as error:
+        if os.environ.get("TRECX_TRACEBACK"):
+            raise
+        _exit(*_unforeseen(error))
     finally:
         for number in stops:
             signal.signal(number, signal.SIG_DFL)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
@@ -95,7 +96,8 @@ class RunDirectory:
             figure.suptitle(self.settings.get(Title).text[:90], fontsize=11, parse_math=False)
             yield figure
             if self.report._saves_pictures:
-                with replacing(self._target(f"{name}.png")) as temporary:
+                with replacing(self._target(f"{name}.png")) as temporary, warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", "Glyph .* missing")  # a title may be in any script
                     figure.savefig(temporary, format="png")
         self.pictures.append(self.path / f"{name}.png")
 

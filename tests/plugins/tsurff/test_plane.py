@@ -25,7 +25,7 @@ Laser: shape,I(W/cm2),FWHM,ePhoton,polarAngle,azimuthAngle,phiCEO
 
 TimePropagation: end=20, accuracy=1e-6
 Source: turnOff=4
-Spectrum: radialPoints=30, maxEnergy={(np.pi * 30 / 30) ** 2 / 2}, plot=sumX
+Spectrum: radialPoints=30, maxEnergy={np.pi**2 / 2}, plot=sumX
 """
 
 
@@ -43,19 +43,20 @@ def by_split_steps():
         ground = advanced(ground, np.exp(-step * well / 2), np.exp(-step * kinetic))
     ground /= np.linalg.norm(ground)
     psi, half = ground, np.exp(-0.5j * step * well)
-    for ax, ay in laser(np.arange(laser.pulses[0].begin, 8, step) + step / 2)[0][:2].T:
+    for ax, ay in laser(np.arange(laser.pulses[0].begin, 12, step) + step / 2)[0][:2].T:
         psi = advanced(psi, half, np.outer(*(np.exp(-1j * step * (k**2 / 2 - a * k)) for a in (ax, ay))))
-    psi = psi - np.vdot(ground, psi) * ground
+    # Plane waves hold only outside the well, where a few slow electrons linger.
+    psi = (psi - np.vdot(ground, psi) * ground) * (1 - np.exp(-(np.add.outer(x**2, x**2) ** 2) / 5**4))
     density = np.abs(np.fft.fftshift(np.fft.fft2(psi))) ** 2 / 160**2 / (np.pi / 30) ** 2
     return density[50:111, 50:111]
 
 
 def test_the_spectra_are_those_of_one_electron(tmp_path):
     directory, exact, step = run(PLANE, tmp_path), by_split_steps(), np.pi / 30
-    assert distance(np.abs(stored(directory, "spectrum/plane/amplitudes")[0]) ** 2, exact) < 0.03
-    assert distance(table(directory / "spec_total")[:, 2], exact[31:, 31:].ravel()) < 0.03
-    assert distance(table(directory / "spec_sumX")[:, 1], exact.sum(0) * step) < 0.02
-    assert distance(table(directory / "spec_sumY")[:, 1], exact.sum(1) * step) < 0.02
+    assert distance(np.abs(stored(directory, "spectrum/plane/amplitudes")[0]) ** 2, exact) < 0.01
+    assert distance(table(directory / "spec_total")[:, 2], exact[31:, 31:].ravel()) < 0.01
+    assert distance(table(directory / "spec_sumX")[:, 1], exact.sum(0) * step) < 0.01
+    assert distance(table(directory / "spec_sumY")[:, 1], exact.sum(1) * step) < 0.01
     assert summary(directory)["spectrum_integral"] == pytest.approx(exact.sum() * step**2, rel=0.01)
     k, per_energy = stored(directory, "spectrum/k", "spectrum/dPdE")
     assert per_energy @ k * step == pytest.approx(exact.sum() * step**2, rel=0.01)

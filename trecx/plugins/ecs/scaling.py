@@ -49,4 +49,6 @@ def contour_for(settings: Settings, axis: Axis) -> ExteriorScaling | None:
                 field, f"{radius:g} must be an element boundary of {axis.name}; the nearest is {nearest:.10g}"
             )
         radii.append(nearest)
+    if not max(radii[0], boundaries[0]) < min(radii[1], boundaries[-1]):
+        raise row.error("upper", "leaves no unscaled region")
     return ExteriorScaling(radii[0], radii[1], row.theta)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, InputError, Problem, Sector, Sparse
+from trecx.core import Array, AxisRow, InputError, Problem, Sector, Sparse
 from trecx.maps import floor_values
 from trecx.plugins.tsurff import Spectrum, Surface
 
@@ -74,4 +74,7 @@ def outside_slots(problem: Problem, axis: str, points: list[float]) -> Array:
     sector, (upper, lower) = problem.sector, (*points, -math.inf)[:2]
     beyond = problem.discretization.products().floors({axis: lambda z: 1.0 * ((z.real > upper) | (z.real < lower))})
     share = sum(floor.matrix().diagonal()[: sector.size] for floor in beyond)
-    return np.flatnonzero(np.abs(share - 1) < 1e-9)
+    if not len(slots := np.flatnonzero(np.abs(share - 1) < 1e-9)):
+        message = f"{axis} has no function that lies wholly beyond the surface at {upper:g}; give its absorber more"
+        raise InputError(message, problem.settings.rows(AxisRow)[-1].where())
+    return slots
