@@ -13,7 +13,7 @@ from pathlib import Path
 
 from trecx.core.errors import InputError, RunError
 from trecx.core.language.builtin import Numbering
-from trecx.core.language.settings import Settings
+from trecx.core.language.settings import LANGUAGE, Settings
 from trecx.core.language.text import split_top_level
 from trecx.runs.claim import new_directory
 from trecx.runs.files import replacing
@@ -62,7 +62,7 @@ def reserve(directory: Path, content: bytes, overrides: dict[str, str], files: d
     (directory / "files" if files else directory).mkdir(parents=True, exist_ok=True)
     for name, path in files.items():
         shutil.copyfile(path, directory / copies[name])
-    manifest = {"format": RUN_FORMAT, "overrides": overrides, "files": copies}
+    manifest = {"format": RUN_FORMAT, "language": LANGUAGE, "overrides": overrides, "files": copies}
     write_text(directory / MANIFEST, json.dumps(manifest, indent=1) + "\n")
     with replacing(directory / INPUT_COPY) as temporary:
         temporary.write_bytes(content)

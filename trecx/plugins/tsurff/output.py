@@ -21,12 +21,6 @@ def spectrum_output(evolution: Evolution) -> OutputHook | None:
     for method in problem.registry.all("spectrum method").values():
         if (hook := method(evolution)) is not None:
             return hook
-    if problem.sector.names[0] in ("Vec", "Channel"):
-        raise InputError(
-            f"a spectrum with the axis {problem.sector.names[0]} is not supported, since each channel has a threshold "
-            "of its own. Run channels that do not couple one by one, or take their populations from expectationValue",
-            where,
-        )
     known = "; ".join(entry.summary for entry in problem.registry.entries("spectrum method"))
     known += problem.registry.hint("spectrum method")
     raise InputError(
