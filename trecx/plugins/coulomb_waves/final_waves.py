@@ -56,7 +56,8 @@ class CoulombWaves(FinalWaves):
         )
 
     def report(self, directory: RunDirectory, amplitudes: Amplitudes) -> None:
-        error = directory.summary["final_waves_error"] = amplitudes.error or 0.0
+        error, summary = amplitudes.error or 0.0, directory.summary
+        summary["final_waves_error"] = max(error, summary.get("final_waves_error", 0.0))  # of all channels
         directory.report.say(f"Coulomb waves of charge {self._charge:g}; they leave an error of {_percent(error)}")
         if error > LARGE_ERROR:
             radius = self._radius * (error / (LARGE_ERROR / 4)) ** (1 / 3)

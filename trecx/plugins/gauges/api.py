@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .directions import Direction, directions, particle_count, spatial_axes
     from .gauge import Gauge, LaserGauge, read_gauge, to_laboratory
     from .mixed import phase_gradient
+    from .surface_frame import mixed_gauge_frame
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -18,6 +19,7 @@ __all__ = [
     "LaserGauge",
     "directions",
     "gauge_radius",
+    "mixed_gauge_frame",
     "particle_count",
     "phase_gradient",
     "read_gauge",

@@ -39,10 +39,19 @@ def surface_frame(evolution: Evolution, outside: Array, surface: OneParticleSpec
             raise row.error("surface_gauge", f"the interaction is not in {row.surface_gauge} gauge; remove this item")
     if gauge is None:
         return None
-    frame = _SphereFrame(gauge, surface) if isinstance(surface, SphereSpectrum) else _LineFrame(gauge, surface)
+    frame = _frame(gauge, surface)
     if 0 < gauge.radius < math.inf and evolution.equation.projector:
         frame.kink = CutStates(evolution.equation)
     return frame
+
+
+def mixed_gauge_frame(evolution: Evolution, surface: OneParticleSpectrum, radius: float) -> Frame:
+    """For a model that knows itself to be in the laser's length gauge up to `radius`, and in mixed gauge beyond."""
+    return _frame(LaserGauge(evolution, radius), surface)
+
+
+def _frame(gauge: Gauge, surface: OneParticleSpectrum) -> _SurfaceFrame:
+    return _SphereFrame(gauge, surface) if isinstance(surface, SphereSpectrum) else _LineFrame(gauge, surface)
 
 
 class _SurfaceFrame(Frame):

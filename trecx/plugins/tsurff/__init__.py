@@ -112,9 +112,10 @@ def trecx_register(register: Register) -> None:
     for model in (Surface, Spectrum, SpectralExpectations, FluxWindow, SurfaceFlux, PlotUser):
         register("input", model.category, model)
     register("output", "spectrum", ".output:spectrum_output", "the files spec_*")
-    register("spectrum method", "line", ".line:for_line", "one particle on a Cartesian axis")
     register("spectrum method", "plane", ".plane:for_plane", "one particle on two Cartesian axes", order=50)
-    register("spectrum method", "sphere", ".sphere:for_sphere", "one particle in Phi, Eta, Rn")
+    register("spectrum method", "line", ".line:for_line", "one particle on a Cartesian axis, also after a Vec")
+    register("spectrum method", "sphere", ".sphere:for_sphere", "one particle in Phi, Eta, Rn, also after a Vec")
+    register("thresholds", "spectrum", ".tail:thresholds", "the constants in the potential outside the surface")
     register("final waves", "Volkov", ".volkov:volkov_waves", "for a potential that ends at the surface")
     for name, (target, summary) in _VIEWS.items():
         register("spectrum view", name, f".{target}", summary)

@@ -32,6 +32,11 @@ class Amplitudes:
         return [self]
 
     @property
+    def named_parts(self) -> dict[str, Amplitudes]:
+        """The parts that are also shown one by one, such as the channels of a discrete axis."""
+        return {}
+
+    @property
     def density(self) -> RealArray:
         """σ(k), summed over all directions."""
         return np.asarray((np.abs(self.values) ** 2).sum(1))

@@ -78,7 +78,10 @@ def over_energy(result: Result, axis: str, k: RealArray, columns: dict[str, Real
 def _from_amplitudes(result: Result, unit: str | None) -> Curves:
     """dP/dE in all directions, whatever view the input chose."""
     k = result["spectrum/k"]
-    return over_energy(result, "k", k, {"total": result["spectrum/dPdE"] * k}, unit)
+    columns = {"total": result["spectrum/dPdE"] * k}
+    if "spectrum/channel_dPdE" in result.arrays:
+        columns |= {f"channel{number}": one * k for number, one in enumerate(result["spectrum/channel_dPdE"])}
+    return over_energy(result, "k", k, columns, unit)
 
 
 def _half_planes(k: RealArray, eta: RealArray, columns: dict[str, RealArray]) -> Image:

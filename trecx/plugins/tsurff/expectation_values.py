@@ -24,6 +24,7 @@ from trecx.core import (
 )
 from trecx.plugins.tsurff import SpectralExpectations
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.channels import channel_axis
 from trecx.plugins.tsurff.waves import gauss_rule
 from trecx.runs import RunDirectory
 
@@ -48,7 +49,7 @@ class _Product:
         if [factor.kind for factor in term.factors] != ["axis"] * len(names):
             raise InputError(f"each term needs one <...> for each of {', '.join(names)}, and no shorthand")
         self._weight = np.prod([Formula(node, settings)() for node in term.scalars])
-        self._angular = {}
+        self._angular, self._channel_axis = {}, channel_axis(problem.sector)
         for axis, factor in zip(names, term.factors, strict=True):
             on_bra, text, on_ket = split_derivatives("1" if factor.text == "Id" else factor.text)
             if axis != radial:
@@ -63,6 +64,10 @@ class _Product:
                 "An operator of Spectrum:expectationValues has no GridWeight, so it is a plain sum over the momenta. "
                 "For an integral, multiply its factor on the momentum by GridWeight.",
             )
+
+    def of_channel(self, number: int) -> complex:
+        """The factor on a discrete axis, a formula in the number Q of the channel."""
+        return complex(self._angular[self._channel_axis].formula(Q=np.array(number))) if self._channel_axis else 1
 
     def __call__(self, amplitudes: Amplitudes) -> complex:
         k, waves, values = amplitudes.k, amplitudes.waves, amplitudes.values
@@ -92,7 +97,9 @@ class ExpectationValues:
 
     def __call__(self, amplitudes: Amplitudes) -> dict[str, float]:
         return {
-            text: sum(term(part) for term in terms for part in amplitudes.parts).real
+            text: sum(
+                term.of_channel(number) * term(part) for term in terms for number, part in enumerate(amplitudes.parts)
+            ).real
             for text, terms in self._operators.items()
         }
 

@@ -9,6 +9,7 @@ import numpy as np
 from trecx.core import ComplexArray, Evolution, RealArray, Series, coordinate_of
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.channels import space_axes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
 from trecx.plugins.tsurff.outflow import Outflow
@@ -16,7 +17,7 @@ from trecx.plugins.tsurff.surface_flux import add_field_term, plane_wave_factors
 
 
 def for_line(evolution: Evolution) -> LineSpectrum | None:
-    names = evolution.problem.sector.names
+    names = space_axes(evolution.problem.sector)
     is_line = len(names) == 1 and coordinate_of(names[0]) in ("X", "Y", "Z")
     return LineSpectrum(evolution, (None, None, "<1_d>")) if is_line else None
 
@@ -26,7 +27,7 @@ class LineSpectrum(OneParticleSpectrum):
 
     def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
         normal, convert = [np.eye(len(self.points))], self.frame.to_velocity_gauge
-        smooth = Series(series.times, lambda a, b: convert(series.times[a:b], series.read(a, b)[..., 0]))
+        smooth = Series(series.times, lambda a, b: convert(series.times[a:b], series.read(a, b).sum(-1)))
 
         def surface(times: RealArray) -> ComplexArray:
             value, slope = resampled(smooth, times).transpose(1, 0, 2)
@@ -38,7 +39,7 @@ class LineSpectrum(OneParticleSpectrum):
             right, left = (waves * data).sum(1) * factors
             return np.array([[right + left], [right - left]]) / 2
 
-        later = None if remainder is None else remainder.reshape(len(self.k), -1)
+        later = None if remainder is None else remainder.sum(-1).reshape(len(self.k), -1)
         from_zero = not self.problem.settings.get(Spectrum).min_energy
         if self.final_waves:
             outflow = Outflow(self.k, self.points, None, integral, surface, later, self.progress())

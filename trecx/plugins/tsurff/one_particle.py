@@ -15,11 +15,12 @@ from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.channels import Channels, channel_columns, in_all_channels
 from trecx.plugins.tsurff.flux_integral import FluxIntegral
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
 from trecx.plugins.tsurff.outflow import FinalWaves
 from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_points
-from trecx.plugins.tsurff.tail import tails_of
+from trecx.plugins.tsurff.tail import Tail, tails_of
 from trecx.plugins.tsurff.volkov import Frame, VelocityGauge
 from trecx.plugins.tsurff.writer import SpectrumWriter
 from trecx.runs import RunDirectory
@@ -31,7 +32,8 @@ WORTH_SHARING = 2e7  # momenta times numbers on record
 class OneParticleSpectrum(OutputHook):
     """Records (value and derivative, sides, channels) on the surface. `gradients` are the operators ∂x, ∂y, ∂z.
 
-    `tail` is the potential beyond the surface, and `final_waves` is None for Volkov waves.
+    A discrete first axis has channels, each with a spectrum. `tails` are their potentials beyond the surface. `tail`
+    and `final_waves`, which is None for Volkov waves, are those of the channel that `amplitudes` computes.
     """
 
     name = "surface"
@@ -45,26 +47,42 @@ class OneParticleSpectrum(OutputHook):
         self.points = surface_points(problem, axis)
         self._map = surface_map(problem, axis, self.points)
         self.first_read = int(self._map.indices.min()) if problem.discretization.is_one_sector else 0
-        outside = outside_slots(problem, axis, self.points)
-        (self.tail,) = tails_of(problem)
-        frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
-        self.frame: Frame = next(filter(None, frames), None) or VelocityGauge(evolution, outside, gradients)
+        self._gradients, self._columns = gradients, channel_columns(problem.sector)
+        self.tails, self.frame = self.read_outside(evolution)
         if problem.discretization.is_one_sector and type(self.frame).on_surface is Frame.on_surface:
             self.linear_map = self._map
         self._peak = np.linalg.norm(self.frame.potential(problem.shared(LaserField).sample_times()), axis=1).max(
             initial=0
         )
-        self._binding, self._is_controlled = abs(evolution.equation.energy), not evolution.schedule.fixed_step
+        self._binding = max(abs(evolution.equation.energy - tail.threshold) for tail in self.tails)
+        self._is_controlled = not evolution.schedule.fixed_step
         self._is_wanted = problem.settings.has(Spectrum)
         self.k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
         store = problem.settings.get(TimePropagation).store
         self.spacing = min(2 * math.pi / RECORDS_PER_PERIOD / self._top_energy(), math.inf if store is None else store)
         row = problem.settings.get(Spectrum)
         with located(row.where("waves")):
-            self.final_waves: FinalWaves | None = problem.registry.get("final waves", row.waves)(problem, self.tail)
+            make = problem.registry.get("final waves", row.waves)
+            self._final_waves: list[FinalWaves | None] = [make(problem, tail) for tail in self.tails]
+        self.tail, self.final_waves = self.tails[0], self._final_waves[0]
         if self._is_wanted:
             self.window, self.writer = flux_window(evolution), SpectrumWriter(problem, self.default_view)
             self._shared_job = problem.team.job(self._job)
+
+    def read_outside(self, evolution: Evolution) -> tuple[list[Tail], Frame]:
+        """The tails and the gauge, read off the operator. A model that knows them may give them instead."""
+        problem, tails = self.problem, tails_of(self.problem)
+        outside = outside_slots(problem, problem.sector.floor_axes[0], self.points)
+        frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
+        gradients = [text and in_all_channels(problem.sector, text) for text in self._gradients]
+        return tails, next(filter(None, frames), None) or VelocityGauge(evolution, outside, gradients)
+
+    def final_ion(self, times: RealArray, channel: int) -> ComplexArray:
+        """The bra (times, channels) of the ion that ends in this channel: exp(iEt) on it alone, E being its threshold.
+
+        A model whose field couples the channels gives the solution of the driven ion that is this after the pulse.
+        """
+        return np.outer(np.exp(1j * self.tails[channel].threshold * times), np.arange(len(self.tails)) == channel)
 
     def _top_energy(self) -> float:
         """The highest energy in the field of any electron that the spectrum or the laser implies."""
@@ -102,9 +120,11 @@ class OneParticleSpectrum(OutputHook):
             self.receiver(amplitudes, partial(self._on_momenta, series, state))
         else:
             self.writer.write(directory, amplitudes)
-        directory.summary["tail_charge"] = self.tail.charge
-        if self.final_waves:
-            self.final_waves.report(directory, amplitudes)
+        charges = [tail.charge for tail in self.tails]
+        directory.summary["tail_charge"] = charges if len(charges) > 1 else charges[0]
+        for waves, part in zip(self._final_waves, amplitudes.parts, strict=True):
+            if waves:
+                waves.report(directory, part)
         for analyse in self.problem.registry.all("spectrum analysis").values():
             analyse(self.problem, directory, amplitudes, state)
 
@@ -116,23 +136,40 @@ class OneParticleSpectrum(OutputHook):
     def _job(self, member: Member, data: tuple[Series, ComplexArray | None] | None) -> Amplitudes:
         integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0), member)
         series, remainder = data or (Series(np.zeros(0), np.arange), None)  # only the root reads
-        return self.amplitudes(integral, _above(self.tail.threshold, series), remainder)
+        parts = []
+        for number, columns in enumerate(self._columns):
+            own = copy.copy(self)
+            own.tail, own.final_waves = self.tails[number], self._final_waves[number]
+            later = remainder
+            if remainder is not None and len(self.tails) > 1:
+                later = remainder * np.isin(np.arange(remainder.shape[-1]), columns)
+            parts.append(own.amplitudes(integral, self._of_channel(series, number), later))
+        return Channels.joined(parts, [tail.threshold for tail in self.tails])
+
+    def _of_channel(self, series: Series, channel: int) -> Series:
+        """The records times the `final_ion`. Their sum over the channels is that of one electron."""
+        if not (len(series.times) and (len(self.tails) > 1 or self.tail.threshold)):
+            return series
+        bra, numbers = self.final_ion(series.times, channel), np.empty(self.problem.sector.shape[-1], int)
+        for number, columns in enumerate(self._columns):
+            numbers[columns] = number
+        return Series(series.times, lambda a, b: series.read(a, b) * bra[a:b, None, None, numbers])
 
     def progress(self) -> partial[None]:
         """What shows the progress of the flux integral."""
         return partial(self.problem.report.progress, "spectrum")
 
     def _remainder(self, state: ComplexArray) -> ComplexArray:
-        """The surface data of (H₀ − k²/2)⁻¹ Ψ(T), which is the flux integral from T to infinity."""
-        bras = self._map.copy()
-        bras.resize((bras.shape[0], self.problem.size))
-        energies: RealArray = self.k**2 / 2 + self.tail.threshold
-        state = state * np.exp(1j * self.tail.threshold * self.window.end)
+        """The surface data of (H₀ − k²/2)⁻¹ Ψ(T), which is the flux integral from T to infinity.
+
+        Each channel has the energy counted from its threshold.
+        """
         solver = self.problem.eigensolver(self.problem.hamiltonian())
-        return solver.resolvent(bras, energies, state).reshape(len(self.k), 2, len(self.points), -1)
-
-
-def _above(threshold: float, series: Series) -> Series:
-    """The records with their energies counted from the threshold."""
-    phases = np.exp(1j * threshold * series.times)[:, None, None, None]
-    return Series(series.times, lambda a, b: series.read(a, b) * phases[a:b]) if threshold else series
+        bras, width = self._map.copy(), self.problem.sector.shape[-1]
+        bras.resize((bras.shape[0], self.problem.size))
+        result = np.zeros((len(self.k), bras.shape[0]), complex)
+        for tail, columns in zip(self.tails, self._columns, strict=True):
+            rows = np.flatnonzero(np.isin(np.arange(bras.shape[0]) % width, columns))
+            turned = state * np.exp(1j * tail.threshold * self.window.end)
+            result[:, rows] = solver.resolvent(bras[rows], self.k**2 / 2 + tail.threshold, turned)
+        return result.reshape(len(self.k), 2, len(self.points), -1)

@@ -28,6 +28,9 @@ def draw_spectrum(directory: RunDirectory, amplitudes: Amplitudes, problem: Prob
     with directory.picture("spectrum") as figure:
         axes = figure.add_subplot(xlabel="electron energy (eV)", ylabel="dP/dE (1/eV)", xlim=(0, energy[-1]))
         axes.plot(energy, density, linewidth=1)
+        for name, part in amplitudes.named_parts.items():
+            axes.plot(energy, part.per_momentum / k * electron_volt, "--", linewidth=1, label=name)
+            axes.legend(fontsize=8)
         logarithmic(axes, density)
         for multiple in (2, 10):
             mark = multiple * problem.shared(LaserField).ponderomotive_energy / electron_volt

@@ -10,6 +10,7 @@ import numpy as np
 from trecx.core import ComplexArray, Evolution, RealArray, Series, located
 from trecx.plugins.tsurff import Spectrum, SurfaceFlux
 from trecx.plugins.tsurff.amplitudes import Amplitudes
+from trecx.plugins.tsurff.channels import space_axes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.hemisphere import Hemisphere
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
@@ -21,7 +22,7 @@ _GRID_SPACING = 6
 
 
 def for_sphere(evolution: Evolution) -> SphereSpectrum | None:
-    return SphereSpectrum(evolution) if sorted(evolution.problem.sector.names) == ["Eta", "Phi", "Rn"] else None
+    return SphereSpectrum(evolution) if sorted(space_axes(evolution.problem.sector)) == ["Eta", "Phi", "Rn"] else None
 
 
 class SphereSpectrum(OneParticleSpectrum):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trecx.core import STATIC, Array, ComplexArray, OperatorTree, Problem, Sparse
+from trecx.core import STATIC, Array, ComplexArray, InputError, OperatorTree, Problem, RealArray, Sparse
+from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.channels import channel_columns
 from trecx.plugins.tsurff.surface import outside_slots, surface_points
 from trecx.plugins.tsurff.volkov import NOTICEABLE_TAIL, matrix_on, potential_outside, restricted
@@ -34,6 +36,17 @@ def tails_of(problem: Problem) -> list[Tail]:
     return problem.shared(_tails)
 
 
+def thresholds(problem: Problem) -> RealArray | None:
+    """Where the continuum begins, for each entry of the last index of the coefficients."""
+    if not (problem.settings.has(Spectrum) and len(problem.sector.floor_axes) == 1):
+        return None
+    result = np.zeros(problem.sector.shape[-1])
+    with suppress(InputError):  # a method of its own may have a spectrum where the tail cannot be read
+        for tail, columns in zip(tails_of(problem), channel_columns(problem.sector), strict=True):
+            result[columns] = tail.threshold
+    return result
+
+
 def _tails(problem: Problem) -> list[Tail]:
     sector, (axis,) = problem.sector, problem.sector.floor_axes
     points = surface_points(problem, axis)
@@ -48,7 +61,7 @@ def _tails(problem: Problem) -> list[Tail]:
         return matrix_on(OperatorTree.from_terms(sector.size, [(STATIC, 1.0, floor) for floor in floors]), outside)
 
     shapes, tails = [inverse_power(power) for power in _POWERS], []
-    for columns in channel_columns(sector).values():
+    for columns in channel_columns(sector):
         own = np.isin(outside % sector.shape[-1], columns)
         rows = np.flatnonzero(own)
         tail = _fitted(restricted(potential, rows), [restricted(shape, rows) for shape in shapes], radius)

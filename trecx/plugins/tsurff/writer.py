@@ -30,9 +30,13 @@ class SpectrumWriter:
         with report.stage("spectrum"):
             table = self._table(amplitudes)
             directory.write_text(f"spec_{self._name}", str(table))
+            for name, part in amplitudes.named_parts.items():
+                directory.write_text(f"spec_{self._name}_{name}", str(self._view(part)))
             amplitudes.store(directory)
         report.section("SPECTRUM")
         report.say(f"spec_{self._name}: {len(k)} momenta up to {k[-1]:.6g}, integral {amplitudes.integral:.8g}")
+        for name, part in amplitudes.named_parts.items():
+            report.say(f"spec_{self._name}_{name}: integral {part.integral:.8g}")
         directory.summary["spectrum_integral"] = amplitudes.integral
         self._expectations.write(directory, amplitudes)
         draw_spectrum(directory, amplitudes, self._problem)
