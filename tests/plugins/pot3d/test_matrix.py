@@ -48,8 +48,15 @@ def test_a_point_charge_in_a_gaussian_cloud(distance):
     assert np.vdot(state, made.operator("[[Pot3d]]")(state)) == pytest.approx(erf(distance) / distance, abs=1e-7)
 
 
-def test_it_is_taken_at_real_radii_in_the_scaled_region():
-    made = problem(WELL + "radial[0,0,0,Q]\n\nAbsorption: axis=Rn, theta=0.4, upper=2")
+def test_radial_terms_are_continued_into_the_scaled_region():
+    made = problem(WELL + "radial[0,0,0.5,Q*Q]\n\nAbsorption: axis=Rn, theta=0.4, upper=2")
+    exact = made.operator("<<Parabolic>>-<<Z>>+0.25<1><1><1>").matrix()
+    outside = np.flatnonzero(np.abs(exact.diagonal().imag) > 1e-9)[made.sector.shape[-1] :]
+    assert abs((made.operator("[[Pot3d]]").matrix() - exact)[outside]).max() < 1e-9
+
+
+def test_a_formula_is_taken_at_real_radii_in_the_scaled_region():
+    made = problem(WELL + "sqrt(X*X+Y*Y+Z*Z)\n\nAbsorption: axis=Rn, theta=0.4, upper=2")
     values = made.sector.view(made.operator("[[Pot3d]]").matrix().diagonal())[:, 0]
     assert values == pytest.approx(made.sector.bases("Rn")[0][0].nodes)
 

@@ -4,7 +4,7 @@ from trecx.core import Category, Register, hookimpl, item
 
 
 class Pot3d(Category):
-    """The potential [[Pot3d]]. Rows add. It is taken at real radii even in the scaled region."""
+    """The potential [[Pot3d]]. Rows add. A formula in X, Y, Z is taken at real radii even in the scaled region."""
 
     category = "Pot3d"
     table = True

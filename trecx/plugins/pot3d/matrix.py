@@ -83,9 +83,9 @@ class _Radial:
         rows, columns, values = (np.concatenate(column) for column in zip(*pieces, strict=True))
         return rows, columns, values
 
-    def _multipoles(self, r: RealArray) -> ComplexArray:
+    def _multipoles(self, r: Array, edge: float = np.inf) -> ComplexArray:
         if r.tobytes() not in self._known:
-            self._known[r.tobytes()] = self._potential.multipoles(r, self._l, self._m)
+            self._known[r.tobytes()] = self._potential.multipoles(r, self._l, self._m, edge)
         return self._known[r.tobytes()]
 
     def _on_own_nodes(self, bra: AxisBasis, ket: AxisBasis) -> tuple[IntArray, IntArray, ComplexArray]:
@@ -97,7 +97,7 @@ class _Radial:
         wanted = (r > 1e-9) & ~np.any([(cuts[0] < r) & (r < cuts[-1]) for cuts in self._exact], 0)
         table = np.zeros((len(r), len(self._l)), complex)
         if wanted.any():
-            table[wanted] = self._multipoles(r[wanted])
+            table[wanted] = self._multipoles(z[wanted], edge)
         present = np.flatnonzero(table.any(0))
         matrices = [bra.matrix(partial(_given, table[:, n]), ket, unscaled=self._unscaled) for n in present]
         rows, columns = sum(map(abs, matrices), sp.csr_array((bra.size, ket.size))).nonzero()

@@ -44,7 +44,7 @@ class Radial:
     def __call__(self, x: RealArray, y: RealArray, z: RealArray) -> ComplexArray:
         return self.formula(Q=np.sqrt(sum((q - q0) ** 2 for q, q0 in zip((x, y, z), self.centre, strict=True))))
 
-    def multipoles(self, r: RealArray, l: IntArray, m: IntArray) -> ComplexArray:
+    def multipoles(self, r: Array, l: IntArray, m: IntArray) -> ComplexArray:
         """2π Y*_λμ(centre) ∫ V P_λ d(cos γ). With the distance d as the variable, a Coulomb singularity cancels."""
         if not self.distance:
             return np.outer(self.formula(Q=r), np.sqrt(4 * np.pi) * (l == 0))
@@ -62,6 +62,18 @@ class Radial:
             )
             density = self.formula(Q=d) * d * half * weights / (radius * self.distance)
             moments[:, at] += (legendre_p_all(l.max(), cosine)[0] * density).sum(-1)
+        return self._about_centre(moments, l, m)
+
+    def continued(self, z: ComplexArray, l: IntArray, m: IntArray) -> ComplexArray:
+        """The multipoles at complex radii beyond the centre, where V is smooth in cos γ."""
+        if not self.distance:
+            return self.multipoles(z, l, m)
+        cosine, weights = roots_legendre(l.max() + 40)
+        ratio = self.distance / z[:, None]
+        values = self.formula(Q=z[:, None] * np.sqrt(1 + ratio**2 - 2 * ratio * cosine))
+        return self._about_centre(legendre_p_all(l.max(), cosine)[0] @ (values * weights).T, l, m)
+
+    def _about_centre(self, moments: ComplexArray, l: IntArray, m: IntArray) -> ComplexArray:
         direction = harmonics(l, m, self.centre[2] / self.distance, np.arctan2(self.centre[1], self.centre[0]))
         return 2 * np.pi * moments[l].T * direction.conj()
 
@@ -120,9 +132,19 @@ class Potential:
     def __call__(self, x: RealArray, y: RealArray, z: RealArray) -> ComplexArray:
         return np.sum([term(x, y, z) for term in self.terms], 0)
 
-    def multipoles(self, r: RealArray, l: IntArray, m: IntArray) -> ComplexArray:
-        """V_λμ, of shape (radii, harmonics)."""
-        values = np.sum([term.multipoles(r, l, m) for term in self.terms], 0)
+    def multipoles(self, z: Array, l: IntArray, m: IntArray, edge: float = np.inf) -> ComplexArray:
+        """V_λμ, of shape (radii, harmonics). The radii `z` are complex beyond the scaling radius `edge`.
+
+        A radial term about a centre well inside is continued to them. The others are taken at the real radius.
+        """
+        is_scaled = z.imag != 0
+        r = np.where(is_scaled, edge + np.abs(z - min(edge, 1e300)), z.real)
+        values = np.zeros((len(r), len(l)), complex)
+        for term in self.terms:
+            own = term.multipoles(r, l, m) + 0j
+            if isinstance(term, Radial) and term.distance < 0.9 * edge and is_scaled.any():
+                own[is_scaled] = term.continued(z[is_scaled], l, m)
+            values += own
         if not np.isfinite(values).all():
             raise InputError(f"Pot3d is not finite at r = {r[~np.isfinite(values).all(1)][0]:g}, a point of the grid")
         # What vanishes by symmetry must be exactly zero, or it would couple channels.
