@@ -56,7 +56,11 @@ def test_a_constant_in_the_potential_changes_no_electron(tmp_path):
 
 
 def test_coupled_channels_hold_all_that_was_ionised_each_at_its_energy(tmp_path):
-    weighted = {"Spectrum:expectationValues": "'<Q><1><1><GridWeight>'", "Laser:ePhoton": "2", "Spectrum:maxEnergy": "3"}
+    weighted = {
+        "Spectrum:expectationValues": "'<Q><1><1><GridWeight>'",
+        "Laser:ePhoton": "2",
+        "Spectrum:maxEnergy": "3",
+    }
     directory = run(TWO, tmp_path, {"Operator:hamiltonian": COUPLED} | weighted)
     found = summary(directory)
     k, densities, thresholds = stored(directory, "spectrum/k", "spectrum/channel_dPdE", "spectrum/thresholds")

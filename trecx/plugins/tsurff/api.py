@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from . import Spectrum
     from .amplitudes import Amplitudes
+    from .channels import channel_columns, space_axes
     from .charts import over_energy
     from .flux_integral import resampled
     from .mixture import Mixture, stored_spectrum
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from .one_particle import OneParticleSpectrum
     from .outflow import FinalWaves, Outflow
     from .sphere import SphereSpectrum
-    from .surface import outside_slots, surface_points, surface_values
+    from .surface import outside_slots, surface_map, surface_points, surface_values
     from .surface_flux import SIGNS, add_field_term, final_l_max, plane_wave_factors, spherical_wave_factors
     from .tail import Tail, tails_of
     from .views import Table, named_arguments, takes_no_argument
@@ -61,6 +62,7 @@ __all__ = [
     "Waves",
     "Window",
     "add_field_term",
+    "channel_columns",
     "check_free_motion",
     "default_max_energy",
     "expand_parts",
@@ -74,8 +76,10 @@ __all__ = [
     "refuse_complex",
     "resampled",
     "restricted",
+    "space_axes",
     "spherical_wave_factors",
     "stored_spectrum",
+    "surface_map",
     "surface_points",
     "surface_values",
     "tails_of",
