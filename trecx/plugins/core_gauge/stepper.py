@@ -54,27 +54,25 @@ class CoreGaugeStepper(ImplicitExplicit):
         return result
 
 
-def _rise(
-    boundaries: RealArray, points: RealArray, limit: float, core: float = INNER_RADIUS
-) -> tuple[float, float] | None:
-    """Element boundaries between which s rises: beyond the core, inside the absorber, and well resolved."""
-    usable = boundaries[boundaries <= limit]
+def _rise(problem: Problem, core: float = INNER_RADIUS, density: float = 2) -> tuple[float, float] | None:
+    """Element boundaries between which s rises: beyond the core, inside the absorber, with these points per a.u."""
+    basis = problem.sector.bases("Rn")[0][0]
+    usable, points = basis.boundaries[basis.boundaries <= basis.unscaled[1]], basis.quadrature()[0]
     inner = float(usable[usable >= core].min(initial=math.inf))
-    outer = float(usable[usable >= inner + RISE].min(initial=math.inf))
-    is_resolved = ((points > inner) & (points < outer)).sum() >= max(LEAST_POINTS, 2 * (outer - inner))
-    return (inner, outer) if is_resolved else None
+    for outer in usable[usable >= inner + RISE].tolist()[: 1 if density else None]:
+        if ((points > inner) & (points < outer)).sum() >= max(LEAST_POINTS, density * (outer - inner)):
+            return inner, outer
+    return None
 
 
 def with_core_projector(equation: Equation, projector: Callable[[ComplexArray], None], radius: float) -> ODEstep:
     """IMEX that projects the interaction in length gauge. `projector` removes eigenstates that lie within `radius`."""
-    problem = equation.problem
-    basis = problem.sector.bases("Rn")[0][0]
-    rise = _rise(basis.boundaries, basis.quadrature()[0], basis.unscaled[1], max(radius, INNER_RADIUS))
-    components = velocity_components(problem, problem.interaction())
+    rise = _rise(equation.problem, max(radius, INNER_RADIUS), 0)
+    components = velocity_components(equation.problem, equation.problem.interaction())
     if components is None:
         raise InputError("this needs the interaction of velocity gauge, such as iLaserAz[t]<<D/DZ>>, and no other")
     if rise is None:
-        raise InputError(f"this needs elements over {RISE} a.u. between r = {radius:.2g} and the absorber")
+        raise InputError(f"this needs a whole element between r = {radius:.2g} and the absorber; enlarge the box")
     return CoreGaugeStepper(equation, components, *rise, projector)
 
 
@@ -86,8 +84,7 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
         return None
     if len(hamiltonian.factors) > 1 or not hamiltonian.linear:
         return None
-    basis = problem.sector.bases("Rn")[0][0]
-    rise = _rise(basis.boundaries, basis.quadrature()[0], basis.unscaled[1])
+    rise = _rise(problem)
     try:
         if rise is None or not _is_deep_and_local(equation):
             return None

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import io
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,6 +31,8 @@ def harmonics_output(evolution: Evolution) -> OutputHook | None:
 
 class _HarmonicsOutput(OutputHook):
     name = "dipoles"
+    # For a task with several electrons, whose dipoles add: from these records to those of all, with their weights.
+    electrons: Callable[[Series], Sequence[tuple[float, Series]]] | None = None
 
     def __init__(self, evolution: Evolution) -> None:
         problem, schedule = evolution.problem, evolution.schedule
@@ -61,14 +64,10 @@ class _HarmonicsOutput(OutputHook):
 
     def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:
         columns, times = self._dipoles.columns, self._times
-        names, kept = [column.name for column in columns], _thinned(series.times, self.spacing / 4)
+        names, records = [column.name for column in columns], series.read(len(series.times) - 1, len(series.times))
         with directory.report.stage("harmonics"):
-            records = series.all()[kept]
-            values = self._dipoles.in_laboratory(series.times[kept], records)
-            from scipy.interpolate import make_interp_spline  # slow to load, and every run loads this module
-
-            spline = make_interp_spline(series.times[kept], values, min(5, len(kept) - 1))
-            derivatives = [spline(times, order) for order in range(3)]
+            parts = self.electrons(series) if self.electrons else [(1.0, series)]
+            derivatives = np.sum([weight * self._derivatives(own) for weight, own in parts], 0)
             force = np.column_stack([derivatives[2 - column.order][:, n] for n, column in enumerate(columns)])
             step = times[1] - times[0]
             omega = 2 * np.pi * np.fft.rfftfreq(len(times), step)
@@ -98,6 +97,15 @@ class _HarmonicsOutput(OutputHook):
             )
         cutoff = self._cutoff / self._pulses[0].omega if self._pulses else math.inf
         draw_harmonics(directory, orders, spectrum, columns, cutoff, len(self._pulses))
+
+    def _derivatives(self, series: Series) -> RealArray:
+        """The dipoles and their first two derivatives, at the equidistant times."""
+        from scipy.interpolate import make_interp_spline  # slow to load, and every run loads this module
+
+        kept = _thinned(series.times, self.spacing / 4)
+        values = self._dipoles.in_laboratory(series.times[kept], series.all()[kept])
+        spline = make_interp_spline(series.times[kept], values, min(5, len(kept) - 1))
+        return np.array([spline(self._times, order) for order in range(3)])
 
     def _window(self) -> RealArray:
         calm = max((pulse.end for pulse in self._pulses), default=self._times[0])

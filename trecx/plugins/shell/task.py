@@ -4,25 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from trecx.core import AxisRow, Problem, RealArray, Settings, located
+from trecx.core import AxisRow, Problem, RealArray, Series, Settings, located
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import Initial, Propagation
 from trecx.plugins.shell import Shell
 from trecx.plugins.shell.grid import covering_grid
 from trecx.plugins.shell.level import Level
 from trecx.plugins.shell.sum import Electron, filled_shell, one_electron
-from trecx.plugins.tsurff.api import Amplitudes, Spectrum, SphereSpectrum, stored_spectrum
-from trecx.runs import RunDirectory, SubRun
+from trecx.plugins.tsurff.api import Amplitudes, SphereSpectrum, Spectrum, stored_spectrum
+from trecx.runs import Result, RunDirectory, SubRun
 
 FOLDER = "orbitals"
 _ANGLES = ("Phi", "Eta")
 
 
 class ShellSum(Propagation):
-    """The yield and the spectra are the atom's. The other outputs are those of the first orbital, that of m = 0."""
+    """The yield, spectra and dipoles are the atom's. The other outputs are those of the first orbital, with m = 0."""
 
     priority = 1
 
@@ -34,26 +35,30 @@ class ShellSum(Propagation):
     def __init__(self, problem: Problem) -> None:
         self._problem, settings = problem, problem.settings
         row, initial = settings.get(Shell), settings.get(Initial)
-        if not (settings.has(Spectrum) and settings.gives("Laser") and "Eta" in problem.sector.names):
+        has_axes = sorted(problem.sector.names) == ["Eta", "Phi", "Rn"]
+        if not (settings.has(Spectrum) and settings.gives("Laser") and has_axes):
             raise row.error("electrons", "needs a Laser, a Spectrum, and the axes Phi, Eta and Rn")
         with located(initial.where("state")):
             self._level = Level.named(initial.state) if isinstance(initial.state, str) and not initial.kind else None
-        self._orders, self._count = self._level.orders if self._level else [0], row.electrons
+        self._orders, self._count = self._level.orders if self._level else [0], row.electrons or 1
         if self._count not in (1, 2 * len(self._orders)):
             raise row.error("electrons", f"must be 1 or {2 * len(self._orders)}, for Initial:state={initial.state}")
-        self._is_axial = not np.ptp(problem.sector.labels("Phi")) and not self._has_transverse_field()
+        self._is_axial = not np.ptp(problem.sector.labels("Phi"))
         super().__init__(problem)
         self._hook = next(hook for hook in self.propagator.hooks if isinstance(hook, SphereSpectrum))
         self._hook.receiver = self._receive
+        for hook in self.propagator.hooks:
+            if hasattr(hook, "electrons"):
+                hook.electrons = partial(self._records_of_all, hook.name)
+        # Along z, −m is the mirror image of m.
         self._computed = [m for m in self._orders[1:] if m > 0 or not self._is_axial]
+        if not self._is_axial and not set(self._computed) <= set(problem.sector.bases("Phi")[0][0].labels):
+            raise row.error("electrons", f"needs all m of {self._level} on Phi, or else a single one")
 
     def run(self, directory: RunDirectory) -> None:
         """Runs the orbitals, and writes the sum."""
-        self._write(directory, [self._own(directory), *self._others(directory)])
-
-    def _has_transverse_field(self) -> bool:
-        laser = self._problem.shared(LaserField)
-        return bool(laser(laser.sample_times(4))[0][:2].any())
+        self._directory = directory
+        self._write([self._own(), *self._others()])
 
     def _receive(self, spectrum: Amplitudes, on_momenta: Callable[[RealArray], Amplitudes]) -> None:
         """The yield is the integral of a spectrum, on a grid of its own if that of the input leaves something out."""
@@ -63,30 +68,45 @@ class ShellSum(Propagation):
         is_covered = spectrum.from_zero and spectrum.k[-1] > 0.95 * k[-1] and gaps.max() < 1.1 * k[0]
         with self._problem.report.stage("spectrum"):
             whole = spectrum if is_covered else replace(on_momenta(k), from_zero=True)
-        self._spectrum, self._yield = spectrum, min(whole.integral, 1.0)
+        self._spectrum, self._directory.summary["yield"] = spectrum, min(whole.integral, 1.0)
 
-    def _own(self, directory: RunDirectory) -> Electron:
-        super().run(directory)
-        directory.summary["yield"] = self._yield
+    def _own(self) -> Electron:
+        super().run(self._directory)
         basis = [self._problem.sector.labels(axis).tolist() for axis in _ANGLES]
-        states = self.evolution.initial, self.final
-        return Electron(self._label(self._orders[0]), str(basis), dict(directory.summary), self._spectrum, *states)
+        summary, states = dict(self._directory.summary), (self.evolution.initial, self.final)
+        return Electron(self._label(self._orders[0]), str(basis), summary, self._spectrum, *states)
 
-    def _others(self, directory: RunDirectory) -> list[Electron]:
-        found = []
+    @cached_property
+    def _results(self) -> dict[int, Result]:
+        found = {}
         for m in self._computed:
-            directory.report.say(f"The orbital {self._label(m)} runs in {FOLDER}/{self._label(m)}")
-            result = SubRun(self._problem.settings, self._variation(m)).run(directory, f"{FOLDER}/{self._label(m)}")
+            folder = f"{FOLDER}/{self._label(m)}"
+            self._directory.report.say(f"The orbital {self._label(m)} runs in {folder}")
+            found[m] = SubRun(self._problem.settings, self._variation(m)).run(self._directory, folder)
+        return found
+
+    def _others(self) -> list[Electron]:
+        found = []
+        for m, result in self._results.items():
             spectrum = stored_spectrum(result, self._spectrum.from_zero)
             states = result["wave_function/initial"], result["wave_function/final"]
             basis = [result[f"basis/{axis}"].tolist() for axis in _ANGLES]
             found.append(Electron(self._label(m), str(basis), result.summary, spectrum, *states))
-            if self._is_axial:  # −m is its mirror image, and has the same |b|²
+            if self._is_axial:
                 found.append(replace(found[-1], label=self._label(-m), basis=f"m = {-m}", spectrum=_mirrored(spectrum)))
         return found
 
+    def _records_of_all(self, name: str, own: Series) -> list[tuple[float, Series]]:
+        """For an output whose records add up, each with its number of electrons."""
+        share = self._count / len(self._orders)
+        found = [(share, own)]
+        for result in self._results.values():
+            times, values = (result[f"records/{name}/{column}"] for column in ("time", "value"))
+            found.append((share * (1 + self._is_axial), Series(times, partial(_rows, values))))
+        return found
+
     def _label(self, m: int) -> str:
-        return str(replace(self._level, m=m)) if self._level else "initial state"
+        return str(replace(self._level, m=m)) if self._level else "the initial state"
 
     def _variation(self, m: int) -> dict[str, str]:
         """The overrides for one electron in the orbital m."""
@@ -99,10 +119,10 @@ class ShellSum(Propagation):
             overrides[f"Axis:functions[{number}]"] = f"expIm[{m}]"
         return overrides
 
-    def _write(self, directory: RunDirectory, electrons: list[Electron]) -> None:
+    def _write(self, electrons: list[Electron]) -> None:
         atom = one_electron(electrons) if self._count == 1 else filled_shell(electrons)
-        self._hook.writer.write(directory, atom.spectrum)
-        report, summary = directory.report, directory.summary
+        self._hook.writer.write(self._directory, atom.spectrum)
+        report, summary = self._directory.report, self._directory.summary
         report.section("YIELD")
         for one in electrons:
             report.say(f"one electron in {one.label}: ionised {one.summary['yield']:.6g}")
@@ -112,6 +132,10 @@ class ShellSum(Propagation):
         summary["orbitals"] = {one.label: {key: one.summary[key] for key in ("yield", "survival")} for one in electrons}
         if self._count != 1 or len(electrons) > 1:
             summary.pop("absorbed", None)
+
+
+def _rows(values: RealArray, start: int, stop: int) -> RealArray:
+    return values[start:stop]
 
 
 def _mirrored(spectrum: Amplitudes) -> Amplitudes:

@@ -1,0 +1,41 @@
+"""The sizes of the motion that a pulse drives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trecx.plugins.laser.api import LaserField
+
+
+@dataclass(frozen=True)
+class Scales:
+    """In atomic units: the largest |A|, |F| and |∫A dt|, the highest photon energy, and the length of the pulse.
+
+    `components` are those that the field has, such as "xz". `ellipticity` is the ratio of its minor to its major axis.
+    """
+
+    components: str
+    potential: float
+    field: float
+    quiver: float
+    photon: float
+    duration: float
+    ellipticity: float
+
+    @classmethod
+    def of(cls, laser: LaserField) -> Scales:
+        if not len(times := laser.sample_times(32)):
+            return cls("", 0, 0, 0, 0, 0, 0)
+        potential, field = laser(times)
+        excursion = np.cumsum((potential[:, 1:] + potential[:, :-1]) * np.diff(times) / 2, 1)
+        largest = (float(np.linalg.norm(one, axis=0).max()) for one in (potential, field, excursion))
+        minor, major = np.linalg.eigvalsh(potential @ potential.T)[1:]
+        return cls(
+            "".join(name for name, one in zip("xyz", potential, strict=True) if one.any()) or "z",
+            *largest,
+            max(pulse.omega for pulse in laser.pulses),
+            float(np.ptp(times)),
+            float(np.sqrt(max(minor, 0) / major)) if major else 0.0,
+        )
