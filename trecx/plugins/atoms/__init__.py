@@ -25,7 +25,7 @@ class Atom(Category):
     )
     tolerance: float = item(0.01, "the relative error to reach in the yield and the spectrum", ge=1e-5, le=0.3)
     finer: tuple[str, ...] = item(
-        (), "numerics to refine by a level for each mention: waves, order, box, absorber, step; the run adds to them"
+        (), "numerics to refine by a level for each mention: waves, order, box, absorber, step, momenta"
     )
 
 

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from trecx.core import Settings
 
     from . import Atom
-    from .numerics import Numerics, choose_numerics
+    from .choice import choose_numerics
+    from .numerics import Numerics
     from .species import Species, species_of
 else:
     __getattr__ = on_first_use(__name__)

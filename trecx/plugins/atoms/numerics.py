@@ -1,18 +1,9 @@
-"""Chooses the basis, absorber, step and momenta from the scales of the atom and the pulse."""
+"""The basis, absorber, step and momenta for an atom, and their items in an input."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
-
-from trecx.core import Problem, Settings
-from trecx.plugins.atoms.levels import active_level, orbital
-from trecx.plugins.atoms.species import Species
-from trecx.plugins.laser.api import LaserField
-from trecx.plugins.shell.api import covering_grid
-
-PARAMETERS = ("waves", "order", "box", "absorber", "step")
 
 
 @dataclass(frozen=True)
@@ -65,42 +56,6 @@ class Numerics:
             "Spectrum:maxEnergy": f"{self.max_energy:.4g}",
             "Spectrum:radialPoints": str(self.momenta),
             "Spectrum:iSurff": "true",
+            "Spectrum:waves": "Coulomb",
             "Spectrum:plot": "total",
         }
-
-
-def propagates(settings: Settings) -> bool:
-    """Whether the input asks for a propagation, and for no eigenvalues instead."""
-    solves = settings.gives("Trace") or (
-        settings.gives("Eigen") and settings.as_text().get("Eigen:select[1]", "").upper() != "NONE"
-    )
-    return (settings.gives("Laser") or settings.gives("TimePropagation")) and not solves
-
-
-def choose_numerics(settings: Settings, species: Species) -> Numerics:
-    """For the input's Atom and Laser. A box or highest energy that the input gives is taken into account."""
-    level = active_level(settings, species)
-    state = orbital(settings, species, level)
-    laser = Problem(settings).shared(LaserField)
-    potential = laser(laser.sample_times(4))[0]
-    components = "".join(j for j, a in zip("xyz", potential, strict=True) if a.any()) or "z"
-    amplitude = sum(pulse.amplitude for pulse in laser.pulses)
-    quiver = sum(pulse.amplitude / pulse.omega for pulse in laser.pulses)
-    energy, momenta = covering_grid(laser, state.binding) if laser.pulses else (1, 1)
-    box = round(max(25, state.radius, 20 + 2 * quiver))
-    core = ((0.3, 1, 12), (2.0, 1, 14), (6.0, 1, 12))
-    k = math.sqrt(2 * energy)
-    elements = (*core, (box, math.ceil((box - 6) * max(1.2, k) / 11), 12))
-    l_max = level.l + math.ceil(4 + 1.5 * amplitude * quiver + 5 * amplitude)
-    return Numerics(
-        components if laser.pulses and propagates(settings) else "",
-        level.m or 0,
-        l_max,
-        elements,
-        20,
-        0.4,
-        0.3,
-        1e-7,
-        energy,
-        momenta,
-    )

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from trecx.core import InputError, Problem, Settings
 from trecx.plugins.atoms import Atom
+from trecx.plugins.atoms.choice import choose_numerics, propagates
 from trecx.plugins.atoms.levels import active_level, orbital
-from trecx.plugins.atoms.numerics import choose_numerics, propagates
 from trecx.plugins.atoms.species import Species, species_of
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import Initial, TimePropagation

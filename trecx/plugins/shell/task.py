@@ -15,7 +15,7 @@ from trecx.plugins.shell import Shell
 from trecx.plugins.shell.grid import covering_grid
 from trecx.plugins.shell.level import Level
 from trecx.plugins.shell.sum import Electron, filled_shell, one_electron
-from trecx.plugins.tsurff.api import Amplitudes, SphereSpectrum, Spectrum, stored_spectrum
+from trecx.plugins.tsurff.api import Amplitudes, Spectrum, SphereSpectrum, stored_spectrum
 from trecx.runs import Result, RunDirectory, SubRun
 
 FOLDER = "orbitals"

@@ -26,6 +26,7 @@ class Scales:
 
     @classmethod
     def of(cls, laser: LaserField) -> Scales:
+        """From samples of the field. Without a pulse all are zero."""
         if not len(times := laser.sample_times(32)):
             return cls("", 0, 0, 0, 0, 0, 0)
         potential, field = laser(times)
