@@ -49,14 +49,15 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
     # Rescattered electrons are few, but one who asks for their energies or for harmonics wants to see them.
     returning = 1.6 * scales.potential**2 if settings.gives("Dipole") else 0
     k = math.sqrt(2 * max(covered, returning, min(wanted or 0, covered + 2 * scales.potential**2 + 2 * scales.photon)))
-    box = _given_box(settings) or _box(settings, species, state, scales, finer["box"])
+    surface = max(settings.get(Surface).listed, default=0)
+    box = _given_box(settings) or _box(settings, species, state, scales, finer["box"], surface)
     waves = _waves(scales, state.binding, k, k / math.sqrt(2 * covered))
     theta = settings.peek(Absorption, "theta") or _stable_angle(scales)
     return Numerics(
         components=scales.components,
         m=level.m or 0,
         l_max=level.l + max(1, math.ceil(waves * 1.2 ** finer["waves"] + 0.7 * finer["waves"])),
-        elements=_elements(species, box, 0.9 * k, finer["order"], settings.peek(Surface, "points")),
+        elements=_elements(species, box, 0.9 * k, finer["order"], surface),
         tail_order=min(round(14 * (LARGEST_ANGLE / min(theta, LARGEST_ANGLE)) ** 0.5 * 1.4 ** finer["absorber"]), 120),
         tail_decay=max(0.35 * species.core_charge**0.5, 0.6 * k * math.sin(theta)),
         theta=theta,
@@ -78,7 +79,7 @@ def _without_pulse(settings: Settings, species: Species, state: Orbital, finer: 
     """For levels up to n of about 6 above the core, with l up to 3."""
     level, charge = active_level(settings, species), species.core_charge
     box = _given_box(settings) or math.ceil(max(state.radius, 60 / charge) * 1.3 ** finer["box"])
-    elements = _elements(species, box, 0.5 * charge, finer["order"] + 2, None)
+    elements = _elements(species, box, 0.5 * charge, finer["order"] + 2, 0)
     l_max = max(level.l, 3) + settings.get(Atom).finer.count("waves")
     return Numerics("", level.m or 0, l_max, elements, 24, 0.15 * charge, 0, 0, 0, 0)
 
@@ -99,7 +100,7 @@ def _given_box(settings: Settings) -> float | None:
     return radial[-1].lower_end
 
 
-def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, finer: float) -> float:
+def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, finer: float, surface: float) -> float:
     """It holds the initial state, the core and the quiver motion, and leaves the Coulomb waves accurate."""
     r, charge = np.arange(1.0, 200), species.core_charge
     rest = np.abs(settings.formula(species.potential)(Q=r).real + charge / r)
@@ -107,8 +108,8 @@ def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, f
     omega = scales.potential / scales.quiver if scales.quiver else 1.0
     while remaining_error(scales.quiver, omega, radius, charge) > 0.5 * USUAL_TOLERANCE:
         radius *= 1.03
-    radius = max(radius * 1.35 ** max(finer, -0.5), state.radius, settings.peek(Surface, "points") or 0)
-    return radius if radius == settings.peek(Surface, "points") else math.ceil(radius)
+    radius = max(radius * 1.35 ** max(finer, -0.5), state.radius)
+    return surface if surface > 0.9 * radius else math.ceil(radius)
 
 
 def _waves(scales: Scales, binding: float, k: float, plateau: float) -> float:
@@ -137,7 +138,7 @@ def _accuracy(laser: LaserField, binding: float) -> float:
     return max(3e-7 * min(1, guess / 1e-4) ** 0.3, 1e-10)
 
 
-def _elements(species: Species, box: float, k: float, finer: float, surface: float | None) -> Elements:
+def _elements(species: Species, box: float, k: float, finer: float, surface: float) -> Elements:
     """Short elements for the core, and then about four points on the shortest wavelength."""
     z, charge = species.nuclear_charge, species.core_charge
     if z == charge:
@@ -153,7 +154,7 @@ def _elements(species: Species, box: float, k: float, finer: float, surface: flo
             rows.append((upper, 1, max(least, math.ceil(0.6 * k * (upper - lower) + 5)) + added))
             lower = upper
     density = 0.7 * math.sqrt(k * k + 2 * charge / max(lower, 1 / z))
-    for upper in (surface, box) if surface and lower < surface < box else (box,):
+    for upper in (surface, box) if lower < surface < box else (box,):
         count = math.ceil((upper - lower) * density / ELEMENT_POINTS)
         order = max(10 if count > 1 else 12, math.ceil((upper - lower) * density / count) + 1)
         rows.append((upper, count, order + added))

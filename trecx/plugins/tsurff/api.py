@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from trecx.core import Array, ComplexArray, Evolution, OutputHook, Problem
     from trecx.runs import RunDirectory
 
-    from . import Spectrum
+    from . import Spectrum, Surface
     from .amplitudes import Amplitudes
     from .channels import channel_columns, space_axes
     from .charts import over_energy
@@ -55,6 +55,7 @@ __all__ = [
     "SpectrumViewKind",
     "SpectrumWriter",
     "SphereSpectrum",
+    "Surface",
     "SurfaceFrameKind",
     "Table",
     "Tail",

@@ -1,0 +1,5 @@
+"""The input of complex scaling, for other plugins."""
+
+from trecx.plugins.ecs import Absorption
+
+__all__ = ["Absorption"]
