@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
+from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Schedule
 from trecx.plugins.core_gauge.gauge import core_gauge, velocity_components
 from trecx.plugins.imex.api import ImplicitExplicit, imex_cost
 
