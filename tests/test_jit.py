@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numba
@@ -114,10 +115,22 @@ def test_the_name_of_the_interpreter_follows_its_inner_loops_and_not_its_path(tm
     assert python(tmp_path, code) != original
 
 
-def test_a_damaged_file_is_replaced(cache):
+def test_processes_of_unlike_cpus_compile_at_once_and_each_finds_its_own_code(package, tmp_path):
+    def on(cpu):
+        return python(package, "import outer", NUMBA_CACHE_DIR=tmp_path, TMPDIR=tmp_path, **cpu)
+
+    cpus = [{}, {}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}]
+    with ThreadPoolExecutor(3) as pool:
+        assert [words[0] for words in pool.map(on, cpus)] == ["21"] * 3
+    assert len(list((tmp_path / "trecx").iterdir())) == 2
+    assert on(cpus[2]) == ["21", "1"]
+
+
+@pytest.mark.parametrize("spoil", [lambda code: code[:100], lambda code: code.replace(b"__main__", b"__mair__")])
+def test_a_damaged_file_is_replaced(cache, spoil):
     assert function("def f(x): return x + 1")(1) == 2
     (file,) = cache.iterdir()
-    file.write_bytes(file.read_bytes()[:100])
+    file.write_bytes(spoil(file.read_bytes()))
     for hits in (0, 1):
         again = function("def f(x): return x + 1")
         assert again(1) == 2 and sum(again.stats.cache_hits.values()) == hits

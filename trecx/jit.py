@@ -65,7 +65,10 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
         name = self._name(signature, context)
         for folder in _folders():
             with suppress(Exception):
-                stored = pickle.loads((folder / name).read_bytes())  # noqa: S301 (the user's own file)
+                content = (folder / name).read_bytes()
+                if hashlib.sha256(content[:-32]).digest() != content[-32:]:  # damaged machine code would still run
+                    continue
+                stored = pickle.loads(content[:-32])  # noqa: S301 (the user's own file)
                 with suppress(OSError):
                     os.utime(folder / name)
                 return compiler.CompileResult._rebuild(context, *stored)
@@ -79,7 +82,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
                 unfinished = folder / f"{uuid.uuid4().hex}.jit"
-                unfinished.write_bytes(stored)
+                unfinished.write_bytes(stored + hashlib.sha256(stored).digest())
                 unfinished.replace(folder / name)
                 for unused in sorted(folder.glob("*.jit"), key=os.path.getmtime)[:-_MOST_FILES]:
                     unused.unlink()

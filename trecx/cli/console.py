@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,9 @@ from trecx.core.report import Report
 
 if TYPE_CHECKING:
     from trecx.runs.run_directory import RunDirectory
+
+# OpenMPI and `srun --unbuffered` give a process a terminal that leads to the job's log.
+_PSEUDO_TERMINALS = {"OMPI_COMM_WORLD_SIZE", "PRTE_LAUNCHED", "SLURM_UNBUFFEREDIO"}
 
 
 class _TerminalReport(Report):
@@ -26,7 +30,7 @@ class _TerminalReport(Report):
 
 @contextmanager
 def console_report() -> Iterator[Report]:
-    if not sys.stdout.isatty():
+    if not sys.stdout.isatty() or os.environ.keys() & _PSEUDO_TERMINALS:
         report = Report()
         with report._copied_to(lambda line: print(line, flush=True)):
             yield report

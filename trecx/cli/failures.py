@@ -17,7 +17,7 @@ from trecx.cli.early_interrupt import is_interruption
 from trecx.core.errors import InputError, RunError
 
 FAILED, WRONG_INPUT, SIGNALLED = 1, 2, 128
-_STOPS = ("SIGTERM", "SIGHUP", "SIGXCPU")  # from a queue or a closed terminal; treated like Ctrl-C
+_STOPS = ("SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK")  # from a queue or a closed terminal; treated like Ctrl-C
 
 
 def _exit(message: str, code: int) -> NoReturn:
@@ -26,8 +26,13 @@ def _exit(message: str, code: int) -> NoReturn:
     raise typer.Exit(code)
 
 
-def _interrupt(number: int, frame: object) -> NoReturn:
-    raise KeyboardInterrupt(number)
+def _interrupt(number: int, frame: object) -> None:
+    """Queues and launchers send a signal twice. The second must not cut short what the first has begun."""
+    handled = sys.exception()
+    while handled and not isinstance(handled, KeyboardInterrupt):
+        handled = handled.__context__
+    if not handled:
+        raise KeyboardInterrupt(number)
 
 
 def _unforeseen(error: Exception) -> tuple[str, int]:

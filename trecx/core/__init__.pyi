@@ -39,6 +39,7 @@ from .language.settings import Settings as Settings
 from .language.text import split_top_level as split_top_level
 from .language.units import Unit as Unit
 from .machine import available_cores as available_cores
+from .machine import available_memory as available_memory
 from .moved import BlockSolver as BlockSolver
 from .moved import Curves as Curves
 from .moved import GridMap as GridMap

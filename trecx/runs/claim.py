@@ -110,7 +110,7 @@ def _outwait(owner: Path, has_locks: bool) -> bool:
 
 @contextmanager
 def _owning(owner: Path, has_locks: bool) -> Iterator[None]:
-    mark = f"{socket.gethostname()}\n{uuid.uuid4().hex}\n".encode()
+    mark = f"{socket.gethostname()}\n{os.getpid()}\n{uuid.uuid4().hex}\n".encode()  # job.sh reads the first two lines
     was_elsewhere = owner.exists() and _outwait(owner, has_locks)
     try:
         with owner.open("xb") as file:  # of two nodes that try at once, one fails

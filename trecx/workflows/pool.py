@@ -62,7 +62,8 @@ class Pool:
         self._is_closing = True
         self._threads.shutdown(wait=False, cancel_futures=True)
         for process in self._started:
-            process.terminate()
+            assert process.stdin
+            process.stdin.close()  # asks it to stop; on Windows a signal would kill it outright
         self._threads.shutdown()
         for process in self._started:
             with suppress(OSError), process:  # closes the pipes, and waits
@@ -89,7 +90,7 @@ class Pool:
         except Empty:
             process = self._start()
         assert process.stdin and process.stdout
-        with suppress(BrokenPipeError):
+        with suppress(OSError, ValueError):  # a dead worker's pipe gives EINVAL on Windows; a closed one ValueError
             if not self._is_closing:
                 process.stdin.write(json.dumps([str(directory), pictures]).encode() + b"\n")
                 if process.stdout.readline():

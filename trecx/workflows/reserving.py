@@ -23,7 +23,7 @@ from trecx.runs.text_file import read_bytes
 
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8", newline="")
+        temporary.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def input_file(path: Path) -> Source:

@@ -142,7 +142,7 @@ def queue(
     submit: bool,
 ) -> None:
     if submit:
-        slurm.check_sbatch()
+        slurm.check_programs(job)
     plan = _existing_scan(path, bool(overrides or error_bars))
     if plan is None:
         source = Source(path)
@@ -155,8 +155,10 @@ def queue(
             _check_lightly(settings := source.settings(registry, fixed))
             folder = source.directory or reserve_next(source.path, source.content, settings)
     folder, runs = (plan.folder, plan.directories) if plan else (folder, [folder])
-    write_text(folder / slurm.SCRIPT, slurm.script(job, folder, runs, threads_of(runs, registry)))
+    slurm.write_script(job, folder, runs, threads := threads_of(runs, registry))
+    if job.ranks > 1 and threads > 1:
+        _say("Note: an MPI rank has one thread, so the job asks for one core per rank.")
     _say(f"Script for {len(runs)} run{'s' * (len(runs) > 1)}: {folder / slurm.SCRIPT}")
     if submit:
-        _say(slurm.sbatch(folder))
+        _say(slurm.sbatch(job, folder, runs, threads))
     _say(f"Progress: {_again('runs', folder)}" + (f"\nTable: {_again('scan', folder)} --collect" if plan else ""))

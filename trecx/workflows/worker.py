@@ -1,16 +1,20 @@
 """A process that runs one directory after another, so that libraries and compiled code load once.
 
 It reads [path, whether to save pictures] per line, as JSON, and answers with an empty line when that run has ended.
+The end of its input stops it at a checkpoint, so it never outlives its parent.
 """
 
 from __future__ import annotations
 
+import _thread
 import json
 import os
 import signal
 import sys
+import threading
 import traceback
 from pathlib import Path
+from queue import SimpleQueue
 
 from trecx.core.errors import InputError, RunError
 from trecx.core.registry import Registry
@@ -37,13 +41,24 @@ def run_one(directory: Path, pictures: bool, registry: Registry) -> Path:
     return directory
 
 
+def _listen(source: int, requests: SimpleQueue[bytes]) -> None:
+    with os.fdopen(source, "rb") as lines:
+        for line in lines:
+            requests.put(line)
+    _thread.interrupt_main(signal.SIGTERM)
+    requests.put(b"")
+
+
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl-C on
     signal.signal(signal.SIGTERM, _stop)
     answers = os.dup(1)
     os.dup2(2, 1)  # whatever a plugin prints is no answer
+    requests = SimpleQueue[bytes]()
+    threading.Thread(target=_listen, args=(os.dup(0), requests), daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, waiting on standard input can block the loading of a DLL
     registry = Registry()
-    for line in sys.stdin:
+    while line := requests.get():
         name, pictures = json.loads(line)
         run_one(Path(name), pictures, registry)
         os.write(answers, b"\n")
@@ -52,5 +67,5 @@ def main() -> None:
 if __name__ == "__main__":
     try:
         main()
-    except (KeyboardInterrupt, BrokenPipeError):
+    except (KeyboardInterrupt, OSError):  # stopped, or nobody reads the answer
         sys.exit(130)

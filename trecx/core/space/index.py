@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import copy
 import math
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property
 from itertools import groupby, pairwise
-from pathlib import Path
 
 import numpy as np
 
@@ -17,6 +14,7 @@ from trecx.core.arrays import Array, ComplexArray, IntArray
 from trecx.core.errors import InputError, located, unknown
 from trecx.core.language.builtin import BasisConstraint
 from trecx.core.language.settings import Settings
+from trecx.core.machine import available_memory
 from trecx.core.space.axes import Axis, split_name
 from trecx.core.space.axis_basis import AxisBasis
 from trecx.core.space.basis import IndexConstraint
@@ -205,7 +203,7 @@ def build_index(axes: Sequence[Axis], constraints: Sequence[IndexConstraint] = (
     levels = [axis for axis in axes if not axis.coordinate.floor]
     floor = [axis for axis in axes if axis.coordinate.floor]
     per_channel = math.prod(axis.nominal_size for axis in floor)
-    memory = _memory()
+    memory = available_memory()
     in_blocks = BYTES_PER_BLOCK_ENTRY * sum(
         request.elements * request.order**2 for axis in floor for request in axis._requests
     )
@@ -244,17 +242,3 @@ def build_index(axes: Sequence[Axis], constraints: Sequence[IndexConstraint] = (
     if root is None:
         raise InputError("the basis is empty: raise the orders, or relax the constraints", axes[0].rows[0].where())
     return root
-
-
-def _memory() -> float:
-    """The machine's memory, or less where a container or ulimit grants less."""
-    limits = [math.inf]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    with suppress(ValueError, OSError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii")))
-    with suppress(ImportError):
-        import resource
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return min(limit for limit in limits if limit > 0)

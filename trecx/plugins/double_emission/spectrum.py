@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from functools import partial
 
 import numpy as np
@@ -20,6 +19,7 @@ from trecx.core import (
     Series,
     Sparse,
     Team,
+    available_memory,
     located,
     split_name,
 )
@@ -97,7 +97,7 @@ class PairSpectrum(OutputHook):
         self._outside = [one.free_motion(self._k, self._clock.times) for one in self._exits]
         self._ions, self._job = ions, problem.team.job(self._escaped)
         self._escapes = self._new_escapes()
-        if (needed := sum(escape.memory for escape in self._escapes)) > _memory():
+        if (needed := sum(escape.memory for escape in self._escapes)) > available_memory():
             advice = "Lower it or maxEnergy, or set symmetry12"
             raise row.error("radial_points", f"the spectrum would need {needed / 1e9:.0f} GB of memory. {advice}")
 
@@ -195,10 +195,3 @@ class PairSpectrum(OutputHook):
         merged = np.zeros((is_new.sum(), len(self._k)))
         np.add.at(merged, np.cumsum(is_new) - 1, spectra[order])
         return energies[order][is_new], merged
-
-
-def _memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return math.inf

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,12 +10,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from trecx.core import Array, InputError, Member, OtherMemberError, Team
+from trecx.core import Array, Member, OtherMemberError, Team
 from trecx.plugins.compiled.api import NO_ROOM, Mailbox
+from trecx.plugins.mpi.launch import joined_library
 
 Outcome = TypeVar("Outcome")
 
-_LAUNCHERS = (("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"), ("PMI_SIZE", "PMI_RANK"))
 _STOP = -1
 _PLACE_TAG = 1
 _SHARED_MEGABYTES = 32  # on a node, but at least one for each rank; a container often has only 64
@@ -94,7 +93,7 @@ class MpiTeam(Team):
 
     @classmethod
     def launched(cls) -> Team | None:
-        return launched_team() if launched_size() > 1 else None
+        return launched_team()
 
     def job(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
         if self._is_serving or self._is_alone:
@@ -174,20 +173,7 @@ def _wait_politely(request: Any) -> None:
             time.sleep(0.001)
 
 
-def launched_size() -> int:
-    """The number of processes that mpiexec has started."""
-    return next((int(os.environ[size]) for size, _ in _LAUNCHERS if os.environ.get(size, "").isdigit()), 1)
-
-
-def launched_team() -> MpiTeam:
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError):
-        cause = "needs mpi4py and an MPI library. Install them with 'pip install mpi4py mpich', or"
-    else:
-        if launched_size() == MPI.COMM_WORLD.size:
-            return MpiTeam(MPI)
-        cause = "failed, since mpi4py uses another MPI library than this mpiexec. Use that library's mpiexec, or"
-    if any(os.environ.get(rank, "0") != "0" for _, rank in _LAUNCHERS):
-        raise OtherMemberError
-    raise InputError(f"running on {launched_size()} MPI ranks {cause} run without mpiexec and with --threads")
+def launched_team() -> MpiTeam | None:
+    """None if this process is on its own."""
+    library = joined_library()
+    return library and MpiTeam(library)
