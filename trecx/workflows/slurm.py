@@ -29,7 +29,7 @@ task="${SLURM_ARRAY_TASK_ID:-0}"
 restarts=$((${1:-0} + ${SLURM_RESTART_COUNT:-0}))
 cd -- "$folder" || exit 1
 
-# The run stops at a checkpoint. It is told directly where possible, since some mpiexec end without passing that on.
+# The run stops at a checkpoint. It is told directly where possible, since some launchers end without passing that on.
 halt() {
     local owner="${runs[$index]}/.owner" host="" root=""
     if [ -n "$(find "$owner" -mmin -0.25 2>/dev/null)" ]; then { read -r host; read -r root; } < "$owner"; fi

@@ -160,6 +160,7 @@ class MpiTeam(Team):
 
     def close(self, code: int) -> None:
         if self.is_stuck:
+            time.sleep(0.5)  # else the launcher may end before it has passed on our last message
             self._world.Abort(code)
         elif self._is_serving and self.rank == 0:
             self._announce(_STOP)
