@@ -6,12 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trecx.core.arrays import ComplexArray
+from trecx.core.arrays import ComplexArray, IntArray
 from trecx.core.errors import InputError
 from trecx.core.operators.engine import Map, engine_of
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.operators.sparse import is_symmetric
 from trecx.core.space.index import Sector
+from trecx.core.space.part import Part
 
 _CACHE_BYTES = 48e6
 _MOST_BYTES = 4e9
@@ -20,23 +21,28 @@ _MOST_BYTES = 4e9
 class ChannelSolver:
     """Splits an operator into H, its static part `within` the channels, and the `rest`.
 
-    H must be symmetric. The solves take the sector's part of a vector.
+    H must be symmetric. The solves take the sector's part of a vector. Channels of equal `kinds` have the same H.
     `entries` counts the numbers in one channel's factors, and so measures the cost.
     """
 
-    def __init__(self, sector: Sector, operator: OperatorTree) -> None:
+    def __init__(self, sector: Sector, operator: OperatorTree, kinds: IntArray | None = None) -> None:
         self.within, self.rest = operator.split_within_channels(sector)
         channels, own, engine = sector.shape[-1], slice(sector.offset, sector.offset + sector.size), engine_of(sector)
-        matrix = self.within.matrix()[own, own]
+        kinds = np.arange(channels) if kinds is None else kinds
+        distinct = Part(sector, -1, np.unique(kinds, return_index=True)[1])
+        count = len(distinct.kept)
+        matrix = (
+            self.within.matrix()[own, own] if count == channels else self.within.restricted(distinct, distinct).matrix()
+        )
         if matrix.nnz and not is_symmetric(matrix):
             raise InputError("implicit steps need a static Hamiltonian that is symmetric within each channel")
         first, (rows, columns) = np.arange(sector.size // channels), matrix.nonzero()
-        np.minimum.at(first, rows // channels, columns // channels)
+        np.minimum.at(first, rows // count, columns // count)
         self.entries = int((np.arange(len(first)) + 1 - first).sum())
         self._bytes = 16 * self.entries * max(channels, engine.channel_grain**2)
         if self._bytes > _MOST_BYTES / 4:
             raise InputError(f"implicit steps would need more than the limit of {_MOST_BYTES / 1e9:g} GB in this basis")
-        self._factorised = engine.channel_solves(matrix, channels)
+        self._factorised = engine.channel_solves(matrix, kinds)
         self._solvers: dict[complex, Map] = {}
 
     def solver(self, scale: complex) -> Callable[[ComplexArray], None]:

@@ -55,6 +55,10 @@ class Eigensolver(ABC):
     def blocks(self) -> list[Eigenpairs]:
         """All pairs, grouped by the coefficients they live on."""
 
+    def blocks_below(self, energy: float) -> list[Eigenpairs]:
+        """The same, but it may leave out groups in which no value has a real part below `energy`."""
+        return self.blocks()
+
     @abstractmethod
     def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
         """bras @ (H − E)⁻¹ ket, of shape (energies, bras)."""

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from trecx.core.arrays import ComplexArray, RealArray, Sparse
+from trecx.core.arrays import ComplexArray, IntArray, RealArray, Sparse
 from trecx.core.language.builtin import EngineChoice
 from trecx.core.language.settings import Settings
 from trecx.core.operators.eigen import Eigenpairs
@@ -72,12 +72,16 @@ class Engine:
         """Removes from each channel its eigenvectors, whose slots count the rows of that channel."""
         return ChannelProjection(sector, removed)
 
-    def channel_solves(self, matrix: Sparse, channels: int) -> Callable[[complex], Map]:
-        """c → (b → (1 + c H)⁻¹ b), for a symmetric H that couples none of the channels."""
+    def channel_solves(self, matrix: Sparse, kinds: IntArray) -> Callable[[complex], Map]:
+        """c → (b → (1 + c H)⁻¹ b), where channel n of H is channel `kinds[n]` of the symmetric `matrix`."""
+        count = kinds.max() + 1
+        blocks = [matrix[kind::count, kind::count] for kind in range(count)]
+        whole = sp.block_diag([blocks[kind] for kind in kinds], format="csc", dtype=complex)
+        order = np.arange(whole.shape[0]).reshape(-1, len(kinds)).T.ravel()  # channel after channel
 
         def factorised(scale: complex) -> Map:
-            factors = splu(sp.csc_array(sp.eye_array(matrix.shape[0]) + scale * matrix, dtype=complex))
-            return lambda b, out: np.copyto(out, factors.solve(b))
+            factors = splu(sp.csc_array(sp.eye_array(whole.shape[0]) + scale * whole, dtype=complex))
+            return lambda b, out: np.put(out, order, factors.solve(b[order]))
 
         return factorised
 

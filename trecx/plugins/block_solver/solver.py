@@ -45,15 +45,18 @@ class BlockSolver(Eigensolver):
         found: list[Eigenpairs] = []
         for block in sorted(self._blocks, key=lambda block: block.bottom):
             if len(found) < count or not block.lies_above(found[-1].values[0].real + 1e-9):
-                found = _best([*found, block.lowest(count)], count, np.real)
+                found = best([*found, block.lowest(count)], count, np.real)
         return found
 
     def nearest(self, count: int, target: complex) -> list[Eigenpairs]:
-        found = _best([block.nearest(count, target) for block in self._blocks], count, lambda z: np.abs(z - target))
-        return _best(found, count, np.real)
+        found = best([block.nearest(count, target) for block in self._blocks], count, lambda z: np.abs(z - target))
+        return best(found, count, np.real)
 
     def blocks(self) -> list[Eigenpairs]:
         return [block.pairs for block in self._blocks]
+
+    def blocks_below(self, energy: float) -> list[Eigenpairs]:
+        return [block.pairs for block in self._blocks if not block.is_positive_above(energy)]
 
     def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
         bras = sp.csc_array(bras)
@@ -66,7 +69,8 @@ class BlockSolver(Eigensolver):
         return result
 
 
-def _best(candidates: list[Eigenpairs], count: int, key: Callable[[ComplexArray], Array]) -> list[Eigenpairs]:
+def best(candidates: list[Eigenpairs], count: int, key: Callable[[ComplexArray], Array]) -> list[Eigenpairs]:
+    """The `count` single pairs of smallest key. Degenerate ones are in the order of their coefficients."""
     ranked = [
         (round(float(rank), 9), int(pairs.slots[0]), number, position)
         for number, pairs in enumerate(candidates)
@@ -114,9 +118,15 @@ class _Block:
             return self.bottom > energy
         if "pairs" in self.__dict__:
             return bool(self.pairs.values.real.min() > energy)
-        dense = self.matrix.toarray()
-        dense = dense + dense.conj().T - 2 * energy * np.eye(len(dense))
-        return not scipy.linalg.lapack.zpotrf(dense)[1]
+        return self.is_positive_above(energy)
+
+    def is_positive_above(self, energy: float) -> bool:
+        """Whether the Hermitian part minus `energy` has a Cholesky factor."""
+        lower = sp.tril(self.matrix + self.matrix.conj().T, format="coo")
+        bands = np.zeros(((lower.row - lower.col).max(initial=0) + 1, len(self.slots)), complex, order="F")
+        bands[lower.row - lower.col, lower.col] = lower.data
+        bands[0] -= 2 * energy
+        return not scipy.linalg.lapack.zpbtrf(bands, lower=1)[1]
 
     def _prefers_dense(self, count: int, up_to: int = DENSE_BY_CHOICE) -> bool:
         return "pairs" in self.__dict__ or len(self.slots) <= max(up_to, 8 * count)

@@ -10,35 +10,53 @@ import numpy as np
 import scipy.sparse as sp
 
 from trecx.core import Array, ComplexArray, IntArray, Sparse, aligned
-from trecx.plugins.compiled.banded_loops import MOST_ROWS, factorise, substitute
+from trecx.plugins.compiled.banded_loops import MOST_ROWS, factorise, substitute, substitute_shared
 from trecx.plugins.compiled.packing import Store
 from trecx.plugins.compiled.simd import LANES, VECTORS
 
 _GROUP = VECTORS * LANES // 2
+_SHORTEST_RUN = 4  # channels of one kind, on average, for which sharing pays
 
 
 class BandedSolves:
-    """Each row of L is stored from its `_first` column on, for a group of channels at a time."""
+    """Each row of L is stored from its `_first` column on, for a group of channels at a time.
 
-    def __init__(self, matrix: Sparse, channels: int) -> None:
-        self._channels, self._lower = channels, sp.tril(matrix, format="coo")
-        self._first = np.arange(matrix.shape[0] // channels)
-        np.minimum.at(self._first, self._lower.row // channels, self._lower.col // channels)
+    Neighbouring channels of one kind share their factors, which then stay in the cache.
+    """
+
+    def __init__(self, matrix: Sparse, kinds: IntArray) -> None:
+        self._kinds, self._count, self._lower = kinds, int(kinds.max()) + 1, sp.tril(matrix, format="coo")
+        self._first = np.arange(matrix.shape[0] // self._count)
+        np.minimum.at(self._first, self._lower.row // self._count, self._lower.col // self._count)
         self._starts = np.append(0, np.cumsum(np.arange(len(self._first)) + 1 - self._first))
         self.entries = int(self._starts[-1])
-        self._shape = (-(-channels // _GROUP), self.entries, _GROUP)
+        self._runs = np.flatnonzero(np.diff(kinds, prepend=-1, append=-1))  # where the kind changes
+        self._shares = len(kinds) >= _SHORTEST_RUN * (len(self._runs) - 1)
 
     def __call__(self, scale: complex) -> Callable[[ComplexArray, ComplexArray], None]:
-        factors = aligned(self._banded.size, complex)
-        factorise(self._first, self._starts, complex(scale), self._banded, factors.reshape(self._shape))
-        return partial(substitute, self._sweeps, factors.view(float).reshape(self._shape[0], -1), 2 * self._channels)
+        factors = aligned(self._banded.size, complex).reshape(self._banded.shape)
+        factorise(self._first, self._starts, complex(scale), self._banded, factors)
+        if self._shares:
+            factors = np.ascontiguousarray(factors.transpose(0, 2, 1))
+        solve = substitute_shared if self._shares else substitute
+        return partial(solve, self._sweeps, self._groups, factors.view(float).ravel())
 
     @cached_property
     def _banded(self) -> Array:
-        (row, channel), column = np.divmod(self._lower.row, self._channels), self._lower.col // self._channels
-        banded = np.zeros(self._shape, complex)
-        banded[channel // _GROUP, self._starts[row] + column - self._first[row], channel % _GROUP] = self._lower.data
-        return banded
+        """The entries of the matrix, of shape (groups, entries, channels or kinds)."""
+        (row, kind), column = np.divmod(self._lower.row, self._count), self._lower.col // self._count
+        by_kind = np.zeros((self.entries, self._count), complex)
+        by_kind[self._starts[row] + column - self._first[row], kind] = self._lower.data
+        lanes = by_kind if self._shares else by_kind[:, self._kinds]
+        lanes = np.pad(lanes, ((0, 0), (0, -lanes.shape[1] % _GROUP)))
+        return np.ascontiguousarray(lanes.reshape(self.entries, -1, _GROUP).swapaxes(0, 1))
+
+    @cached_property
+    def _groups(self) -> IntArray:
+        """For each group its first lane, its width, and the offset of its factors."""
+        runs = pairwise(self._runs) if self._shares else [(0, len(self._kinds))]
+        spans = [(first, min(_GROUP, end - first)) for begin, end in runs for first in range(begin, end, _GROUP)]
+        return 2 * np.array([(at, n, self.entries * (self._kinds[at] if self._shares else at)) for at, n in spans])
 
     @cached_property
     def _sweeps(self) -> IntArray:
@@ -46,8 +64,8 @@ class BandedSolves:
         size, code = len(self._first), Store(np.int64)
         row = np.repeat(np.arange(size), np.diff(self._starts))
         column = np.arange(self.entries) - self._starts[row] + self._first[row]
-        rows, columns = 2 * self._channels * row, 2 * self._channels * column
-        factors, back = 2 * _GROUP * np.arange(self.entries), np.lexsort((-row, -column))
+        rows, columns = 2 * len(self._kinds) * row, 2 * len(self._kinds) * column
+        factors, back = 2 * (1 if self._shares else _GROUP) * np.arange(self.entries), np.lexsort((-row, -column))
         code.add([0] * 4)
         sweeps = _batches(rows, columns, factors, code), _batches(columns[back], rows[back], factors[back], code)
         header = [word for batches in sweeps for word in (len(batches), code.add(np.array(batches)))]

@@ -7,7 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import ChannelProjection, ComplexArray, Eigenpairs, Engine, FlatOperator, OperatorTree, Sector, Sparse
+from trecx.core import (
+    ChannelProjection,
+    ComplexArray,
+    Eigenpairs,
+    Engine,
+    FlatOperator,
+    IntArray,
+    OperatorTree,
+    Sector,
+    Sparse,
+)
 
 Map = Callable[[ComplexArray, ComplexArray], None]
 
@@ -37,7 +47,7 @@ class CompiledEngine(Engine):
 
         return CompiledProjection(sector, removed)
 
-    def channel_solves(self, matrix: Sparse, channels: int) -> Callable[[complex], Map]:
+    def channel_solves(self, matrix: Sparse, kinds: IntArray) -> Callable[[complex], Map]:
         from trecx.plugins.compiled.banded import BandedSolves
 
-        return BandedSolves(matrix, channels)
+        return BandedSolves(matrix, kinds)

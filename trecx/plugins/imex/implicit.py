@@ -12,6 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from trecx.core import STATIC, ChannelSolver, ComplexArray, Equation, InputError, SparseFloor, cancelling_sum
+from trecx.plugins.block_solver.api import equal_channels, simplified
 from trecx.plugins.hybrid.api import LowRank
 
 Map = Callable[[ComplexArray, ComplexArray], None]
@@ -23,9 +24,10 @@ class ImplicitPart:
     """Splits an equation's operator into H₀, which is `within`, and the `rest`."""
 
     def __init__(self, equation: Equation) -> None:
-        self._equation, self._sectors, rest = equation, [], equation.operator
+        self._equation, self._sectors, rest = equation, [], simplified(equation.operator)
         for sector in (equation.sector, *equation.further_sectors):
-            self._sectors.append((slice(sector.offset, sector.offset + sector.size), ChannelSolver(sector, rest)))
+            solver = ChannelSolver(sector, rest, equal_channels(rest, sector) if rest.size == sector.size else None)
+            self._sectors.append((slice(sector.offset, sector.offset + sector.size), solver))
             rest = self._sectors[-1][1].rest
         self.entries = sum(solver.entries for _, solver in self._sectors)
         terms = [(term, term[2].as_low_rank() if term[0] == STATIC else None) for term in rest.terms()]

@@ -18,10 +18,10 @@ LARGEST_IMAGINARY_SHARE = 0.05
 
 def bound_populations(problem: Problem, states: ComplexArray) -> tuple[RealArray, RealArray]:
     """The bound levels, and |⟨n|Ψ⟩|² for each column of `states`, with the left eigenvector as the bra."""
-    energies, populations = [], []
+    energies, populations = [np.zeros(0)], [np.zeros((0, states.shape[1]))]
     answers, sector = (find(problem) for find in problem.registry.all("thresholds").values()), problem.sector
     thresholds = next((one for one in answers if one is not None), np.zeros(sector.shape[-1]))
-    for block in problem.eigensolver(problem.hamiltonian()).blocks():
+    for block in problem.eigensolver(problem.hamiltonian()).blocks_below(thresholds.max()):
         lowest = thresholds[block.slots[block.slots < sector.size] % sector.shape[-1]].min(initial=thresholds.max())
         bound = block.take(np.abs(block.values.imag) < LARGEST_IMAGINARY_SHARE * (lowest - block.values.real))
         energies.append(bound.values.real)

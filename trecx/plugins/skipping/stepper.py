@@ -8,6 +8,7 @@ slowly, and little of them comes back.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from typing import TypeVar
@@ -17,6 +18,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
 from trecx.core import Array, ComplexArray, Equation, IntArray, ODEstep, RealArray, Recorder, Sparse, WrappedStepper
+from trecx.plugins.block_solver.api import equal_channels, simplified
 from trecx.plugins.skipping.couplings import truly_coupled_channels
 
 Outcome = TypeVar("Outcome")
@@ -25,6 +27,7 @@ LEAST_SIZE = 1_500
 _SMALL = 20_000  # up to this size, the operators for all numbers of channels are kept
 SPARE_SHELLS = 2
 LAXER_IF_SCALED = 1e3
+MANY_ALIKE = 4
 GROWTH = 1.4  # between the numbers of channels in use, since each needs an operator of its own
 
 
@@ -42,12 +45,23 @@ def _is_unscaled(equation: Equation) -> Array:
     return np.asarray(weights.reshape(equation.sector.shape).any(1))
 
 
+def _order(stepper: ODEstep, shells: RealArray) -> IntArray:
+    """The channels, with those of equal H₀ side by side if there are many: implicit steps then share their factors."""
+    equation = stepper.equation
+    if math.isinf(stepper.stability_radius) and not equation.projector:
+        kinds = equal_channels(simplified(equation.operator), equation.sector)
+        if len(reached := kinds[np.isfinite(shells)]) >= MANY_ALIKE * len(set(reached)):
+            return np.argsort(kinds, kind="stable")
+    return np.arange(len(shells))
+
+
 class SkippingStepper(WrappedStepper):
     """Which channels a step uses depends on the state alone, so a resumed run makes the same choices."""
 
-    def __init__(self, inner: ODEstep, shells: RealArray, depths: list[int], threshold: float) -> None:
+    def __init__(self, inner: ODEstep, shells: RealArray, depths: list[int], threshold: float, order: IntArray) -> None:
         super().__init__(inner)
         self._shells, self._depths = shells, depths
+        self._kept = [order[shells[order] <= depth] for depth in depths]
         self._thresholds = threshold * np.where(_is_unscaled(inner.equation), 1, LAXER_IF_SCALED)
         self._probes = [np.flatnonzero((shells > depth - SPARE_SHELLS) & (shells <= depths[-1])) for depth in depths]
         self._part = lru_cache(None if inner.equation.size < _SMALL else 2)(self._make_part)
@@ -64,7 +78,7 @@ class SkippingStepper(WrappedStepper):
         @cache
         def columns(level: int) -> Sparse:
             slots = np.arange(matrix.shape[1]).reshape(-1, len(self._shells))
-            return sp.csr_array(matrix[:, slots[:, self._shells <= self._depths[level]].ravel()])
+            return sp.csr_array(matrix[:, slots[:, self._kept[level]].ravel()])
 
         def record(times: Sequence[float], size: float, y: ComplexArray, stops: Sequence[int]) -> ComplexArray:
             return self._on_enough_channels(
@@ -97,8 +111,8 @@ class SkippingStepper(WrappedStepper):
         return all((np.abs(array[:, some].T) <= self._thresholds).all() for some in (channels[0], channels))
 
     def _make_part(self, level: int) -> tuple[ODEstep, IntArray, IntArray, ComplexArray]:
-        kept = np.flatnonzero(self._shells <= self._depths[level])
-        is_whole = len(kept) == len(self._shells)
+        kept = self._kept[level]
+        is_whole = np.array_equal(kept, np.arange(len(self._shells)))
         stepper = self.inner if is_whole else self.inner.on_channels(kept)
         return stepper, kept, np.flatnonzero(self._shells[kept] == self._depths[level]), stepper.equation.vector()
 
@@ -116,4 +130,6 @@ def skipping_empty_channels(stepper: ODEstep, state: ComplexArray, threshold: fl
     for depth in range(len(counts) - 2, SPARE_SHELLS, -1):
         if counts[depth] * GROWTH <= counts[depths[0]] and counts[depth] >= 8 and vectors[depth] < vectors[depth + 1]:
             depths.insert(0, depth)
-    return stepper if counts[depths[0]] == len(shells) else SkippingStepper(stepper, shells, depths, threshold)
+    if counts[depths[0]] == len(shells):
+        return stepper
+    return SkippingStepper(stepper, shells, depths, threshold, _order(stepper, shells))
