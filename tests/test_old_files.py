@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import levels, run, table
+from support import levels, run, summary, table
 
 ATOM = """
 Axis: name,order,lowerEnd,upperEnd,functions,nElem
@@ -59,6 +59,9 @@ Plot: axis,points,lowerBound,upperBound
     assert lines["log"][-1] == "run completed"
     assert any(line.startswith("Laser:FWHM[1]=1 OptCyc \\inputValue{1 OptCyc}") for line in lines["linp"])
     assert any(line.startswith("Laser:phiCEO[1]=0.0 \\inputValue{NOT_FOUND}") for line in lines["linp"])
+
+    assert any(line.startswith("TimePropagation:end[1]=5.51") and "NOT_FOUND" in line for line in lines["linp"])
+    assert np.loadtxt(directory / "S_Rn/expec")[-1, 2] == pytest.approx(summary(directory)["spectrum_integral"])
 
     laser = np.loadtxt(lines["Laser"][6:], comments=None)
     assert laser.shape == (2001, 16)

@@ -4,7 +4,7 @@
 `trecx.core`.
 """
 
-from typing import TYPE_CHECKING
+TYPE_CHECKING = False  # without importing typing, during which Ctrl-C could not yet be caught
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "RunError", "System", "load", "run"]

@@ -70,3 +70,17 @@ def test_the_help_text_loads_no_numerics():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
     assert "trecx.cli" in loaded
     assert not {"numpy", "scipy", "numba", "matplotlib", "pydantic"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ("import trecx.cli; raise KeyboardInterrupt", "Interrupted."),
+        ("import trecx.cli.failures as f\nwith f.reported_failures(): 1e300**2", "too large or too small"),
+    ],
+)
+def test_neither_an_early_interruption_nor_an_unforeseen_error_shows_its_calls(fault, message):
+    script = f"import sys, typer\ntry: exec({fault!r})\nexcept typer.Exit: sys.exit(1)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode and message in done.stderr
+    assert "Traceback" not in done.stderr

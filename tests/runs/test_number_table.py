@@ -37,6 +37,8 @@ def test_every_spelling_gives_the_same_numbers(tmp_path, text, encoding):
         ("0 1O\n1 2\n", "line 1: '1O' is not a number"),
         ("0,,1\n1,2,3\n", "line 1: '' is not a number"),
         ("0;1.5\n1,000;2.5\n", "line 2: '1,000' is ambiguous"),
+        ("t,A\n0,about 1\n1,2\n2,3\n3,1\n", "line 2: .* not a whole row"),
+        ("t,A\n0.5,\n1,2\n2,3\n", "line 3: 2 columns"),
         ("0 1\n1 1e999\n", "too large"),
     ],
 )

@@ -138,8 +138,11 @@ def with_potential(text):
         INPUT.replace("X,40,-BOX,BOX,10", "X,1e7,-BOX,BOX,1000"),
         INPUT.replace("X,40,-BOX,BOX,10", "X,9e4,-1,1,10\n Y,9e4,-1,1,10\n Z,9e4,-1,1,10"),
         INPUT.replace("X,40,-BOX,BOX,10", "Phi,999\n Eta,1000\n Rn,1000,0,9,10"),
+        INPUT + "\n" * 900_000,
+        with_potential("1>+" + "<Q>+" * 9000 + "<1"),
+        INPUT + " cos2, 1e-1, 1 OptCyc, 80\n" * 1001,
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_excess_is_refused_with_the_limit(text):
     with pytest.raises(InputError, match="limit"):
@@ -167,3 +170,85 @@ def test_text_is_never_run(code, tmp_path, monkeypatch):
         with pytest.raises(InputError):
             prepare(problem(text))
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("'0.5<d_1_d>-<trunc[10,BOX]/sqrt(Q*Q+2)>'", "0.5<d_1_d>\n   -<trunc[10,BOX]/sqrt(Q*Q+2)>"),
+        ("0.5<d_1_d>-", "0.5<d_1_d>-\n# the well\n "),
+        ("sqrt(Q*Q+2)", "sqrt(Q\n*Q+2)"),
+        ("iLaserAz[t]<1_d>", "iLaserAz[t] \\\n <1_d>"),
+        ("I(W/cm2), ", "I(W/cm2),\n   "),
+        ("Laser: ", "Laser:\n "),
+        ("Operator: interaction\n ", "   interaction="),
+        ("order\n", "order\n# Absorption: none is needed\n"),
+    ],
+)
+def test_a_wrapped_line_is_one_line(old, new):
+    assert meaning(INPUT.replace(old, new).encode()) == meaning(INPUT.encode())
+
+
+def test_a_row_after_a_blank_line_is_read_with_a_warning():
+    made = problem(f"{INPUT}\n cos2, 1e-1, 1 OptCyc, 40\n")
+    prepare(made)
+    assert made.settings.as_text()["Laser:lambda(nm)[2]"] == "40"
+    assert ["Line 17 is read as a row" in warning for warning in made.report.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("more", "warns"),
+    [
+        ("TimePropagation: end\n 20\n 30", True),
+        ("TimePropagation: end=20\n prnt=2", True),
+        ("\nSpektrum radialPoints=9, maxEnergy=2", True),
+        ("\n# another\n cos2, 1e-1, 1 OptCyc, 40", True),
+        ("#Spectrum: radialPoints,maxEnergy\n 9,2", False),
+        ("\nAs an example of a row, take\n X,30,-7,7", False),
+        ("\nSee the paper, page 12", False),
+    ],
+)
+def test_values_that_are_not_read_earn_a_warning_and_prose_does_not(more, warns):
+    made = problem(f"{INPUT}{more}\n")
+    prepare(made)
+    assert ["looks like input" in warning for warning in made.report.warnings] == [True] * warns
+
+
+@pytest.mark.parametrize(("title", "shown"), [("Laser: a test", "Laser: a test"), ("a\x1b[31m", "a\ufffd[31m")])
+def test_a_title_is_any_text(title, shown):
+    assert settings(INPUT.replace("Größe: a model atom", title)).as_text()["Title:text[1]"] == shown
+
+
+@pytest.mark.parametrize(
+    ("text", "same"), [("0.8 um", "800 nm"), ("0.8 µm", "800 nm"), ("2 ps", "2e3 fs"), ("1 W/cm^2", "1 W/cm2")]
+)
+def test_units_with_prefixes(text, same):
+    assert settings("").number(text) == pytest.approx(settings("").number(same))
+
+
+def test_a_short_unit_is_not_guessed():
+    with pytest.raises(InputError, match="unknown unit 'sec'; available: as, au, fs"):
+        settings("").number("1 sec", "time")
+
+
+@pytest.mark.parametrize(
+    ("item", "value", "cause"),
+    [
+        ("TimePropagation:cutEnergy", "-Infty", "every state"),
+        ("TimePropagation:fixStep", "1e300", "longer than the whole"),
+        ("TimePropagation:end", "1e9", "limits"),
+        ("Initial:state", "-1", "between 1 and"),
+        ("Laser:FWHM", "1e9 OptCyc", "limits"),
+        ("Laser:FWHM", "5 s", "limits"),
+        ("Laser:lambda(nm)", "1e300", "limits"),
+    ],
+)
+def test_absurd_numbers_are_refused(item, value, cause):
+    with pytest.raises(InputError, match=cause):
+        prepare(problem(INPUT, {item: value}))
+
+
+def test_an_interaction_without_its_laser_earns_a_warning():
+    made = problem(INPUT.partition("Laser:")[0] + "TimePropagation: end=1")
+    prepare(made)
+    assert ["has no Laser" in warning for warning in made.report.warnings] == [True]

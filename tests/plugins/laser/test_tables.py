@@ -30,6 +30,8 @@ def field(folder, header, columns, items="", name="p.csv", mark=",", language=2)
         ("Zeit [fs];Feldstärke [V/m]", [FS, F * VOLTS], ""),
         ("t,E\nas,MV/cm", [FS * 1e3, F * VOLTS / 1e8], ""),
         ("t,E\n[fs],[au]\nleft,right", [FS, F], ""),
+        ("t (fs),E at 800 nm", [FS, F], ""),
+        ("Time step (fs),0.01", [T, A], ""),
         ("t,E field", [T, F], ""),
         ("# t/fs  E(t)/(V/nm)", [FS, F * VOLTS / 1e9], ""),
         ("t (fs) Ez (V/Å)", [FS, F * VOLTS / 1e10], ""),
@@ -81,6 +83,7 @@ def test_what_the_header_leaves_open_is_asked_for(tmp_path, header, columns, ite
     ("header", "columns", "items", "doubt"),
     [
         ("t (fs),A", [T, A], "timeUnits=au", "its header has fs"),
+        ("t,signal", [T, A], "", "Give quantity"),
         ("t,E", [T, A], "quantity=A", "is read as A"),
         ("t,E (V/m)", [T, F * VOLTS], f"scale={1 / VOLTS}", "taken to convert"),
     ],
@@ -89,6 +92,15 @@ def test_the_row_overrules_the_header_with_a_warning(tmp_path, header, columns, 
     found = field(tmp_path, header, columns, items)
     np.testing.assert_allclose(found(T)[0][2], A, atol=1e-7)
     assert [doubt in text for text in found.pulses[0].doubts] == [True]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("t (fs),A,remark", "{},{},checked"), ("date;t (fs);A", "2024-01-05;{};{}"), (",t/fs,A", ",{},{}")],
+)
+def test_columns_of_text_and_a_footer_are_left_out(tmp_path, header, row):
+    lines = [header, *(row.format(t, a) for t, a in zip(FS, A, strict=True)), "End of data"]
+    np.testing.assert_allclose(field(tmp_path, "\n".join(lines), [[], []])(T)[0][2], A, atol=1e-7)
 
 
 def test_times_in_an_unnamed_unit_show_against_the_wavelength(tmp_path):

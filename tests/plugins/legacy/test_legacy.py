@@ -1,7 +1,7 @@
 import h5py
 import numpy as np
 import pytest
-from support import problem, registry, run, summary
+from support import problem, registry, run, summary, table
 
 from trecx.cli.flags import path_and_overrides
 from trecx.core import InputError
@@ -58,3 +58,27 @@ def test_idle_input_is_named_and_the_wave_function_is_kept(tmp_path):
         times, states = file["records/wave_function/time"][:], file["records/wave_function/value"][:]
     np.testing.assert_allclose(times, [0, 0.25, 0.5, 0.75, 1])
     np.testing.assert_allclose(states, np.exp(-0.5j * times)[:, None] * states[0], atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "SurfaceFlux: lMax=-1",
+        "Operator: multipoleOrder=-1",
+        "BasisConstraint: kind=None",
+        "Laser: shape,I(W/cm2)\n BLANK,0",
+        "SurfaceFlux: interpolSize=4, readSize=100",
+        "Output: noScreen=true, noChecks=true",
+    ],
+)
+def test_spelt_out_defaults_and_idle_items_change_nothing(line):
+    made = problem(OSCILLATOR + line)
+    prepare(made)
+    assert made.settings.as_text(analysis=False) == problem(OSCILLATOR).settings.as_text(analysis=False)
+    assert not made.report.warnings
+
+
+@pytest.mark.parametrize(("select", "count", "first"), [("Range[1,3]", 2, 1.5), ("OutsideRange[1,1e9]", 1, 0.5)])
+def test_eigenvalues_by_range(tmp_path, select, count, first):
+    directory = run(OSCILLATOR.partition("TimeP")[0] + f"Eigen: select={select}", tmp_path)
+    np.testing.assert_allclose(table(directory / "eig")[:, 0], first + np.arange(count), atol=1e-6)

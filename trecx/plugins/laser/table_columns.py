@@ -31,7 +31,7 @@ def read_samples(settings: Settings, row: Laser) -> Samples:
         raise row.error("file", "is missing; the shape file needs it")
     with located(row.where("file")):
         path = settings.file(row.file)
-        table, header = read_table(path)
+        table, header = read_table(path, with_text=True)
     with located(Location(str(path))):
         if not 2 <= table.shape[1] <= MAX_COLUMNS or len(table) < 4:
             raise InputError(
@@ -59,11 +59,12 @@ def _without_header(settings: Settings, row: Laser, table: RealArray, header: st
 
 
 def _samples(settings: Settings, row: Laser, table: RealArray, header: str) -> Samples:
-    first, second = table.T[:2]
-    is_counted = table.shape[1] > 2 and (np.diff(first) == 1).all() and first[0] % 1 == 0
+    numeric = np.flatnonzero(~np.isnan(table[0])).tolist()
+    first, second = table.T[numeric[:2]]
+    is_counted = len(numeric) > 2 and numeric[0] == 0 and (np.diff(first) == 1).all() and first[0] % 1 == 0
     columns = columns_of(header, table.shape[1], bool(is_counted and _is_monotonic(second)))
     has_index = columns[0].kind == "index" or (is_counted and columns[0].kind != "t" and _is_monotonic(second))
-    candidates = list(range(int(has_index and len(columns) > 2), len(columns)))
+    candidates = numeric[int(has_index and len(numeric) > 2 and numeric[0] == 0) :]
     at = _named(row, "time_column", columns)
     if at is None:
         at = next((number for number in candidates if columns[number].kind == "t"), candidates[0])
@@ -72,11 +73,17 @@ def _samples(settings: Settings, row: Laser, table: RealArray, header: str) -> S
     chosen = _named(row, "value_column", columns)
     if chosen is None:
         chosen = _only_pulse(row, columns, [number for number in candidates if number != at])
+    for item, number in (("time_column", at), ("value_column", chosen)):
+        if number not in numeric:
+            raise row.error(item, f"is column {number + 1}, which holds text")
     if chosen == at:
         raise row.error("value_column", f"is column {at + 1}, which holds the times")
     doubts: list[str] = []
     unit = _time_unit(row, columns[at], doubts)
     quantity, size, value_text = _quantity(settings, row, columns[chosen], doubts)
+    name = columns[chosen].name
+    if name and columns[at].kind == "t" and not (columns[chosen].kind or row.given("quantity") or "/" in value_text):
+        doubts.append(f"The column '{name}' of {row.file} is read as the vector potential. Give quantity, A or F.")
     with located(row.where("time_units")), np.errstate(over="ignore"):
         times, values = table[:, at] * settings.unit(unit, "time"), table[:, chosen] * size
     if (np.diff(table[:, at]) < 0).all():

@@ -14,16 +14,17 @@ _KINDS = {
     "index": r"index|idx|nr?|no|num|number|row|point|sample|step|id|unnamed.*|#",
     "t": r"t|tau|τ|(.* )?(time|times|timestamp|zeit|temps|tiempo|tempo|tijd|tid|czas|delay|время|时间|時間)( .*)?",
     "other": r"i|(.* )?(intensit\w*|power|envelope|phase|wavelength|frequency|omega|spectrum|energy|int)( .*)?",
-    "A": r"a ?[xyz0]?|apot.*|.*(ve[ck]tor ?poten[tz]i[ae]l|poten[tcz]i[ae]le? ve[ct]t).*|potential",
-    "F": r"[ef] ?[xyz0]?|.*(field|feld|champ|campo|electric|поле|电场|電場).*",
+    "A": r"a ?[xyz]?\d*( (at|of|for) .*)?|apot.*|.*(ve[ck]tor ?poten[tz]i[ae]l|poten[tcz]i[ae]le? ve[ct]t).*|potential",
+    "F": r"[ef] ?[xyz]?\d*( .*)?|.*(field|feld|champ|campo|electric|поле|电场|電場).*",
 }
 _SPELT_OUT = {"atto": "a", "femto": "f", "pico": "p", "piko": "p", "nano": "n", "micro": "u", "milli": "m", "": ""}
-_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
-_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "nm": 1e-9, "Å": 1e-10, "A": 1e-10}
+_PREFIXES = {"": 1.0, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
+_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "nm": 1e-9, "å": 1e-10, "a": 1e-10}
 _BRACKETS = re.compile(r"(.*?)[(\[{]([^\[\]{}]*)[)\]}]\W*")
 _IN_PROSE = re.compile(
     r"(?<![\w/])(?:[fpn]s|(?:atto|femto|pi[ck]o|nano)?se[ck]\w*)\b|(?:(?<=in )|(?<=[(\[:=] )|(?<=[(\[:=]))a?s\b"
 )
+_NUMBER = re.compile(r"(?<![\w\[(.^-])[-+]?\d[\d.]*(?:[eE][-+]?\d+)?(?![\w\])])")
 _VOLTS = re.compile(r"\b[kMGT]?V ?/ ?\w+")
 
 
@@ -56,11 +57,11 @@ def value_unit(text: str, settings: Settings) -> tuple[str | None, float | None]
         return None, None
     plain = re.sub(r"[\s*·⋅.()]", "", unicodedata.normalize("NFKC", text)).replace("Angstrom", "Å")
     plain = re.sub(r"(cm|nm|m)\^?[-−]1$", r"/\1", plain)
-    match = re.fullmatch(r"([kMGT]?)V([afp]?s)?/(\w+)", plain)
-    if match is None or match[3] not in _LENGTHS:
+    match = re.fullmatch(r"([kKMgGtT]?)[vV]((?i:[afp]?s))?/(\w+)", plain)  # but m is milli
+    if match is None or match[3].lower() not in _LENGTHS:
         raise InputError(f"'{text}' is no unit of a field or a vector potential, such as au, V/m, MV/cm or V*fs/nm")
-    size = _PREFIXES[match[1]] / _LENGTHS[match[3]] / FIELD
-    return ("A", size * settings.unit(match[2])) if match[2] else ("F", size)
+    size = _PREFIXES[match[1].upper()] / _LENGTHS[match[3].lower()] / FIELD
+    return ("A", size * settings.unit(match[2].lower())) if match[2] else ("F", size)
 
 
 def columns_of(header: str, width: int, is_counted: bool) -> list[Column]:
@@ -83,8 +84,6 @@ def columns_of(header: str, width: int, is_counted: bool) -> list[Column]:
 def _split(line: str, width: int, is_counted: bool) -> list[str]:
     """The cells of a line that has one for each column, or none."""
     line = re.sub(r"(?i)^(columns?|cols?|names?|units?|einheit(en)?) ?[:=] *", "", line)
-    if re.search(r"(?<![\w\[(.^-])[-+]?\d[\d.]*(?![\w\])])", re.sub(r"(?i)unnamed: \d+|\b\d+[:)] ", "", line)):
-        return []  # a number, as in "5 fs pulse, shot 42"
     words = r"(?:[^\s(\[]+|[(\[][^)\]]*[)\]])(?:\s*[(\[][^)\]]*[)\]]+|\s+in\s+\S+|\s*/\s*\S+)*"
     splits = [re.split(mark, line) for mark in (r"[;|]", r",(?![^(\[]*[)\]])", r"\s{2,}") if re.search(mark, line)]
     for cells in (*splits, re.findall(r"'([^']*)'", line.replace('"', "'")), re.findall(words, line)):
@@ -94,12 +93,19 @@ def _split(line: str, width: int, is_counted: bool) -> list[str]:
         while cells and not cells[0] and len(cells) > width:
             cells.pop(0)
         if len(cells) == width or (is_counted and len(cells) == width - 1 > 1):
-            return [""] * (width - len(cells)) + cells
+            return [""] * (width - len(cells)) + cells if _are_labels(cells) else []
     return []
 
 
+def _are_labels(cells: list[str]) -> bool:
+    """Beside a time, a label may have a number, as in 'E at 800 nm'; '5 fs pulse, shot 42' are none."""
+    numbered = [cell for cell in cells if _NUMBER.search(cell) and not cell.lower().startswith("unnamed")]
+    has_time = any(_column(cell).kind == "t" for cell in cells if cell not in numbered)
+    return not numbered or (has_time and not any(map(_NUMBER.match, numbered)))
+
+
 def _is_unit(text: str) -> bool:
-    return bool(time_unit(text) or re.match(r"[kMGT]?V.{0,5}(/|m\^?-1)|arb|norm|willk|[TGP]?W/", text))
+    return bool(time_unit(text) or re.match(r"[kMGT]?V.{0,5}(/|m\^?-1)|arb|norm|willk|[TGP]?W/", text, re.I))
 
 
 def _column(label: str) -> Column:
