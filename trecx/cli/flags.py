@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, get_args
 
 import typer
 
-from trecx.core.errors import InputError
+from trecx.core.errors import InputError, Location, unknown
 
 if TYPE_CHECKING:
+    from trecx.core.language.schema import Item, Schema
     from trecx.core.registry import Registry
 
 WITH_OVERRIDES = {"ignore_unknown_options": True, "allow_extra_args": True}
@@ -33,6 +34,27 @@ def _joined(words: Sequence[str], with_value: Collection[str]) -> list[str]:
     return joined
 
 
+def _every_item(schema: Schema) -> list[Item]:
+    return [one for category in schema.categories() for one in schema.items(category)]
+
+
+def flagged_items(schema: Schema) -> dict[str, Item]:
+    """The items that have a short flag, by that flag."""
+    return {one.spelling.flag: one for one in _every_item(schema) if one.spelling.flag}
+
+
+def _item_of_flag(flag: str, schema: Schema, registry: Registry) -> Item:
+    from trecx.core.registry import clash
+
+    found = [one for one in _every_item(schema) if one.spelling.flag == flag]
+    if len(found) > 1:
+        raise clash(f"the flag -{flag}", [schema.owners[one.model] for one in found])
+    if not found:
+        error = unknown("flag", f"-{flag}", [f"-{known}" for known in flagged_items(schema)], Location("command line"))
+        raise registry._explained(error, "flag", f"-{flag}")
+    return found[0]
+
+
 def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, dict[str, str]]:
     from trecx.cli.reference import overview, topic_text
     from trecx.core.language.schema import Schema
@@ -40,7 +62,7 @@ def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, 
     schema = Schema(registry)
     paths: list[str] = []
     overrides = {}
-    annotations = {flag: one.model.model_fields[one.field].annotation for flag, one in schema.flags().items()}
+    annotations = {flag: one.model.model_fields[one.field].annotation for flag, one in flagged_items(schema).items()}
     for word in _joined(words, [flag for flag, kind in annotations.items() if bool not in (kind, *get_args(kind))]):
         # Commands copied from a document have its dashes.
         name, equals, value = re.sub("^[\u2010-\u2014\u2212]+", "-", word).partition("=")
@@ -49,7 +71,7 @@ def path_and_overrides(words: Sequence[str], registry: Registry) -> tuple[Path, 
             raise typer.Exit
         if name.startswith("-"):
             name = name.lstrip("-")
-            overrides[name if ":" in name else str(schema.flagged(name))] = value if equals else "true"
+            overrides[name if ":" in name else str(_item_of_flag(name, schema, registry))] = value if equals else "true"
         elif equals and paths:
             overrides[name] = value
         else:

@@ -6,6 +6,7 @@ import inspect
 import textwrap
 from typing import Literal, get_args, get_origin
 
+from trecx.cli.flags import flagged_items
 from trecx.core.category import Category
 from trecx.core.language.schema import Item, Schema
 from trecx.core.registry import Registry
@@ -53,7 +54,7 @@ def overview(registry: Registry) -> str:
         _entry(name, description(main_first(schema, name)[0]).split(". ")[0].rstrip("."))
         for name in schema.categories()
     ]
-    lines += ["", "Short flags:", *(_entry(f"-{flag}", str(one)) for flag, one in schema.flags().items())]
+    lines += ["", "Short flags:", *(_entry(f"-{flag}", str(one)) for flag, one in flagged_items(schema).items())]
     return "\n".join([*lines, "", "Also 'trecx help KIND' for:", _entry("", ", ".join(_kinds(registry)))])
 
 

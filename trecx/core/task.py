@@ -39,8 +39,6 @@ def prepare(problem: Problem) -> Task:
     settings, report = problem.settings, problem.report
     report.say(settings.get(Title).text)
     _report_failed_plugins(problem)
-    for line in settings._rows_after_gaps:
-        report.warn("gap", f"Line {line.line} is read as a row despite the blank line above. If it is none, add '#'.")
     for proofread in problem.registry.all("proofreader").values():
         proofread(problem)
     requested = [task for task in problem.registry.all("task").values() if task.is_requested(settings)]

@@ -36,7 +36,7 @@ def _claims(registry: Registry) -> Iterator[tuple[str, Plugin | None]]:
         if entry.kind not in _SHARED_KINDS:
             yield f"the {entry.kind} '{entry.name}'", entry.plugin
     schema = Schema(registry)
-    for one in schema._every_item():
+    for one in (one for category in schema.categories() for one in schema.items(category)):
         for spelling in {folded(f"{one.model.category}:{name}") for name in one.model._names(one.field)}:
             yield f"the item '{spelling}'", schema.owners[one.model]
         if one.spelling.flag:

@@ -93,8 +93,7 @@ def override(tables: Tables, overrides: Mapping[str, str], schema: Schema, sourc
     for key, text in overrides.items():
         text = unquoted(plain_text(text))
         where = Location(source, 0, f"-{key}={text}")
-        match = _OVERRIDE.fullmatch(key)
-        if match is None:
+        if (match := _OVERRIDE.fullmatch(key)) is None:
             raise InputError("write an override as Category:name=value", where)
         one = schema.item(match[1], match[2], where)
         rows = tables.setdefault(one.model.category, [])
@@ -112,9 +111,8 @@ def override(tables: Tables, overrides: Mapping[str, str], schema: Schema, sourc
 
 def without_defaults(rows: list[Row], written: Mapping[str, object]) -> list[Row]:
     """The rows less the cells that spell out a default. `written` says of each `Category:name=text` if its row goes."""
+    kept = []
     for row in rows:
         found = {one: written.get(f"{one}={cell.text}".lower()) for one, cell in row.cells.items()}
-        row.cells = {one: cell for one, cell in row.cells.items() if found[one] is None}
-        if any(found.values()):
-            rows = [other for other in rows if other is not row]
-    return rows
+        kept += [] if any(found.values()) else [Row(row.where, {k: row.cells[k] for k in found if found[k] is None})]
+    return kept

@@ -30,12 +30,10 @@ class Block:
 
 
 def read_blocks(lines: list[Location], is_category: Callable[[str], bool]) -> list[Block]:
-    blocks = []
-    in_title = False
+    blocks, in_title = [], False
     for position, line in enumerate(lines):
-        header = HEADER.match(line.text)
         is_title_text, in_title = in_title, False
-        if header is None:
+        if (header := HEADER.match(line.text)) is None:
             continue
         category, rest = header[1].strip(), header[2].strip()
         if not is_category(category) and (is_title_text or not rest):
@@ -51,8 +49,7 @@ def _rows(lines: list[Location], start: int, is_category: Callable[[str], bool])
     for position in range(start, len(lines)):
         text = lines[position].text
         if text.startswith(COMMENT_MARKS):
-            hidden = HEADER.match(text.lstrip("#!*/ "))
-            if hidden and is_category(hidden[1].strip()):
+            if (hidden := HEADER.match(text.lstrip("#!*/ "))) and is_category(hidden[1].strip()):
                 break  # what follows a commented-out header is free text
         elif not text.strip(" ,") or HEADER.match(text):
             break

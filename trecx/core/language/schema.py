@@ -81,18 +81,3 @@ class Schema:
             raise InputError(f"{category}:{name} is not supported: {reason}", where)
         error = unknown(f"item of {self.models(category)[0].category}", name, [one.name for one in items], where)
         raise self._registry._explained(error, "item", f"{category}:{name}")
-
-    def flags(self) -> dict[str, Item]:
-        return {one.spelling.flag: one for one in self._every_item() if one.spelling.flag}
-
-    def flagged(self, flag: str) -> Item:
-        found = [one for one in self._every_item() if one.spelling.flag == flag]
-        if len(found) > 1:
-            raise clash(f"the flag -{flag}", [self.owners[one.model] for one in found])
-        if not found:
-            error = unknown("flag", f"-{flag}", [f"-{known}" for known in self.flags()], Location("command line"))
-            raise self._registry._explained(error, "flag", f"-{flag}")
-        return found[0]
-
-    def _every_item(self) -> list[Item]:
-        return [one for category in self._models for one in self.items(category)]

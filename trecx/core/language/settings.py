@@ -30,7 +30,6 @@ from trecx.core.language.text import plain_lines, plain_text, split_top_level
 from trecx.core.registry import Registry
 
 LANGUAGE = 2
-
 Model = TypeVar("Model", bound=Category)
 
 _CONSTANTS: dict[str, complex] = {
@@ -70,7 +69,7 @@ class Settings:
         self._pending: set[tuple[Item, int]] = set()
         macros = {key: value for key, value in self.overrides.items() if ":" not in key}
         lines, self.macros = expand_macros(plain_lines(text, source), macros)
-        lines, self._rows_after_gaps = mended(lines, self._schema) if language > 1 else (lines, [])
+        lines, self.rows_after_gaps = mended(lines, self._schema) if language > 1 else (lines, [])
         blocks = read_blocks(lines, self._schema.is_category)
         self._tables = tabulate(blocks, self._schema)
         self.free_lines = free_lines(lines, blocks, self._schema)

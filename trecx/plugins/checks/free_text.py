@@ -33,7 +33,13 @@ def warn_of_unread_lines(problem: Problem) -> bool:
             f"'{unread[0].text.strip()[:60]}'. A header starts in the first column as 'Category:', its values follow "
             "directly, and only a table has several rows. Start a remark with '#'.",
         )
-    return bool(unread)
+    if rows := settings.rows_after_gaps:
+        problem.report.warn(
+            "row after a gap",
+            f"Line {', '.join(str(line.line) for line in rows[:9])} is read as a row despite the blank line above it, "
+            "where the C++ program ends a table. Remove the blank line, or start the row with '#'.",
+        )
+    return bool(unread or rows)
 
 
 def _is_header(text: str, settings: Settings, is_remark: bool) -> bool:

@@ -128,7 +128,7 @@ def _column(label: str) -> Column:
 
 def _with_prose(columns: list[Column], prose: list[str], is_counted: bool) -> list[Column]:
     """What the labels leave open may stand in a sentence. One with a number is about something else."""
-    text = " \n".join(re.sub(r"(?i)col(umn)?\.? ?\d", "", line) for line in prose)
+    text = " \n".join(re.sub(r"(?i)col(umn)?\.? ?\d|[,;](?= *[-+.]?\d)", "", line) for line in prose)
     text = " \n".join(part for part in re.split(r"[\n,;]", text) if not re.search(r"\d", part))
     times = {unit for found in _IN_PROSE.findall(text) if (unit := time_unit(found))}
     kinds = [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trecx.core import ComplexArray, Problem, RealArray, unknown
+from trecx.core import Array, ComplexArray, Problem, RealArray, unknown
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.checks import check_spectrum
@@ -28,7 +28,7 @@ def write_plane(
     first, second = problem.sector.names
     density, step, positive, moving = np.abs(values) ** 2, grid[1] - grid[0], grid > 1e-9, np.abs(grid) > 1e-9
 
-    def part(chosen: RealArray, summed: list[str]) -> Table:
+    def part(chosen: Array, summed: list[str]) -> Table:
         rows = dict.fromkeys((f"k{first}", f"k{second}"), grid[chosen])
         return Table(density[np.ix_(chosen, chosen)], rows, {}, summed)
 
