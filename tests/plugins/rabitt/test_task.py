@@ -5,6 +5,8 @@ from scipy.sparse.linalg import spsolve
 from support import problem, rerun, run, run_tutorial, summary, table
 
 from trecx.core import InputError
+from trecx.plugins.rabitt.results import trace_chart
+from trecx.runs import Result
 
 ATTOSECONDS = 24.188843
 OMEGA_800 = 0.05695419
@@ -41,7 +43,7 @@ def perturbative_delay(order, smooth, box):
         "Axis: name,nElem,order,lower end,upper end,functions\nPhi,1,1\nEta,1,3\n"
         f"Rn,{box // 5},12,0,{box}\nRn,1,30,{box},Infty,polExp[0.5]\n\n"
         f"Absorption: axis=Rn, theta=0.4, upper={box}\n"
-        f"Operator: hamiltonian=1/2<<Laplacian>>-<<Coulomb>>, smooth={smooth}, truncate={box}"
+        f"Operator: hamiltonian=1/2<<Laplacian>>-<<Coulomb>>" + (f", smooth={smooth}, truncate={box}" if smooth else "")
     )
     hamiltonian, z, force = (
         one.matrix() for one in (made.hamiltonian(), made.operator("<<Z>>"), made.operator("<<DipAccZ>>"))
@@ -67,6 +69,18 @@ def test_hydrogen_has_the_delays_of_perturbation_theory(tmp_path):
     assert table(directory / "rabitt")[:, 3] == pytest.approx(expected, abs=2)
     assert (directory / "rabitt.png").exists()
     assert not summary(directory)["warnings"]
+
+
+def test_the_whole_tail_in_a_small_box_gives_the_delays_of_the_real_atom(tmp_path):
+    shorter = {"BOX": "40", "Axis:nCoefficients[4]": "60", "Laser:FWHM[1]": "5 OptCyc", "Laser:I(W/cm2)[1]": "1e10"}
+    shorter |= {f"Laser:FWHM[{row}]": "3 OptCyc" for row in range(2, 7)} | {"Rabitt:sidebands": "14 20"}
+    directory = run_tutorial("71RabittCoulomb", tmp_path, shorter)
+    found = table(directory / "rabitt")
+    assert found[:, 3] == pytest.approx([perturbative_delay(order, None, 600) for order in (14, 20)], abs=0.3)
+    trace = trace_chart(Result(directory))["rabitt_trace"](None)
+    (values,), row = trace.columns.values(), np.abs(trace.y[0] - found[0, 2]).argmin()
+    assert 1000 * trace.x[30 + values[30:90, row].argmax(), 0] == pytest.approx(found[0, 3], abs=12)
+    assert (directory / "rabitt_trace.png").exists() and not summary(directory)["warnings"]
 
 
 def co2_delays(tutorial, folder, overrides):
@@ -99,6 +113,10 @@ def test_a_scan_is_analysed_again_without_propagating(tmp_path):
     assert summary(directory)["rabitt_delays_as"] == pytest.approx([delay], abs=0.01)
     assert len(table(directory / "points/phase1of3/spec_total")) == 40
     assert (directory / "points/phase1of3/outf").stat().st_mtime_ns == log
+    mean = table(directory / "rabitt")[0, 4]
+    # Two photons on a free electron give cos⁴θ, which is 5 times its mean along the axis, on each side.
+    narrow = table(rerun(directory, {"Rabitt:detector": "axis"}) / "rabitt")[0, 4]
+    assert narrow == pytest.approx(mean * 10 / (4 * np.pi), rel=0.1)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """RABITT: emission delays from the beat of sidebands with the phase of the fundamental."""
 
+from typing import Literal
+
 from trecx.core import Category, Register, hookimpl, item
 
 
@@ -17,12 +19,16 @@ class Rabitt(Category):
         None, "places the sidebands; default: that of the initial state", dimension="energy", gt=0
     )
     polar_angles: tuple[float, ...] = item((), "repeat the scan with each of these as polarAngle of all rows of Laser")
+    detector: Literal["all", "axis"] = item(
+        "all", "counts the electrons of all directions, or those along the fundamental's polarisation, both ways"
+    )
 
 
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "Rabitt", Rabitt)
     register("task", "RABITT", ".task:PhaseScan", "RABITT delays, with Rabitt: sidebands=14")
+    register("chart", "RABITT trace", ".results:trace_chart", "the spectrum over energy and delay", order=46)
     register("quantity", "RABITT delays", ".results:delays", "the delays of all sidebands and angles")
     register("quantity", "single delays", ".results:each_delay", "the delay of each sideband and angle", order=14)
     register("chart", "rabitt", ".results:charts", "the delays over energy", order=20)

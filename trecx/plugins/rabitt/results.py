@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from trecx.plugins.charts.api import chosen, for_files
-from trecx.runs import Curves, Quantity, Result
+from trecx.plugins.charts.api import ChartMaker, chosen, energy_scale, for_files
+from trecx.plugins.rabitt.trace import over_delays
+from trecx.runs import Curves, Image, Quantity, Result
 
 
 def delays(result: Result) -> dict[str, Quantity]:
@@ -30,3 +33,19 @@ def charts(result: Result, name: str, unit: str | None) -> Curves:
     columns = {f"polarisation at {one:g}°": delay[angle == one] for one in np.unique(angle)}
     x, label = (order, "sideband") if is_order else (energy, "electron energy (eV)")
     return Curves(x[angle == angle[0]], columns, label, "RABITT delay (as)")
+
+
+def trace_chart(result: Result) -> dict[str, ChartMaker]:
+    """The spectrum over energy and delay, for each polarisation."""
+    return {"rabitt_trace": partial(_trace, result)} if "rabitt/spectra" in result.arrays else {}
+
+
+def _trace(result: Result, unit: str | None) -> Image:
+    (scale, text), columns = energy_scale(chosen(unit, "eV", "au")), {}
+    for angle, spectra in zip(result["rabitt/polar_angles"], result["rabitt/spectra"], strict=True):
+        times, values = over_delays(spectra, result["rabitt/phases"], float(result["rabitt/photon_energy"]))
+        columns[f"polarisation at {angle:g}°"] = values / scale
+    x, y = np.meshgrid(times / result.settings.unit("fs"), result["rabitt/energies"] * scale, indexing="ij")
+    return Image(
+        x, y, columns, "delay of the fundamental (fs)", f"electron energy ({text})", f"electrons per {text}", True
+    )

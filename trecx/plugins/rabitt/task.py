@@ -10,8 +10,9 @@ from trecx.core import InputError, Problem, Settings
 from trecx.plugins.laser.api import Laser, LaserField, photon_energy
 from trecx.plugins.propagation.api import Propagation
 from trecx.plugins.rabitt import Rabitt
-from trecx.plugins.rabitt.picture import draw
+from trecx.plugins.rabitt.picture import draw, draw_trace
 from trecx.plugins.rabitt.sideband import Beat, Sideband, carrier_phase, xuv_phase
+from trecx.plugins.rabitt.trace import along_axis
 from trecx.plugins.tsurff.api import Spectrum, momentum_grid
 from trecx.runs import RunDirectory, SubRun
 
@@ -59,19 +60,29 @@ class PhaseScan(Propagation):
         phases = carrier_phase(self._settings, 0) + 2 * np.pi * np.arange(count) / count
         angles: list[float | None] = [*dict.fromkeys(self._row.polar_angles)] or [None]
         beats: dict[float, list[Beat]] = {}
+        spectra, fundamental = [], self._settings.get(Laser)
         for done, angle in enumerate(angles):
-            yields = []
+            yields, polar_angle = [], fundamental.polar_angle if angle is None else angle
             for number in range(count):
                 name = ("" if angle is None else f"angle{angle:.12g}-") + f"phase{number}of{count}"
                 result = self._point(angle, number).run(directory, f"points/{name}")
-                yields.append([one.integral(result["spectrum/k"], result["spectrum/dPdE"]) for one in self._sidebands])
+                k, is_narrow = result["spectrum/k"], self._row.detector == "axis" and "spectrum/l" in result.arrays
+                spectra.append(
+                    along_axis(result, polar_angle, fundamental.azimuth_angle) if is_narrow else result["spectrum/dPdE"]
+                )
+                yields.append([one.integral(k, spectra[-1]) for one in self._sidebands])
                 report.say(f"points/{name}: sideband yields " + " ".join(f"{value:.6g}" for value in yields[-1]))
                 report.progress("phase scan", (done + (number + 1) / count) / len(angles))
-            beats[self._settings.get(Laser).polar_angle if angle is None else angle] = [
+            beats[polar_angle] = [
                 Beat(one, phases, values) for one, values in zip(self._sidebands, np.transpose(yields), strict=True)
             ]
         self._write(directory, beats)
         draw(directory, beats, self._settings.unit("as"))
+        traces, omega = np.reshape(spectra, (len(angles), count, -1)), self._sidebands[0].omega
+        directory.store("rabitt/energies", k**2 / 2, "hartree")
+        directory.store("rabitt/spectra", traces, "1/hartree")
+        directory.store("rabitt/photon_energy", omega, "hartree")
+        draw_trace(directory, beats, k**2 / 2, traces, self._settings)
 
     def _sideband(self, problem: Problem, order: int, threshold: float) -> Sideband:
         omega, electron_volt = photon_energy(self._settings, 0), self._settings.unit("eV")
@@ -101,6 +112,8 @@ class PhaseScan(Propagation):
         overrides = {f"Rabitt:{name}": "" for name in ("sidebands", "phases", "polarAngles")}
         if self._row.binding_energy:
             overrides["Rabitt:bindingEnergy"] = ""
+        if self._row.given("detector"):
+            overrides["Rabitt:detector"] = ""
         overrides["Laser:phiCEO[1]"] = repr(phase)
         if angle is not None:
             overrides |= {f"Laser:polarAngle[{row}]": repr(angle) for row in range(1, len(pulses) + 1)}
