@@ -2,8 +2,8 @@ import pytest
 from typer.testing import CliRunner
 
 from trecx.cli import app
-from trecx.workflows.pool import Pool
-from trecx.workflows.worker import run_one
+from trecx.runs.pool import Pool
+from trecx.runs.worker import run_one
 
 OSCILLATOR = """\
 Title:

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from support import registry
 
 import trecx
-from trecx.workflows.pool import Pool
+from trecx.runs.pool import Pool
 from trecx.workflows.reserving import reserve
 
 ENDLESS = b"""

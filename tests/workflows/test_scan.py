@@ -12,7 +12,7 @@ from support import registry, summary
 
 import trecx
 from trecx.runs.drawing import Style
-from trecx.workflows.pool import Pool
+from trecx.runs.pool import Pool
 from trecx.workflows.reserving import reserve
 from trecx.workflows.scan import read_scan
 from trecx.workflows.scan_report import ScanTable

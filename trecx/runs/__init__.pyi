@@ -10,5 +10,6 @@ from .number_table import read_table as read_table
 from .recorded import propagate_into as propagate_into
 from .result import Result as Result
 from .run_directory import RunDirectory as RunDirectory
+from .side_by_side import SideBySide as SideBySide
 from .sub_run import SubRun as SubRun
 from .tables import density_table as density_table

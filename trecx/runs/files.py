@@ -39,6 +39,11 @@ def replacing(path: Path, durable: bool = False, old_to: Path | None = None) -> 
         temporary.unlink(missing_ok=True)
 
 
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+
+
 def check_version(found: object, current: int, path: Path) -> None:
     if not isinstance(found, int) or not 1 <= found <= current:
         raise InputError(f"'{path}' has format {found}, but this trecx reads formats up to {current}; update trecx")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from trecx.core.language.settings import Settings
 from trecx.core.language.variation import changed
@@ -27,11 +28,7 @@ class SubRun:
 
     def run(self, directory: RunDirectory, name: str) -> Result:
         """Run it in the folder `name`, a run directory of its own, or take it up there. Its warnings are passed on."""
-        path, settings = directory.path / name, self._settings
-        if not (path / INPUT_COPY).exists():
-            path.mkdir(parents=True, exist_ok=True)
-            settings._files.update(directory.settings._files)
-            Source(directory.path).copy_to(path, settings)
+        path, settings = self._reserved(directory, name), self._settings
         report = Report()
         report._saves_pictures = False
         with directory.report.stage("sub-runs"):
@@ -39,3 +36,11 @@ class SubRun:
         for key, text in report._warnings.items():
             directory.report.warn(key, text)
         return Result(path, settings.registry)
+
+    def _reserved(self, directory: RunDirectory, name: str) -> Path:
+        path = directory.path / name
+        if not (path / INPUT_COPY).exists():
+            path.mkdir(parents=True, exist_ok=True)
+            self._settings._files.update(directory.settings._files)
+            Source(directory.path).copy_to(path, self._settings)
+        return path

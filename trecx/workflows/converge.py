@@ -17,9 +17,9 @@ import numpy as np
 from trecx.core.arrays import RealArray
 from trecx.core.errors import InputError, RunError, unknown
 from trecx.runs.convergence import Quantity
+from trecx.runs.pool import Pool
 from trecx.runs.result import Result
 from trecx.workflows.effects import Levels, Parameters, difference, quantities, relative
-from trecx.workflows.pool import Pool
 from trecx.workflows.reserving import named_files, reserve
 
 MOST_SAVING_ROUNDS = 3

@@ -12,8 +12,8 @@ import numpy as np
 
 from trecx.runs.charts import Curves
 from trecx.runs.drawing import Style, draw, save
+from trecx.runs.files import write_text
 from trecx.workflows.converge import Round, Study, Trial
-from trecx.workflows.reserving import write_text
 from trecx.workflows.rewriting import rewritten
 from trecx.workflows.tables import aligned, as_csv
 

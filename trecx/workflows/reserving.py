@@ -16,14 +16,9 @@ from trecx.core.language.builtin import Numbering
 from trecx.core.language.settings import LANGUAGE, Settings
 from trecx.core.language.text import split_top_level
 from trecx.runs.claim import new_directory
-from trecx.runs.files import replacing
+from trecx.runs.files import replacing, write_text
 from trecx.runs.source import INPUT_COPY, MANIFEST, RUN_FORMAT, Source
 from trecx.runs.text_file import read_bytes
-
-
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def input_file(path: Path) -> Source:

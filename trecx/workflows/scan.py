@@ -12,12 +12,12 @@ from trecx.core.errors import InputError
 from trecx.core.language.settings import Settings
 from trecx.core.language.variation import changed
 from trecx.core.registry import Registry
-from trecx.runs.files import check_version
+from trecx.runs.files import check_version, write_text
 from trecx.runs.source import Source
 from trecx.runs.text_file import read_bytes
 from trecx.workflows.effects import Parameters
 from trecx.workflows.points import ScanAxis, grid, read_axes
-from trecx.workflows.reserving import fingerprint, named_files, reserve, study_folder, write_text
+from trecx.workflows.reserving import fingerprint, named_files, reserve, study_folder
 
 SCAN_FORMAT = 1
 PLAN = "scan.json"

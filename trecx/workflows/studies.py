@@ -19,6 +19,8 @@ from trecx.core.registry import Registry
 from trecx.core.task import prepare
 from trecx.runs.drawing import Style, draw, save
 from trecx.runs.execution import one_blas_thread
+from trecx.runs.files import write_text
+from trecx.runs.pool import Pool, threads_of
 from trecx.runs.result import Result
 from trecx.runs.source import Source
 from trecx.workflows import slurm
@@ -26,8 +28,7 @@ from trecx.workflows.converge import Study
 from trecx.workflows.converge_report import write_report
 from trecx.workflows.effects import Parameters
 from trecx.workflows.points import read_axes
-from trecx.workflows.pool import Pool, threads_of
-from trecx.workflows.reserving import fingerprint, input_file, reserve_next, study_folder, write_text
+from trecx.workflows.reserving import fingerprint, input_file, reserve_next, study_folder
 from trecx.workflows.scan import Scan, is_scan, plan_scan, read_scan
 from trecx.workflows.scan_report import ScanTable
 from trecx.workflows.tables import aligned, as_csv

@@ -20,7 +20,7 @@ from trecx.core.errors import InputError, RunError
 from trecx.core.registry import Registry
 from trecx.core.report import Report
 from trecx.runs.execution import execute
-from trecx.workflows.pool import record_failure
+from trecx.runs.pool import record_failure
 
 
 def _stop(*_: object) -> None:

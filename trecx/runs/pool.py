@@ -18,10 +18,11 @@ from trecx.core.language.builtin import Parallel
 from trecx.core.machine import available_cores
 from trecx.core.registry import Registry
 from trecx.runs.claim import locked
+from trecx.runs.files import write_text
 from trecx.runs.result import Result
 from trecx.runs.source import RUN_FORMAT, Source
-from trecx.workflows.reserving import write_text
 
+IN_POOL = "TRECX_IN_POOL"  # set for the processes of a pool, whose sub-runs then take no further cores
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
@@ -102,11 +103,11 @@ class Pool:
 
     def _start(self) -> subprocess.Popen[bytes]:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "trecx.workflows.worker"],
+            [sys.executable, "-P", "-m", "trecx.runs.worker"],
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS},
+            env=os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS} | {IN_POOL: "1"},
         )
         self._started.append(process)
         return process
