@@ -14,6 +14,7 @@ from trecx.core.errors import InputError, Location, located
 from trecx.core.language.builtin import AxisRow, Operators, Parallel
 from trecx.core.language.operator_grammar import parse_operator
 from trecx.core.language.settings import Settings
+from trecx.core.language.variation import changed
 from trecx.core.operators.eigen import Eigensolver
 from trecx.core.operators.operator_tree import OperatorTree
 from trecx.core.operators.prefactors import Activity, Drive
@@ -46,6 +47,10 @@ class Problem:
                 return team
         message = f"no installed plugin provides threads{self.registry.hint('team', 'threads')}"
         raise self.settings.get(Parallel).error("threads", message)
+
+    def varied(self, overrides: Mapping[str, str]) -> Problem:
+        """The problem of the same input under further overrides, on one thread and with a report of its own."""
+        return Problem(changed(self.settings, overrides), team=Team())
 
     def shared(self, factory: Callable[[Problem], Shared]) -> Shared:
         """`factory(self)`, made once: the place for what several plugins need."""

@@ -74,7 +74,7 @@ class Checkpoint:
                 extents[name] = _Extent(int(stream.attrs["count"]), stream.attrs.get("checksum"))
                 self._units.setdefault(name, stream.attrs["unit"])
                 self._rows[name] = _row_type(np.dtype(stream.attrs["type"]), tuple(stream.attrs["shape"]))
-        missing = self._units.keys() - extents.keys()
+        missing = {hook.name for hook in self._propagator.hooks if not hook.is_optional} - extents.keys()
         if missing or len(position.y) != size:
             what = f"holds no record of {', '.join(sorted(missing))}" if missing else "belongs to another basis"
             raise InputError(f"'{path}' {what}; start a new run from an input file")
@@ -142,6 +142,9 @@ class Checkpoint:
             with writing(folder / CHECKPOINT, old_to=folder / PREVIOUS_CHECKPOINT) as file:
                 self._write_position(file)
             self._saved = self._valid
+
+    def has(self, name: str) -> bool:
+        return self._valid is not None and name in self._valid[1]
 
     def series(self, name: str) -> Series:
         times = [self._read(name, "time", start, stop) for start, stop in self._chunks(name)]

@@ -52,7 +52,8 @@ def propagate_into(
     checkpoint.keep_in_result()
     directory.store("wave_function/final", final)
     for hook in hooks:
-        hook.finish(directory, checkpoint.series(hook.name), final)
+        if checkpoint.has(hook.name):
+            hook.finish(directory, checkpoint.series(hook.name), final)
     return final
 
 
@@ -77,7 +78,7 @@ def _commit(
 
 def _replay(directory: RunDirectory, propagator: Propagator, checkpoint: Checkpoint) -> None:
     for hook in propagator.hooks:
-        if type(hook).record is OutputHook.record:
+        if type(hook).record is OutputHook.record or not checkpoint.has(hook.name):
             continue
         series = checkpoint.series(hook.name)
         for start in range(0, len(series.times), _REPLAY_ROWS):

@@ -16,7 +16,7 @@ HYDROGEN = """
 Axis: name,nCoefficients,lower end,upper end,functions,order
  Phi,1
  Eta,WAVES
- Rn,28,0,BOX,polynomial,14
+ Rn,40,0,BOX,polynomial,20
  Rn,15,BOX,Infty,polExp[0.5]
 Absorption: axis=Rn, theta=0.3, upper=BOX
 Operator: hamiltonian=0.5<<Laplacian>>-<1><1><TAIL/Q>, interaction=iLaserAz[t]<<D/DZ>>
@@ -59,7 +59,7 @@ def test_a_sound_run_and_what_its_grid_can_miss(tmp_path):
         ({"maxEnergy": "0.1"}, "ionised fraction is"),
         ({"minEnergy": "0.5"}, "not small at its lower edge"),
         ({"radialPoints": "12"}, "too coarse.*-nR=48"),
-        ({"iSurff": "false"}, r"\d+% is missing.*iSurff=true"),
+        ({"iSurff": "false"}, "had not passed the surface.*iSurff=true"),
     ]:
         usual = {"maxEnergy": "", "minEnergy": "", "radialPoints": "80", "iSurff": "true"}
         rerun(directory, {f"Spectrum:{name}": text for name, text in (usual | items).items()})
@@ -67,9 +67,9 @@ def test_a_sound_run_and_what_its_grid_can_miss(tmp_path):
         assert len(summary(directory)["warnings"]) == 1
 
 
-def test_a_coulomb_tail_spoils_the_integral(tmp_path):
+def test_a_coulomb_tail_spoils_slow_electrons(tmp_path):
     slow = {"TAIL": "1", "Laser:ePhoton": "0.5", "Spectrum:maxEnergy": "0.6"}
-    assert warned(run(HYDROGEN + SPECTRUM, tmp_path, slow), "integral is .*, but the ionised fraction is")
+    assert warned(run(HYDROGEN + SPECTRUM, tmp_path, slow), "outside the surface at 20. waves=Coulomb")
 
 
 def test_resonant_excitation_is_not_ionisation(tmp_path):
@@ -85,7 +85,7 @@ def test_resonant_excitation_is_not_ionisation(tmp_path):
     assert p_state[5] == pytest.approx(found["excited"], rel=0.01)
     expec = table(directory / "expec")
     assert expec[:, 4:].min() >= 0
-    np.testing.assert_allclose(expec[-3:, 4 + 2 * int(p_state[0])], p_state[5], rtol=1e-4)
+    np.testing.assert_allclose(expec[-3:, 4 + int(p_state[0])], p_state[5], rtol=1e-4)
 
 
 def test_a_box_inside_the_quiver_amplitude_is_told_before_running():
@@ -101,9 +101,11 @@ def test_a_box_inside_the_quiver_amplitude_is_told_before_running():
 
 
 def test_too_few_partial_waves(tmp_path):
-    assert warned(run(HYDROGEN, tmp_path, {"WAVES": "3", "Laser:I(W/cm2)": "1e16"}), "highest partial wave, l = 2")
+    assert warned(run(HYDROGEN, tmp_path, {"WAVES": "2", "Laser:I(W/cm2)": "1e16"}), "partial waves.*l = 1")
     sideways = {"Axis:nCoefficients[1]": "3", "Operator:interaction": "iLaserAx[t]<<D/DX>>", "Laser:polarAngle": "90"}
-    assert warned(run(HYDROGEN, tmp_path, sideways), r"highest partial wave, \|m\| = 1")
+    assert warned(
+        run(HYDROGEN + SPECTRUM, tmp_path, sideways | {"Laser:I(W/cm2)": "1e14"}), r"partial waves.*\|m\| = 1"
+    )
 
 
 def test_a_wall_reflects(tmp_path):
@@ -138,7 +140,7 @@ TimePropagation: fixStep=0.008, cutEnergy=100
 
 
 def test_without_a_field_nothing_is_ionised_and_expec_is_whole(tmp_path):
-    text = re.sub("Laser:.*", "", HYDROGEN)
+    text = re.sub("(Laser:|, interaction=).*", "", HYDROGEN)
     directory = run(text + "TimePropagation: end=205, print=10, fixStep=0.02", tmp_path)
     found, lines = summary(directory), (directory / "expec").read_text().splitlines()
     assert abs(found["absorbed"]) < 1e-11
@@ -151,7 +153,8 @@ def test_without_a_field_nothing_is_ionised_and_expec_is_whole(tmp_path):
 
 def test_damping_by_long_steps_is_not_taken_for_absorption(tmp_path):
     coherent = {"Operator:initial": "0.5<d_1_d>+0.5<(Q-2)^2>", "Operator:hamiltonian": "0.5<d_1_d>+0.5<Q*Q>"}
-    text = LINE.replace("60,-20,20,10", "40,-10,10,40") + "TimePropagation: end=200, fixStep=0.1, cutEnergy=20"
+    text = LINE.replace("60,-20,20,10", "40,-10,10,40").replace(", interaction=iLaserAz[t]<1_d>", "")
+    text += "TimePropagation: end=200, fixStep=0.1, cutEnergy=20"
     assert warned(run(text, tmp_path, coherent), "error of the time steps, not ionisation. Make fixStep smaller")
     leaking = coherent | {"Operator:hamiltonian": "0.5<d_1_d>+0.5<Q*Q>-0.001*i<1>"}
     assert not summary(run(text, tmp_path, leaking))["warnings"]

@@ -84,6 +84,10 @@ class ODEstep(ABC):
         radius = self.equation.spectral_radius(times) if math.isfinite(self.stability_radius) else 0.0
         return self.stability_radius / radius if radius else math.inf
 
+    def amplification(self, static: ComplexArray, driven: ComplexArray) -> ComplexArray:
+        """What a step makes of y = 1 under h y′ = (static + driven) y. By default the series of exp up to `order`."""
+        return np.polynomial.polynomial.polyval(static + driven, [1 / math.factorial(n) for n in range(self.order + 1)])
+
     def lasting_part(self, size: float, error: ComplexArray) -> None:  # noqa: B027
         """Remove from the error of a step, in place, what the following steps will damp anyway."""
 

@@ -56,6 +56,7 @@ class OutputHook(ABC):
     unit: str = "a.u."
     spacing: float | None = None
     longest_step: float = float("inf")  # for a hook that needs close records; a fixed step is left as it is
+    is_optional: bool = False  # a stored run may lack its records: they then begin late, or `finish` is left out
     first_read: int = 0  # `measure` reads no coefficient before this one
     linear_map: Sparse | None = None  # if `measure` is this matrix times the state, steppers can do it on their way
 

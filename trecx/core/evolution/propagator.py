@@ -38,6 +38,7 @@ class Propagator:
         self._equation = stepper.equation
         self._control = StepControl(stepper, schedule, self._equation.problem.activities)
         self._control.longest_step = min([self._control.longest_step, *(hook.longest_step for hook in hooks)])
+        self.step_size = self._control.first_step  # that of the steps being taken
         self._print_times = schedule.print_times
         self._at_prints = [hook for hook in hooks if hook.spacing is None]
         self._side, self._previous = self._equation.vector(), self._equation.vector()
@@ -69,6 +70,7 @@ class Propagator:
         """One accepted segment, and what the hooks measured in it."""
         while True:
             size, count = self._control.segment(position.time, position.step)
+            self.step_size = size
             with np.errstate(all="ignore"):
                 time, y, error, measured = self._segment(position, size, count)
             if self.schedule.fixed_step:

@@ -10,13 +10,31 @@ if TYPE_CHECKING:
     from trecx.core import Evolution
 
     from .box import rims_of
+    from .estimates import Estimate, Outcome, Reported, guarded, report_errors
     from .watch import Check, Watched
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["Check", "CheckKind", "Watched", "rims_of"]
+__all__ = [
+    "Check",
+    "CheckKind",
+    "ErrorEstimateKind",
+    "Estimate",
+    "Outcome",
+    "Reported",
+    "Watched",
+    "guarded",
+    "report_errors",
+    "rims_of",
+]
 
 
 class CheckKind(Protocol):
     def __call__(self, evolution: Evolution, /) -> Check | None:
         """`check`, asked before a propagation. It may warn at once, and the result judges the run at its end."""
+
+
+class ErrorEstimateKind(Protocol):
+    def __call__(self, outcome: Outcome, quantity: Reported, /) -> Estimate | None:
+        """`error estimate`, asked after a propagation, for each quantity. The name is the cause, and that of the
+        `refinement` that cures it. None if the input has no such parameter."""

@@ -15,3 +15,4 @@ def trecx_register(register: Register) -> None:
     register("refinement", "order", ".elements:order", summary, order=20)
     summary = "the unscaled region, by half, in whole elements; absorber and surface move along"
     register("refinement", "box", ".box:refinement", summary, order=22)
+    register("error estimate", "order", ".elements:error", "one-photon emission against a higher order", order=20)

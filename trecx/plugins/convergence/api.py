@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from .box import BoxFollower, Edge, edges
     from .constraints import grown_limits
+    from .response import Response
     from .rows import LOWEST_ORDER, Change, Piece, grown, listed, pieces, stable_step
 else:
     __getattr__ = on_first_use(__name__)
@@ -22,6 +23,7 @@ __all__ = [
     "Edge",
     "LOWEST_ORDER",
     "Piece",
+    "Response",
     "StableStepKind",
     "edges",
     "grown",

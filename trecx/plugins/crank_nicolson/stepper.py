@@ -39,6 +39,9 @@ class CrankNicolson(ODEstep):
         matrix = sp.csc_array(sp.eye_array(self.equation.size) + 0.5j * size * self._static)
         return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}).solve
 
+    def amplification(self, static: ComplexArray, driven: ComplexArray) -> ComplexArray:
+        return (2 + static + driven) / (2 - static - driven)
+
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         solve, middle = self._preconditioner(size), self._middle
         middle[:] = y

@@ -29,3 +29,4 @@ def trecx_register(register: Register) -> None:
     register("automatic stepper", "cutEnergy", ".cut:offer", "RK4 with a cut far above all physical energies")
     register("refinement", "cut", ".convergence:cut", "cutEnergy, doubled", order=30)
     register("stable step", "cutEnergy", ".convergence:same_step", "under a cut, fixStep need not shrink", order=10)
+    register("error estimate", "cut", ".estimate:bias", "the shift of the level that the cut removes", order=30)

@@ -23,6 +23,7 @@ from trecx.core import (
     located,
     split_name,
 )
+from trecx.plugins.checks.api import Estimate, Outcome, Reported
 from trecx.plugins.cut_energy.api import CutEnergy
 from trecx.plugins.double_emission import ExchangeSymmetry, OrderOfEscape, trust, views
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
@@ -158,6 +159,10 @@ class PairSpectrum(OutputHook):
         directory.summary.update(
             double_yield=amplitudes.double_yield, single_yields=amplitudes.single_yields, ion_levels=amplitudes.levels
         )
+        outcome = problem.shared(Outcome)
+        unknown = dict.fromkeys(("potential tail", "end time"), Estimate())
+        for name, value in (("double yield", amplitudes.double_yield), ("single yield", sum(amplitudes.single_yields))):
+            outcome.reported.append(Reported(name, f"The {name}", value, own=unknown))
         trust.check_records(problem, series, self._step)
         trust.check_flux(problem, self._escapes, amplitudes, state)
         draw_spectra(directory, amplitudes, problem)

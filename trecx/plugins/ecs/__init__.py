@@ -27,3 +27,4 @@ def trecx_register(register: Register) -> None:
     register("box follower", "Absorption", ".convergence:ScalingRadius", "the scaling radius moves with the box")
     summary = "functions on the infinite elements, by 40 %, or else the absorbing layer"
     register("refinement", "absorber", ".convergence:absorber", summary, order=24)
+    register("error estimate", "absorber", ".estimate:reflection", "its reflection at each energy", order=24)

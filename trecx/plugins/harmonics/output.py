@@ -9,14 +9,16 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, InputError, IntArray, OutputHook, RealArray, Series
+from trecx.plugins.checks.api import Outcome, Reported
 from trecx.plugins.harmonics import Dipole, Harmonics
 from trecx.plugins.harmonics.dipoles import dipoles_of
 from trecx.plugins.harmonics.picture import draw_harmonics
-from trecx.plugins.laser.api import LaserField
+from trecx.plugins.laser.api import Emission, LaserField
 from trecx.runs import RunDirectory
 
 RECORDS_PER_PERIOD = 5
@@ -57,7 +59,7 @@ class _HarmonicsOutput(OutputHook):
             )
         count = 2 ** (row.log2_points if row.given("log2_points") else max(row.log2_points, needed))
         self._times = np.linspace(schedule.begin, schedule.end, count, endpoint=False)
-        self._end = schedule.end
+        self._evolution, self._end = evolution, schedule.end
 
     def measure(self, time: float, state: ComplexArray) -> list[float]:
         return self._dipoles.measure(time, state)
@@ -95,6 +97,7 @@ class _HarmonicsOutput(OutputHook):
                 f"{lost:.1%} of the probability has left the box. The length and velocity forms of the dipole miss "
                 "that part, which spoils their harmonics. Use the acceleration form, or a larger box.",
             )
+        self._report(omega[shown], spectrum[:, [c.order == columns[0].order for c in columns]].sum(1))
         cutoff = self._cutoff / self._pulses[0].omega if self._pulses else math.inf
         draw_harmonics(directory, orders, spectrum, columns, cutoff, len(self._pulses))
 
@@ -106,6 +109,23 @@ class _HarmonicsOutput(OutputHook):
         values = self._dipoles.in_laboratory(series.times[kept], series.all()[kept])
         spline = make_interp_spline(series.times[kept], values, min(5, len(kept) - 1))
         return np.array([spline(self._times, order) for order in range(3)])
+
+    def _report(self, omega: RealArray, intensity: RealArray) -> None:
+        """For the error estimates: the plateau, where a harmonic is due to an electron that returns with ω − Ip."""
+        evolution, reported = self._evolution, Reported("harmonics", "The harmonics", float(intensity.sum()))
+        binding, photon = -evolution.equation.energy, self._pulses[0].omega if self._pulses else math.inf
+        kept = (omega > max(binding + photon / 2, 2 * photon)) & (omega < self._cutoff + 2 * photon)
+        if Emission.applies(evolution) and kept.sum() > 2:
+            reported = replace(
+                reported,
+                energies=omega[kept] - binding,
+                shares=intensity[kept],
+                sensitivity=Emission(evolution).sensitivity,
+                is_emission=True,
+                width=2 * photon,
+                place=lambda *ends: "of orders {:.0f} to {:.0f}".format(*((end + binding) / photon for end in ends)),
+            )
+        evolution.problem.shared(Outcome).reported.append(reported)
 
     def _window(self) -> RealArray:
         calm = max((pulse.end for pulse in self._pulses), default=self._times[0])

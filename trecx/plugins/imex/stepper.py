@@ -13,7 +13,7 @@ from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, S
 from trecx.plugins.imex.implicit import ImplicitPart, orthonormalised, with_border_of_low_rank
 from trecx.plugins.imex.loops import BLOCK, fold, next_right_side
 from trecx.plugins.imex.places import PLACES, stages
-from trecx.plugins.imex.tableau import GAMMA, NODES, STAGES
+from trecx.plugins.imex.tableau import EXPLICIT, GAMMA, IMPLICIT, NODES, STAGES
 
 BARELY_DEPLETED = 0.95
 LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
@@ -120,6 +120,15 @@ class ImplicitExplicit(ODEstep):
         can_escape = equation.energy < 0 and any(axis.contour for axis in equation.sector.axes)
         drive = np.abs(equation.operator.weights(times)[:, 1:]).max(initial=0) if can_escape else 0
         return float(CONTINUUM_TURN / (drive**2 / 2 - equation.energy)) if drive else math.inf
+
+    def amplification(self, static: ComplexArray, driven: ComplexArray) -> ComplexArray:
+        values: list[ComplexArray] = []
+        for explicit, implicit in zip(EXPLICIT, IMPLICIT, strict=True):
+            known = sum(
+                (a * driven + b * static) * value for a, b, value in zip(explicit, implicit, values, strict=False)
+            )
+            values.append((1 + known) / (1 - implicit[len(values)] * static))
+        return values[-1]
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:
         """Most of the error sits at the nucleus, in modes that turn by many radians per step and are damped at once."""

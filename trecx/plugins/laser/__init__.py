@@ -83,3 +83,4 @@ def trecx_register(register: Register) -> None:
     register("proofreader", "laser", ".limits:refuse_absurd_pulses", "the limits of a pulse's numbers")
     register("check", "quiver", ".checks:check_quiver", "the box must hold the quiver motion")
     register("chart", "Laser", ".charts:charts", "field and vector potential", order=60)
+    register("error estimate", "pulse cut", ".emission:pulse_cut", "a part of the pulse that is left out", order=50)

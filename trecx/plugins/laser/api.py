@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from . import Laser, photon_energy
     from .charts import laser_of, photon, time_scale
+    from .emission import Emission, emission_of, pulse_outside
     from .field import LaserField
     from .output import uncoupled_components
     from .shapes import Pulse, refuse_idle
@@ -18,13 +19,16 @@ else:
     __getattr__ = on_first_use(__name__)
 
 __all__ = [
+    "Emission",
     "Laser",
     "LaserField",
     "Pulse",
     "PulseShapeKind",
+    "emission_of",
     "laser_of",
     "photon",
     "photon_energy",
+    "pulse_outside",
     "refuse_idle",
     "time_scale",
     "uncoupled_components",

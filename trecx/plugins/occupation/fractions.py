@@ -2,38 +2,43 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, InputError, Problem, RealArray
-from trecx.plugins.checks.api import Check, Watched
-from trecx.plugins.laser.api import LaserField
+from trecx.plugins.checks.api import Check, Estimate, Outcome, Reported, Watched
+from trecx.plugins.laser.api import Emission, pulse_outside
+from trecx.plugins.occupation.threshold import Levels, beyond_the_basis, is_held
 from trecx.runs import Quantity, Result, RunDirectory
 
 LARGEST_BLOCK = 1_200
-# Rydberg states that the basis cannot hold have complex energies, and their projections are not probabilities.
-LARGEST_IMAGINARY_SHARE = 0.05
+QUANTILES = 24
+HIGHEST_LEVEL = 0.1  # the continuum is needed only near the threshold
 
 
-def bound_populations(problem: Problem, states: ComplexArray) -> tuple[RealArray, RealArray]:
-    """The bound levels, and |⟨n|Ψ⟩|² for each column of `states`, with the left eigenvector as the bra."""
-    energies, populations = [np.zeros(0)], [np.zeros((0, states.shape[1]))]
+def _levels(problem: Problem, states: ComplexArray) -> list[tuple[ComplexArray, RealArray, RealArray]]:
+    """For each block its low levels, their threshold, and |⟨n|Ψ⟩|² for each column of `states`.
+
+    The bra is the left eigenvector.
+    """
     answers, sector = (find(problem) for find in problem.registry.all("thresholds").values()), problem.sector
-    thresholds = next((one for one in answers if one is not None), np.zeros(sector.shape[-1]))
+    thresholds, found = next((one for one in answers if one is not None), np.zeros(sector.shape[-1])), []
     for block in problem.eigensolver(problem.hamiltonian()).blocks_below(thresholds.max()):
         lowest = thresholds[block.slots[block.slots < sector.size] % sector.shape[-1]].min(initial=thresholds.max())
-        bound = block.take(np.abs(block.values.imag) < LARGEST_IMAGINARY_SHARE * (lowest - block.values.real))
-        energies.append(bound.values.real)
-        populations.append(np.abs(problem.discretization.bras(bound) @ states[bound.slots]) ** 2)
-    return np.concatenate(energies), np.concatenate(populations)
+        low = np.flatnonzero(np.maximum(block.values.real - lowest, np.abs(block.values.imag)) < HIGHEST_LEVEL)
+        pairs = block.take(low[np.argsort(block.values.real[low])])
+        populations = np.abs(problem.discretization.bras(pairs) @ states[pairs.slots]) ** 2
+        found.append((pairs.values, np.full(len(pairs), lowest), populations))
+    return found
 
 
 def _obstacle(evolution: Evolution) -> str | None:
     problem, hamiltonian = evolution.problem, evolution.problem.hamiltonian()
-    laser = problem.shared(LaserField)
-    peak = max((pulse.amplitude for pulse in laser.pulses), default=0.0)
-    if np.abs(laser(np.array([evolution.schedule.end]))[0]).max() > 1e-4 * peak:
+    if not problem.shared(Outcome).has_probabilities:
+        return "the equation is not Hermitian"
+    if pulse_outside(evolution)[1]:
         return "the field is still on at the end, so they would depend on the gauge"
     try:
         largest = problem.eigensolver(hamiltonian).largest_block
@@ -69,19 +74,35 @@ def _report(evolution: Evolution, directory: RunDirectory, watched: Watched) -> 
         report.say(f"Not computed: {obstacle}.")
         return
     with report.stage("fractions"):
-        energies, populations = bound_populations(evolution.problem, np.column_stack([evolution.initial, final]))
-    if not len(energies):
+        levels = _levels(evolution.problem, np.column_stack([evolution.initial, final]))
+    if not any(is_held(values - thresholds).any() for values, thresholds, _ in levels):
         report.say("Not computed: the hamiltonian has no bound state.")
         return
-    before, after = populations.T
-    starts_in_one = before.max() > 0.99
-    ground = int(before.argmax() if starts_in_one else energies.argmin())
-    after = after / (before.sum() if starts_in_one else 1.0)  # the initial state was normalised in the box alone
-    fractions = {"ground": after[ground], "excited": np.delete(after, ground).sum(), "ionised": max(0, 1 - after.sum())}
+    energies, thresholds, populations = (np.concatenate(column) for column in zip(*levels, strict=True))
+    is_bound = is_held(energies - thresholds)
+    before, after = populations[is_bound].T
+    # The initial state may be a sum of degenerate eigenvectors.
+    ground = (np.abs(energies[is_bound] - energies[is_bound][before.argmax()]) < 1e-9) & (before > 1e-6)
+    if not (starts_in_one := before[ground].sum() > 0.99):
+        ground = np.arange(len(before)) == energies[is_bound].real.argmin()
+    scale = before.sum() if starts_in_one else 1.0  # the initial state was normalised in the box alone
+    after, level, further = after / scale, energies[is_bound][ground][0], 0.0
+    reported = Reported("yield", "The ionised fraction", 1 - after.sum())
+    if Emission.applies(evolution) and not thresholds.any():
+        with report.stage("error estimates"):
+            blocks = [Levels(values, shares[:, 1] / scale) for values, _, shares in levels]
+            further, reported = _with_threshold(evolution, blocks, level, reported, after[ground].sum())
+    evolution.problem.shared(Outcome).reported.append(reported)
+    fractions = {
+        "ground": after[ground].sum(),
+        "excited": after[~ground].sum() + further,
+        "ionised": reported.value,
+    }
     definitions = (
-        f"population of the {'initial' if starts_in_one else 'lowest'} state, at E = {energies[ground]:.8g}",
-        f"population of the {len(energies) - 1} other bound states of the basis, up to E = {energies.max():.3g}",
-        "1 - ground - excited: the continuum, and Rydberg states beyond those of the basis",
+        f"population of the {'initial' if starts_in_one else 'lowest'} state, at E = {level.real:.8g}",
+        f"population of the {(~ground).sum()} other bound states of the basis, up to E = "
+        f"{energies[is_bound].real.max():.3g}" + (f", and {further:.3g} above them" if further else ""),
+        "1 - ground - excited",
     )
     for (name, value), definition in zip(fractions.items(), definitions, strict=True):
         directory.summary[name] = float(value)
@@ -92,3 +113,28 @@ def _report(evolution: Evolution, directory: RunDirectory, watched: Watched) -> 
             f"The bound states hold a probability of {after.sum():.5g}, which is impossible. Enlarge the box, lower "
             "Absorption:theta, and make the step smaller.",
         )
+
+
+def _with_threshold(
+    evolution: Evolution, blocks: list[Levels], initial: complex, counted: Reported, ground: float
+) -> tuple[float, Reported]:
+    """What is bound but not in the states that were `counted`, and the yield without it, ready for its estimates."""
+    model = Emission(evolution)
+    further, doubt = beyond_the_basis(evolution, blocks, initial, model, counted.value)
+    ionised, energies = counted.value - further, model.quantiles(QUANTILES)
+    # A level that the field populates on the way makes the yield as sensitive as the pulse is long.
+    resonance = model.duration * min(1.0, abs(1 - ground - ionised) / (abs(ionised) + 1e-13))
+    rydberg = Estimate(
+        doubt / (abs(ionised) + 1e-13),
+        "much is excited close to the threshold, where the basis cannot tell Rydberg states from free electrons",
+        "Let the last element reach further, as with twice the functions and polExp[0.2].",
+    )
+    return further, replace(
+        counted,
+        value=ionised,
+        energies=energies,
+        shares=np.ones(QUANTILES),
+        sensitivity=max(model.sensitivity, resonance),
+        is_emission=True,
+        own={"Rydberg states": rydberg},
+    )

@@ -62,3 +62,6 @@ def trecx_register(register: Register) -> None:
     register("refinement", "m range", ".convergence:m_range", "functions on Phi, if it has several, by 30 %", order=12)
     register("box follower", "truncate", ".convergence:TruncationRadius", "tells that the potential is cut off")
     register("check", "partial waves", ".checks:check", "the highest l and |m| must stay almost empty", order=30)
+    register("output", "highest waves", ".estimates:watch", "records the highest l and |m| near the atom")
+    register("error estimate", "partial waves", ".estimates:partial_waves", "from the highest l", order=10)
+    register("error estimate", "m range", ".estimates:m_range", "from the highest |m|", order=12)

@@ -90,3 +90,5 @@ def trecx_register(register: Register) -> None:
     register("check", "drift", ".checks:check", "norm may be lost only through an absorber", order=20)
     register("chart", "expec", ".charts:charts", "expectation values over time", order=50)
     register("run status", "norm and energy", ".charts:status", "the last row of expec", order=10)
+    register("error estimate", "step", ".estimates:step", "the stepper's error of each electron's frequency", order=32)
+    register("error estimate", "noise", ".estimates:noise", "the rounding errors of the norm", order=60)

@@ -1,4 +1,4 @@
-"""Is lost norm really absorbed?"""
+"""Can the equation create probability, and is lost norm really absorbed?"""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from trecx.core import Evolution, Operators
-from trecx.plugins.checks.api import Check, Watched
+from trecx.plugins.checks.api import Check, Outcome, Watched
+from trecx.plugins.propagation.hermiticity import gaining_term
 from trecx.runs import RunDirectory
 
 NOTICEABLE_DRIFT = 1e-7
@@ -16,7 +17,14 @@ FASTEST_ELECTRON = 30.0
 
 
 def check(evolution: Evolution) -> Check:
-    """Warns of norm that the steps have lost."""
+    """Warns at once of a term that creates probability, and at the end of norm that the steps have lost."""
+    if term := gaining_term(evolution):
+        evolution.problem.shared(Outcome).has_probabilities = False
+        evolution.problem.report.warn(
+            "not Hermitian",
+            f"{term} is not Hermitian and does not only absorb, so the results are no probabilities, and no yield is "
+            "given. A derivative needs one factor i, as in iLaserAz[t]<<D/DZ>>, and an absorbing potential is −i W.",
+        )
     return Check(partial(_check_drift, evolution))
 
 

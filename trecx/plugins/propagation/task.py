@@ -13,7 +13,9 @@ from trecx.core import (
     Settings,
     Task,
 )
+from trecx.plugins.checks.api import Outcome, Reported
 from trecx.plugins.propagation import Checkpoints, Initial, TimePropagation
+from trecx.plugins.propagation.estimates import StepSizes
 from trecx.plugins.propagation.expectations import ExpectationTable, expectation
 from trecx.plugins.propagation.initial import InitialState, dominant_channel, initial_state
 from trecx.plugins.propagation.norm_guard import NormGuard
@@ -59,13 +61,15 @@ class Propagation(Task):
             state /= np.sqrt(expectation(problem.discretization.overlap_operator(unscaled=True), schedule.begin, state))
         self.evolution = Evolution(stepper.equation, schedule, state)
         hooks = [hook for make in problem.registry.all("output").values() if (hook := make(self.evolution))]
+        sizes = problem.shared(StepSizes)
+        sizes.stepper = stepper
         threshold = problem.settings.get(TimePropagation).threshold
         for name, wrap in problem.registry.candidates("stepper wrapper").items():
             if (wrapped := wrap(stepper, state, threshold) or stepper) is not stepper:
                 stepper = wrapped
                 problem.registry.get("stepper wrapper", name)  # counts its plugin as used
-        self.propagator = Propagator(
-            stepper, schedule, [NormGuard(self.evolution), *hooks, ExpectationTable(self.evolution)]
+        self.propagator = sizes.propagator = Propagator(
+            stepper, schedule, [NormGuard(self.evolution), *hooks, sizes, ExpectationTable(self.evolution)]
         )
 
     def run(self, directory: RunDirectory) -> None:
@@ -78,3 +82,7 @@ class Propagation(Task):
         directory.summary["survival"] = own(final) if own else float(abs(self._initial.dual @ final) ** 2)
         if self.evolution.equation.sources:  # the norm then says nothing about the absorber
             del directory.summary["absorbed"]
+        outcome = self.evolution.problem.shared(Outcome)
+        if not any(one.name == "yield" for one in outcome.reported):
+            outcome.reported.append(Reported("depletion", "The depletion", 1 - directory.summary["survival"]))
+        outcome.estimate(self.evolution, directory, final)

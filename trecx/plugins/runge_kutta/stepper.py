@@ -28,6 +28,9 @@ class RungeKutta(ODEstep):
         self._slopes = np.zeros((len(self.b), equation.size), complex)
         self._point = equation.vector()
 
+    def amplification(self, static: ComplexArray, driven: ComplexArray) -> ComplexArray:
+        return _amplification(self._rows, static + driven)
+
     def step(self, time: float, size: float, y: ComplexArray) -> None:
         point, slopes = self._point, self._slopes.view(float)
         point[:] = y
@@ -38,11 +41,15 @@ class RungeKutta(ODEstep):
         y[:] = point
 
 
+def _amplification(rows: list[RealArray], z: ComplexArray) -> ComplexArray:
+    stages = [np.ones_like(z)]
+    for row in rows:
+        stages.append(1 + z * np.tensordot(row, stages, 1))
+    return stages[-1]
+
+
 def _stability_radius(rows: list[RealArray]) -> float:
     """The largest half disc to the left in which a step does not amplify the solution of y′ = z y."""
     radii = np.arange(1, 200 * len(rows)) / 100
     z = np.outer(radii, np.exp(1j * np.linspace(np.pi / 2, np.pi, 31)))
-    stages = [np.ones_like(z)]
-    for row in rows:
-        stages.append(1 + z * np.tensordot(row, stages, 1))
-    return float(0.98 * radii[(np.abs(stages[-1]).max(1) > 1 + _TOLERATED_GROWTH).argmax()])
+    return float(0.98 * radii[(np.abs(_amplification(rows, z)).max(1) > 1 + _TOLERATED_GROWTH).argmax()])

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import partial
+
 import numpy as np
 
 from trecx.core import ComplexArray, Problem
+from trecx.plugins.checks.api import Outcome
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.runs import RunDirectory
 
@@ -12,18 +16,27 @@ EDGE_SHARE = 1e-2
 ROUGHNESS = 0.6  # a Gaussian peak has this with 2.5 points across its FWHM
 INTEGRAL_TOLERANCE = 0.05
 NEGLIGIBLE_YIELD = 1e-10
+WHOLLY_WRONG = 0.3
 
 
 def check_spectrum(problem: Problem, directory: RunDirectory, spectrum: Amplitudes, state: ComplexArray) -> None:
+    """Waits for the error estimates, since a fault of the propagation also shows in the spectrum's shape."""
+    problem.shared(Outcome).cross_checks.append(partial(_check, directory, spectrum))
+
+
+def _check(directory: RunDirectory, spectrum: Amplitudes, errors: Mapping[str, float]) -> None:
     """One warning at most, since a cut or coarse grid spoils the integral too."""
     ionised, integral = directory.summary.get("ionised"), spectrum.integral
-    if max(ionised or 0, integral) < NEGLIGIBLE_YIELD:
+    if max(ionised or 0, integral) < NEGLIGIBLE_YIELD or min(errors.values(), default=0) > WHOLLY_WRONG:
         return
+    is_explained = max(errors.values(), default=0) > INTEGRAL_TOLERANCE / 2
     disagrees = ionised is not None and abs(integral - ionised) > INTEGRAL_TOLERANCE * ionised + NEGLIGIBLE_YIELD
     balance = f"integral is {integral:.4g}" + (f", but the ionised fraction is {ionised:.4g}" if disagrees else "")
     again = "'trecx run' on the run directory needs no new propagation for this."
     if fault := _edge_fault(spectrum) or _grid_fault(spectrum):
         directory.report.warn("spectrum grid", f"{fault[0]} Its {balance}. {fault[1]}; {again}")
+    elif is_explained:
+        return
     elif ionised and disagrees and integral < ionised:
         directory.report.warn(
             "spectrum integral",

@@ -11,11 +11,13 @@ from functools import partial
 import numpy as np
 
 from trecx.core import ComplexArray, Evolution, Member, OutputHook, RealArray, Series, Team, located
+from trecx.plugins.checks.api import Outcome
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.channels import Channels, channel_columns, in_all_channels
+from trecx.plugins.tsurff.estimates import Finished, reported_spectrum
 from trecx.plugins.tsurff.flux_integral import FluxIntegral
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
 from trecx.plugins.tsurff.outflow import FinalWaves
@@ -44,6 +46,7 @@ class OneParticleSpectrum(OutputHook):
     def __init__(self, evolution: Evolution, gradients: Sequence[str | None]) -> None:
         self.problem = problem = evolution.problem
         (axis,) = problem.sector.floor_axes
+        self._evolution = evolution
         self.points = surface_points(problem, axis)
         self._map = surface_map(problem, axis, self.points)
         self.first_read = int(self._map.indices.min()) if problem.discretization.is_one_sector else 0
@@ -115,7 +118,11 @@ class OneParticleSpectrum(OutputHook):
                 )
             is_large = len(self.k) * len(series.times) * self._map.shape[0] > WORTH_SHARING
             job = self._shared_job if is_large else Team().job(self._job)
-            amplitudes = job((series, self._remainder(state) if self.window.to_infinity else None))
+            remainder = self._remainder(state) if self.window.to_infinity else None
+            amplitudes = job((series, remainder))
+        with report.stage("error estimates"):
+            run = Finished(self._evolution, self, series, state, remainder, amplitudes)
+            self.problem.shared(Outcome).reported.append(reported_spectrum(run))
         if self.receiver:
             self.receiver(amplitudes, partial(self._on_momenta, series, state))
         else:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import Array, ComplexArray, Problem, RealArray, unknown
+from trecx.plugins.checks.api import Outcome, Reported
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.checks import check_spectrum
@@ -50,6 +51,7 @@ def write_plane(
     files = ", ".join(f"spec_{name}" for name in tables)
     directory.report.say(f"{files}: momenta up to {grid[-1]:.6g} on each axis, integral {integral:.8g}")
     by_speed = Amplitudes(k, np.sqrt(per_energy * k)[:, None] + 0j, None, not problem.settings.get(Spectrum).min_energy)
+    problem.shared(Outcome).reported.append(Reported("spectrum", "The spectrum", by_speed.integral))
     check_spectrum(problem, directory, by_speed, state)
     draw_spectrum(directory, by_speed, problem)
     draw_view(directory, "quadrants", tables["quadrants"], problem)

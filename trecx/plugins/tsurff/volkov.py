@@ -153,12 +153,6 @@ def check_free_motion(evolution: Evolution, outside: Array, radius: float) -> No
 
 def volkov_waves(problem: Problem, tail: Tail) -> None:
     """`Spectrum: waves=Volkov`, which a spectrum has unless other final waves are returned."""
-    if tail.largest <= NOTICEABLE_TAIL:
-        return
-    advice = f"{_LARGER}, or cut the tail with trunc[a,b]."
-    if tail.charge > 0 and tail.rest < tail.largest / 10:
-        advice = "waves=Coulomb in Spectrum takes the whole tail into account, and needs no new propagation."
-    problem.report.warn("potential tail", f"{_ignored(tail.largest, tail.radius)} {advice}")
 
 
 def _ignored(potential: float, radius: float) -> str:

@@ -1,0 +1,72 @@
+"""Names a term of the equation that is not Hermitian, unless it only absorbs."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from trecx.core import Evolution, InputError, IntArray, Operators, OperatorTree, Problem
+
+ROUNDING = 1e-9
+_TIMES = (0.31, 0.47, 0.58)  # of the propagation; a prefactor hardly vanishes at all of them
+
+
+def gaining_term(evolution: Evolution) -> str | None:
+    """The first term that can create probability, with the item that it stands in. None if the whole cannot."""
+    problem, schedule = evolution.problem, evolution.schedule
+    times = [schedule.begin + share * (schedule.end - schedule.begin) for share in _TIMES]
+    times += [(one.begin + one.end) / 2 + 0.7 / one.frequency for one in problem.activities[:3] if one.frequency]
+    slots = _unscaled_slots(problem)
+    if not any(_gains(evolution.equation.hamiltonian, time, slots) for time in times):
+        return None
+    row = problem.settings.get(Operators)
+    for item, text in (("interaction", row.interaction), ("hamiltonian", row.hamiltonian)):
+        if text and any(_gains(problem.operator(text), time, slots) for time in times):
+            terms = [term for term in _terms(text) if _term_gains(problem, term, times, slots)]
+            return f"{' and '.join(terms[:2]) or text} in Operator:{item}"
+    return "The sum of hamiltonian and interaction"
+
+
+def _unscaled_slots(problem: Problem) -> IntArray:
+    """Those whose functions lie wholly in the box."""
+    space = problem.discretization
+    ones = np.zeros(problem.size, complex)
+    ones[space.slots()] = 1
+    inside, whole = (space.overlap_operator(unscaled)(ones) for unscaled in (True, False))
+    return np.intersect1d(space.slots(), np.flatnonzero(np.abs(inside - whole) < 1e-10))
+
+
+def _gains(operator: OperatorTree, time: float, slots: IntArray) -> bool:
+    """An absorbing term has K = (H − H†)/2i ≤ 0, which needs K_ii ≤ 0 and |K_ij|² ≤ K_ii K_jj."""
+    operator, probe = operator if operator.linear else operator.only(linear=True), np.zeros(operator.size, complex)
+    probe[slots] = np.exp(2j * np.pi * np.random.default_rng(0).random(len(slots)))
+    image = operator(probe, time)[slots]
+    if abs(np.vdot(probe[slots], image).imag) <= 1e-12 * np.linalg.norm(image):
+        return False
+    try:
+        matrix = operator.matrix(time)[slots][:, slots]
+    except InputError:
+        return False
+    part = ((matrix - matrix.conj().T) / 2j).tocoo()
+    losses = np.sqrt(np.maximum(-part.diagonal().real, 0))
+    sizes = np.abs(matrix[part.row, part.col]) if part.nnz else 0
+    allowed = 1.001 * losses[part.row] * losses[part.col] + ROUNDING * sizes + 1e-14 * abs(matrix).max()
+    return bool((np.abs(part.data) > allowed).any())
+
+
+def _term_gains(problem: Problem, term: str, times: list[float], slots: IntArray) -> bool:
+    try:
+        return any(_gains(problem.operator(term), time, slots) for time in times)
+    except InputError:
+        return False
+
+
+def _terms(text: str) -> list[str]:
+    """The text cut at each sign that follows a whole term."""
+    cuts = [0]
+    for sign in re.finditer(r"(?<=[>\])])\s*[+-]", text):
+        before = text[: sign.start()]
+        if all(before.count(left) == before.count(right) for left, right in ("()", "[]", "<>")):
+            cuts.append(sign.start())
+    return [text[begin:end].strip().lstrip("+ ") for begin, end in zip(cuts, [*cuts[1:], None], strict=True)]
