@@ -1,0 +1,97 @@
+"""The time integral of the flux into Coulomb waves.
+
+Each time is treated in a frame whose z axis points along α, where the displacement conserves m. There the surface
+data are projected on the functions of a `Shell`, turned back to the laboratory, and only then taken to the momenta.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from trecx.core import ComplexArray, Member, RealArray
+from trecx.plugins.coulomb_waves.condense import condensed
+from trecx.plugins.coulomb_waves.correction import MissedPhase
+from trecx.plugins.coulomb_waves.displaced import DisplacedFlux
+from trecx.plugins.coulomb_waves.rotation import Rotations
+from trecx.plugins.coulomb_waves.shell import Shell, local_momentum
+from trecx.plugins.tsurff.api import Waves
+
+_WAVES_AND_TIMES_AT_ONCE = 100_000
+_SHELL_RATIO = 2**0.5
+_NARROWEST = 12  # the number of shells below the widest
+_NEGLIGIBLE = 1e-10  # of the largest data
+
+
+class TimeIntegral:
+    """Twice the flux from data in `waves` into the `final` ones. `path` is α at all `times`."""
+
+    def __init__(
+        self, k: RealArray, charge: float, radius: float, waves: Waves, final: Waves, times: RealArray, path: RealArray
+    ) -> None:
+        self._k, self._charge, self._radius, self._waves, self._final = k, charge, radius, waves, final
+        self._momenta, self._farthest = local_momentum(k, charge, radius), float(np.linalg.norm(path, axis=1).max())
+        self._is_axial = not path[:, :2].any()
+        self._is_flat = not (self._is_axial or path[:, 2].any())
+        lowest = 0 if self._is_flat else -waves.l_max
+        self._turned = waves if self._is_axial else Waves(range(lowest, waves.l_max + 1), waves.l_max)
+        self._missed = MissedPhase(k, charge, radius, times, path)
+        self._sums = [np.zeros((len(k), self._missed.factor_count, count), complex) for count in np.bincount(final.l)]
+        self._shells: dict[int, tuple[Shell, DisplacedFlux]] = {}
+
+    def add(self, times: RealArray, path: RealArray, data: ComplexArray, member: Member) -> None:
+        """Adds this member's share of a panel, with the weighted data (times, value and slope, waves)."""
+        times, path, data = condensed(times, path, data, self._k, self._momenta)
+        data = self._missed.with_main_part(times, data, self._waves.unit_vector)
+        factors = self._missed.factors(times) * np.exp(0.5j * np.outer(self._k**2, times))[:, None]
+        parts: dict[int | None, ComplexArray] = {None: data}
+        if self._is_flat:  # reflection in the plane of the field is conserved, and most states have one parity
+            both = {parity: data * ((self._waves.l + self._waves.m) % 2 == parity) for parity in (0, 1)}
+            parts = {key: part for key, part in both.items() if np.abs(part).max() > _NEGLIGIBLE * np.abs(data).max()}
+        # Times of similar displacement go together, since a small one needs fewer functions.
+        order = np.argsort(np.linalg.norm(path, axis=1))[member.rank :: member.size]
+        step = min(max(_WAVES_AND_TIMES_AT_ONCE // self._final.size, 16), 96)
+        for own in np.split(order, range(step, len(order), step)) if len(order) else ():
+            for parity, part in parts.items():
+                self._add_times(part[own], path[own], np.ascontiguousarray(factors[..., own]), parity)
+
+    def result(self) -> ComplexArray:
+        """Of shape (momenta, final waves)."""
+        by_degree = np.concatenate(self._sums, -1)
+        return self._missed.combined(
+            by_degree[..., np.argsort(np.lexsort((self._final.m, self._final.l)))], self._final
+        )
+
+    def _add_times(self, data: ComplexArray, path: RealArray, factors: ComplexArray, parity: int | None) -> None:
+        distances = np.linalg.norm(path, axis=1)
+        shell, flux = self._shell(float(distances.max()))
+        if self._is_axial:
+            rotations, sources = None, flux(data, path[:, 2])
+        else:
+            rotations = Rotations(path, self._final.l_max, self._is_flat)
+            sources = flux(rotations.from_laboratory(data, self._waves, self._turned), distances)
+        for l, (orders, columns) in enumerate(zip(flux.orders, flux.columns, strict=True)):
+            part, sums = sources[..., columns], self._sums[l]
+            if rotations and parity is not None:
+                part, sums = rotations.from_half(part, l, parity), sums[..., parity::2]
+            elif rotations:
+                part = rotations.to_laboratory(part, l, orders)
+            if part.size:
+                by_function = np.ascontiguousarray(part.transpose(1, 0, 2)).reshape(part.shape[1], -1)
+                by_momentum = (shell.coefficients[l] @ by_function.view(float)).view(complex)
+                sums += factors @ by_momentum.reshape(len(self._k), len(data), -1)
+
+    def _shell(self, distance: float) -> tuple[Shell, DisplacedFlux]:
+        """One of a few shells, the narrowest that is wide enough."""
+        widths = self._farthest / _SHELL_RATIO ** np.arange(_NARROWEST + 1)
+        level = int((widths[1:] >= distance).sum())
+        if level not in self._shells:
+            # The times cancel each other, so a shell with fewer waves must be complete to 1e-9.
+            reaches = self._momenta.max() * np.array([widths[level], self._radius])
+            added, passing = (math.ceil(x + 7 * x ** (1 / 3)) + 2 for x in reaches)
+            l_max = min(self._final.l_max, self._waves.l_max + added)
+            shell = Shell(self._k, self._charge, l_max, self._radius, widths[level])
+            degree = min(l_max + added, passing)
+            self._shells[level] = shell, DisplacedFlux(self._turned, l_max, degree, self._radius, shell)
+        return self._shells[level]
