@@ -248,6 +248,13 @@ def test_absurd_numbers_are_refused(item, value, cause):
         prepare(problem(INPUT, {item: value}))
 
 
+@pytest.mark.parametrize(("item", "value"), [("Laser:lambda(nm)", "80|90|3"), ("Axis:functions", "polynomial[3]")])
+def test_a_part_of_a_value_that_has_no_effect_earns_a_warning(item, value):
+    made = problem(INPUT, {item: value})
+    prepare(made)
+    assert [value in warning for warning in made.report.warnings] == [True]
+
+
 def test_an_interaction_without_its_laser_earns_a_warning():
     made = problem(INPUT.partition("Laser:")[0] + "TimePropagation: end=1")
     prepare(made)

@@ -65,5 +65,5 @@ def test_the_spectra_are_those_of_one_electron(tmp_path):
 
 def test_axes_that_each_bind_are_two_electrons():
     text = PLANE.replace("-3<exp(-Q*Q)><exp(-Q*Q)>", "-3<exp(-Q*Q)><1>-3<1><exp(-Q*Q)>")
-    with pytest.raises(InputError, match="pair spectrum view 'sumX'"):
+    with pytest.raises(InputError, match="'sumX' is not supported: it needs one electron"):
         prepare(problem(text))

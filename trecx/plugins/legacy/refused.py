@@ -46,7 +46,16 @@ REFUSED = {
     "constraint=Remove": "put the orbitals in a subset Subspace, to which the subset Complement is orthogonal",
     "Absorption:kind=PML": "use ECS",
     "pulse shape=train": "write one row of Laser for each pulse, with its own peak",
-    "stepper=RK[[]*": "use RK4, or Butcher67 for a higher order",
+    **dict.fromkeys(("stepper=RK", "stepper=RK[[]*"), "use RK4, or Butcher67 for a higher order"),
+    "shorthand=1": "write <<Overlap>>",
+    **{
+        f"spectrum view={name}": "it needs two electrons; for one there are total, partial and cutPhi"
+        for name in ("JAD", "sumRn[12]", "partialRn[12]")
+    },
+    **{
+        f"pair spectrum view={name}": "it needs one electron; for two there are total, single, sharing and JAD"
+        for name in ("cone", "zone", "cutPhi", "cutEta", "intPhi", "kZ", "sum[XYZ]*")
+    },
     "spectrum view=grid": "use plot=user, with the grid in Plot_user",
     "pair spectrum view=grid": "the amplitudes are in result.h5, as spectrum/double",
     "pair spectrum view=user": "the amplitudes are in result.h5, as spectrum/double",

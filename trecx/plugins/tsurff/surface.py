@@ -42,6 +42,10 @@ def surface_points(problem: Problem, axis: str) -> list[float]:
 def _listed_points(problem: Problem, row: Surface) -> list[float]:
     """The outermost on each side. The first version of the language took `18 -10` for a difference."""
     listed = row.listed if problem.settings.language > 1 else [sum(row.listed)]
+    if len(listed) < len(row.listed):
+        problem.report.warn(
+            "surface list", f"This directory was computed with Surface:points as the sum {listed[0]:g}."
+        )
     if max(listed) <= 0:
         raise row.error("points", "should be greater than 0")
     return [max(listed), min(listed) if min(listed) < 0 else -max(listed)]
