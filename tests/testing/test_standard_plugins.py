@@ -101,6 +101,15 @@ SPECTRA = {
         ],
         DRIVEN + SPECTRUM + "Plot_user: axis=kRn\n",
     ),
+    "plane": (
+        ["sumX"],
+        AXES
+        + "".join(f" {x},1,8,-Infty,-6,polExp[1.5]\n {x},4,9,-6,6\n {x},1,8,6,Infty,polExp[1.5]\n" for x in "XY")
+        + "Absorption: axis,theta,upper\n X,0.5,6\n Y,0.5,6\n"
+        + "Operator: hamiltonian=1/2<<Laplacian>>-3<exp(-Q*Q)><exp(-Q*Q)>, interaction=iLaserAz[t]<1_d><1>\n"
+        + "Laser: shape=cos4, I(W/cm2)=1e16, FWHM=2 OptCyc, ePhoton=2.6\nTimePropagation: end=16, accuracy=1e-6\n"
+        + "Spectrum: radialPoints=25, maxEnergy=5\nSource: turnOff=0\n",
+    ),
     "pair": (
         ["total", "partial", "lPartial", "sumRn1", "sumRn2", "partialRn1", "partialRn2", "sharing", "JAD"],
         DRIVEN_PAIR + PAIR_SPECTRUM,
