@@ -255,7 +255,8 @@ def test_a_part_of_a_value_that_has_no_effect_earns_a_warning(item, value):
     assert [value in warning for warning in made.report.warnings] == [True]
 
 
-def test_an_interaction_without_its_laser_earns_a_warning():
-    made = problem(INPUT.partition("Laser:")[0] + "TimePropagation: end=1")
+@pytest.mark.parametrize(("comment", "count"), [("", 1), ("# no laser here", 0), ("#Laser: shape=cos2", 0)])
+def test_an_interaction_without_its_laser_earns_a_warning_unless_that_is_meant(comment, count):
+    made = problem(INPUT.partition("Laser:")[0] + f"TimePropagation: end=1\n{comment}")
     prepare(made)
-    assert ["has no Laser" in warning for warning in made.report.warnings] == [True]
+    assert ["has no Laser" in warning for warning in made.report.warnings] == [True] * count

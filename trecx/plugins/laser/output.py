@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Operators, OutputHook, RealArray
+from trecx.core import ComplexArray, Evolution, Operators, OutputHook, Problem, RealArray
 from trecx.plugins.laser.field import COMPONENTS, LaserField, turning_rate
 from trecx.runs import RunDirectory
 
@@ -38,16 +40,22 @@ def describe(laser: LaserField) -> list[str]:
     ]
 
 
+def _mention_absent_laser(problem: Problem) -> None:
+    """A Laser that is commented out, or a comment 'no laser', shows that the absence is meant."""
+    operators = problem.settings.get(Operators)
+    if not re.search("Laser|MixedGauge", f"{operators.hamiltonian} {operators.interaction}"):
+        return
+    text = "The interaction names a laser, but the input has no Laser, so there is no field."
+    if any(re.match(r"(?i)[#!*/ ]+(laser *:|no laser)", line.text) for line in problem.settings.free_lines):
+        problem.report.say(f"Note: {text}")
+    else:
+        problem.report.warn("no laser", f"{text} Add the category, or if that is meant the comment '# no laser'.")
+
+
 def laser_output(evolution: Evolution) -> OutputHook | None:
     laser, report = evolution.problem.shared(LaserField), evolution.problem.report
     if not laser.pulses:
-        operators = evolution.problem.settings.get(Operators)
-        if "Laser" in (operators.interaction or "") + operators.hamiltonian or "Gauge" in (operators.interaction or ""):
-            report.warn(
-                "no laser",
-                "The interaction names a laser, but the input has no Laser, so there is no field. Add the category, "
-                "or remove the term.",
-            )
+        _mention_absent_laser(evolution.problem)
         return None
     report.section("LASER")
     for line in describe(laser):
