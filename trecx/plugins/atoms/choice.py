@@ -55,7 +55,7 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
     theta = settings.peek(Absorption, "theta") or _stable_angle(scales)
     return Numerics(
         components=scales.components,
-        m=level.m or 0,
+        m=0 if level.is_real else level.m or 0,
         l_max=level.l + max(1, math.ceil(waves * 1.2 ** finer["waves"] + 0.7 * finer["waves"])),
         elements=_elements(species, box, 0.9 * k, finer["order"], surface),
         tail_order=min(round(14 * (LARGEST_ANGLE / min(theta, LARGEST_ANGLE)) ** 0.5 * 1.4 ** finer["absorber"]), 120),
@@ -104,20 +104,25 @@ def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, f
     """It holds the initial state, the core and the quiver motion, and leaves the Coulomb waves accurate."""
     r, charge = np.arange(1.0, 200), species.core_charge
     rest = np.abs(settings.formula(species.potential)(Q=r).real + charge / r)
-    radius = max(state.radius, r[rest > 3e-5].max(initial=0) + 1, 1.5 * scales.quiver + 12 / charge**0.5)
+    sweep = 2.3 if settings.gives("Dipole") else 1.3  # harmonics need the whole way out and back
+    radius = max(state.radius, r[rest > 3e-5].max(initial=0) + 1, sweep * scales.quiver + 12 / charge**0.5)
     omega = scales.potential / scales.quiver if scales.quiver else 1.0
-    while remaining_error(scales.quiver, omega, radius, charge) > 0.5 * USUAL_TOLERANCE:
+    while remaining_error(scales.quiver, omega, radius, charge) > 0.45 * USUAL_TOLERANCE * (1 + scales.quiver / 40):
         radius *= 1.03
     radius = max(radius * 1.35 ** max(finer, -0.5), state.radius)
     return surface if surface > 0.9 * radius else math.ceil(radius)
 
 
 def _waves(scales: Scales, binding: float, k: float, plateau: float) -> float:
-    """The angular momentum above the initial one: kα from the quiver motion, and a unit for each circular photon."""
-    linear = 2.2 + 1.9 * (k * scales.quiver) ** 0.75 * min(plateau, 1.3)
-    omega = scales.potential / scales.quiver if scales.quiver else scales.photon
-    absorbed = (binding + 1.3 * scales.potential**2) / omega * min(1, 3 * k * scales.quiver)
-    return max(linear, scales.ellipticity**0.5 * (absorbed + 2 * absorbed**0.5 + 1))
+    """The angular momentum above the initial one, for momenta k that exceed the usual ones by the factor `plateau`.
+
+    In a linear field it grows with kα. A circular one frees the electron sideways, at the end of its tunnel.
+    """
+    reach = k * scales.quiver
+    linear = 2.2 + min(1.9 * reach**0.75, 5.2 * reach**0.45) * min(plateau, 1.4)
+    omega = max(scales.potential / scales.quiver if scales.quiver else 0, scales.photon)
+    tunnel = 2 * binding / (omega * (scales.potential + math.sqrt(scales.potential**2 + 2 * binding)))
+    return max(linear, scales.ellipticity**0.35 * (k / plateau * (scales.quiver + tunnel) + 2))
 
 
 def _stable_angle(scales: Scales) -> float:

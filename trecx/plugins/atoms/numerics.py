@@ -45,7 +45,8 @@ class Numerics:
         found = {f"Axis:{key}[{n}]": str(value) for n, row in enumerate(rows, 1) for key, value in row.items()}
         if not self.components:
             return found
-        for number, normal in enumerate([] if is_axial else sorted(set("xyz") - set(self.components)), 1):
+        normals = set("z" if self.m else "xyz") - set(self.components)
+        for number, normal in enumerate([] if is_axial else sorted(normals), 1):
             found[f"BasisConstraint:kind[{number}]"] = f"mirror[{normal}]"
         return found | {
             "Absorption:axis": "Rn",

@@ -50,7 +50,7 @@ class Initial(Category):
     state: int | str = item(
         1,
         "number of the eigenstate by increasing energy, in the whole basis, from 1 (0 also means 1); "
-        "or a label such as 3p, with m as in 3p-1",
+        "or a label such as 3p, with m as in 3p-1, or real as in 3p(cos1)",
     )
     kind: str | None = item(None, "how it is made, by default atBegin; see 'trecx help \"initial state\"'")
 

@@ -94,8 +94,8 @@ def _channel_labels(problem: Problem, lowest: Sequence[Eigenpairs]) -> list[str]
 
 def lowest_up_to(problem: Problem, solver: Eigensolver, label: str) -> list[Eigenpairs]:
     """The lowest states, ending with that of the label. Without m it takes the smallest |m| of the basis."""
-    match = _LABEL.fullmatch(label.replace(" ", ""))
-    if match is None:
+    signed = re.sub(r"\((sin|cos)(\d+)φ?\)$", lambda one: "+-"[one[1] == "cos"] + one[2], label.replace(" ", ""))
+    if (match := _LABEL.fullmatch(signed)) is None:
         raise InputError(f"Initial:state must be a number from 1, or a label such as 3p or 3p-1, not '{label}'")
     if sorted(problem.sector.names) != ["Eta", "Phi", "Rn"]:
         raise InputError(f"the label {label} needs the axes Phi, Eta and Rn; give the state's number instead")
@@ -106,6 +106,8 @@ def lowest_up_to(problem: Problem, solver: Eigensolver, label: str) -> list[Eige
     m = int(match[3]) if match[3] else min(orders, key=abs, default=0)
     if m not in orders:
         raise InputError(f"the basis has no functions with l = {l} and m = {m}, which {label} needs; see Axis")
+    if "(" in label and abs(_share_of_wave(problem, m).get(m, 0)) > 0.999:
+        raise InputError(f"{label} needs the functions cosSin on Phi")
     wanted, count = f"{n}{LETTERS[l]}{f'{m:+d}' if m else ''}", n
     while True:
         lowest = solver.lowest(count)

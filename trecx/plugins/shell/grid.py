@@ -15,7 +15,8 @@ LEAST_MOMENTA = 60
 def covering_grid(laser: LaserField, binding: float, highest: float | None = None) -> tuple[float, int]:
     """An energy above which less than 0.1 % of the electrons lie, or else `highest`; and the equidistant momenta to it.
 
-    That energy is 3.4 Up above the first peak, plus two to six photons and the bandwidth. The momenta put about three
+    That energy is 3.4 Up above the first peak, plus two to six photons and the bandwidth, and more for a circular field.
+    The momenta put about three
     points on the width of a peak.
     """
     scales, pulses = Scales.of(laser), [pulse for pulse in laser.pulses if pulse.amplitude] or laser.pulses
@@ -23,8 +24,10 @@ def covering_grid(laser: LaserField, binding: float, highest: float | None = Non
     strongest = max(pulses, key=lambda pulse: pulse.amplitude).omega
     moments = np.array([_centre_and_length(pulse, 2 if 1.3 * pulse.omega < binding else 1) for pulse in pulses])
     first = max(photon - binding, 0)
-    further = photon * 1.3 + strongest * (1 + 4 * min(1, 2.5 * quiver / strongest))
+    tunnelling = min(1, 2.5 * quiver / strongest)
+    further = 1.3 * photon + strongest * (1 + max(4 * tunnelling, min(1.5, binding / strongest / 4 * tunnelling**0.2)))
     spread = 3.4 * quiver + math.sqrt(2 * first) * scales.potential
+    spread += scales.ellipticity * (0.6 * quiver + 0.35 * binding * min(1, quiver / strongest))
     covered = first + spread + further + 1.5 / moments[:, 1].min()
     step = 0.45 / (moments[:, 1].max() + np.ptp(moments[:, 0]) / 5)
     typical = math.sqrt(2 * (first + 0.6 * spread + (0.3 if first else 1.2) * photon))

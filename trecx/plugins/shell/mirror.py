@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from trecx.core import AxisRow, IndexConstraint, InputError, Problem, Settings
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import Initial
@@ -23,6 +25,10 @@ class Mirror(IndexConstraint):
         if not isinstance(state, str):
             raise InputError("mirror needs a label such as 1s or 2p+1 as Initial:state")
         level = Level.named(state)
+        if level.m and not level.is_real and self._normal != "z":
+            raise InputError(
+                f"{level} has no parity under mirror[{self._normal}], unlike {replace(level, is_real=True)}"
+            )
         self._is_odd = self._parity(level.l, level.m or 0)
 
     def keeps(self, *labels: int) -> bool:

@@ -80,7 +80,7 @@ class ShellSum(Propagation):
     def _results(self) -> dict[int, Result]:
         found = {}
         for m in self._computed:
-            folder = f"{FOLDER}/{self._label(m)}"
+            folder = f"{FOLDER}/{self._label(m).replace('(', '-').rstrip(')')}"
             self._directory.report.say(f"The orbital {self._label(m)} runs in {folder}")
             found[m] = SubRun(self._problem.settings, self._variation(m)).run(self._directory, folder)
         return found
@@ -106,7 +106,10 @@ class ShellSum(Propagation):
         return found
 
     def _label(self, m: int) -> str:
-        return str(replace(self._level, m=m)) if self._level else "the initial state"
+        if not self._level:
+            return "the initial state"
+        is_real = not self._is_axial and not self._problem.sector.bases("Phi")[0][0].values(np.ones(1)).imag.any()
+        return str(replace(self._level, m=m, is_real=is_real) if self._level.m is None else self._level)
 
     def _variation(self, m: int) -> dict[str, str]:
         """The overrides for one electron in the orbital m."""
