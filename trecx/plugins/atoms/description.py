@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from trecx.core import Problem
 from trecx.plugins.atoms import Atom, Budget
+from trecx.plugins.atoms.cost import expected_cost
 from trecx.plugins.atoms.levels import orbital
 from trecx.plugins.atoms.species import species_of
 from trecx.plugins.shell.api import Level
@@ -24,4 +25,6 @@ def describe(problem: Problem) -> bool:
     report.say(f"{species.name}: " + " ".join(f"{label}{count}" for label, count in species.shells.items()))
     report.say(f"Potential: {species.potential_source}")
     report.say(f"Threshold of {outer}: {model:.3f} eV in the model, {measured or 'no measured value on record'}")
+    if cost := expected_cost(settings):
+        report.say(f"Expected cost: {cost}")
     return True

@@ -28,6 +28,7 @@ def items(settings: Settings, species: Species) -> dict[str, str]:
     if present not in (0, 1, 4 * level.l + 2):
         raise InputError(f"the model SAE needs a shell that is full or has one electron, but {level} has {present}")
     found["Shell:electrons"] = str(2 * len(level.orders) if present > 1 and not is_own_state else 1)
+    found["Shell:tolerance"] = f"{settings.get(Atom).tolerance:g}"
     if filled := [] if is_own_state else filled_levels(species, level):
         found["Shell:filled"] = " ".join(map(str, filled))
         if _is_frozen(settings, species, level, filled):

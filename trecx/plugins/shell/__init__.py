@@ -11,6 +11,15 @@ class Shell(Category):
     electrons: int | None = item(None, "how many there are: 1, or as many as fill the level", ge=1)
 
 
+class Tolerance(Category):
+    """The sum warns if its estimated error is too large."""
+
+    category = "Shell"
+    analysis_only = True
+
+    tolerance: float = item(0.01, "for the yield and the whole spectrum; weak ranges may have 30 times this", gt=0)
+
+
 class FilledLevels(Category):
     """Levels of the hamiltonian that other electrons occupy."""
 
@@ -22,6 +31,7 @@ class FilledLevels(Category):
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "Shell", Shell)
+    register("input", "Shell", Tolerance)
     register("input", "Shell", FilledLevels)
     register("task", "shell", ".task:ShellSum", "the sum over the electrons of a shell, with Shell: electrons=6")
     register("stepper", "frozenCore", ".filled:frozen_core", "IMEX without transitions into the levels Shell:filled")

@@ -15,9 +15,8 @@ LEAST_MOMENTA = 60
 def covering_grid(laser: LaserField, binding: float, highest: float | None = None) -> tuple[float, int]:
     """An energy above which less than 0.1 % of the electrons lie, or else `highest`; and the equidistant momenta to it.
 
-    That energy is 3.4 Up above the first peak, plus two to six photons and the bandwidth, and more for a circular field.
-    The momenta put about three
-    points on the width of a peak.
+    That energy is 3.4 Up above the first peak, plus two to six photons and the bandwidth, and more for a circular
+    field. The momenta put about three points on the width of a peak.
     """
     scales, pulses = Scales.of(laser), [pulse for pulse in laser.pulses if pulse.amplitude] or laser.pulses
     quiver, photon = scales.potential**2 / 4, scales.photon

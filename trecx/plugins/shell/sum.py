@@ -29,6 +29,7 @@ class Electron:
     spectrum: Amplitudes
     initial: ComplexArray
     final: ComplexArray
+    is_complete: bool  # whether the spectrum holds all of the yield
 
 
 @dataclass(frozen=True)

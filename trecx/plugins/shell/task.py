@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -11,21 +11,24 @@ import numpy as np
 from trecx.core import AxisRow, Problem, RealArray, Series, Settings, located
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import Initial, Propagation
-from trecx.plugins.shell import Shell
+from trecx.plugins.shell import Shell, Tolerance
+from trecx.plugins.shell.errors import Errors, report_errors
 from trecx.plugins.shell.grid import covering_grid
 from trecx.plugins.shell.level import Level
 from trecx.plugins.shell.sum import Electron, filled_shell, one_electron
 from trecx.plugins.tsurff.api import Amplitudes, Spectrum, SphereSpectrum, stored_spectrum
-from trecx.runs import Result, RunDirectory, SubRun
+from trecx.runs import Result, RunDirectory, SubRun, provisional
 
-FOLDER = "orbitals"
+FIRST_ORBITAL = 1.3  # times the tolerance
 _ANGLES = ("Phi", "Eta")
+_FAULTS = {"filled levels": "filled levels", "spectrum grid": "momenta"}  # the warnings that name a cause
 
 
 class ShellSum(Propagation):
     """The yield, spectra and dipoles are the atom's. The other outputs are those of the first orbital, with m = 0."""
 
     priority = 1
+    folder = "orbitals"
 
     @staticmethod
     def is_requested(settings: Settings) -> bool:
@@ -43,6 +46,7 @@ class ShellSum(Propagation):
         self._orders, self._count = self._level.orders if self._level else [0], row.electrons or 1
         if self._count not in (1, 2 * len(self._orders)):
             raise row.error("electrons", f"must be 1 or {2 * len(self._orders)}, for Initial:state={initial.state}")
+        self._tolerance = settings.get(Tolerance).tolerance
         self._is_axial = not np.ptp(problem.sector.labels("Phi"))
         super().__init__(problem)
         self._hook = next(hook for hook in self.propagator.hooks if isinstance(hook, SphereSpectrum))
@@ -57,8 +61,30 @@ class ShellSum(Propagation):
 
     def run(self, directory: RunDirectory) -> None:
         """Runs the orbitals, and writes the sum."""
-        self._directory = directory
-        self._write([self._own(), *self._others()])
+        self._directory, self._is_analysis = directory, (directory.path / "result.h5").exists()
+        with provisional(directory.report) as warnings:
+            electrons = [self._own()]
+            if self._computed:  # the first orbital often shows that the others need not be run
+                self._judge(electrons, warnings, FIRST_ORBITAL * self._tolerance)
+            electrons += self._others()
+            errors = self._judge(electrons, warnings, self._tolerance)
+        self._write(electrons)
+        report_errors(directory, errors, self._tolerance)
+
+    def improve(self, excesses: Mapping[str, float]) -> None:
+        """Gets the causes that keep the run from its tolerance, each in units of that. It may raise `RunAgain`."""
+
+    def _judge(self, electrons: list[Electron], warnings: dict[str, str], tolerance: float) -> Errors:
+        """Drops the warnings that concern one orbital or a part of the spectrum, which `report_errors` replaces."""
+        for key, text in list(warnings.items()):
+            is_partial = key == "spectrum integral" or (key == "spectrum grid" and "edge" in text)
+            if (key.startswith("error ") and "harmonics" not in text) or (is_partial and not self._is_complete):
+                del warnings[key]
+        errors = Errors.of(electrons)
+        excesses = {cause: 1.0 for key, cause in _FAULTS.items() if key in warnings} | errors.excesses(tolerance)
+        if excesses and not self._is_analysis:
+            self.improve(excesses)
+        return errors
 
     def _receive(self, spectrum: Amplitudes, on_momenta: Callable[[RealArray], Amplitudes]) -> None:
         """The yield is the integral of a spectrum, on a grid of its own if that of the input leaves something out."""
@@ -66,6 +92,7 @@ class ShellSum(Propagation):
         k = np.linspace(0, np.sqrt(2 * highest), count + 1)[1:]
         gaps = np.diff(spectrum.k, prepend=0)
         is_covered = spectrum.from_zero and spectrum.k[-1] > 0.95 * k[-1] and gaps.max() < 1.1 * k[0]
+        self._is_complete = is_covered
         with self._problem.report.stage("spectrum"):
             whole = spectrum if is_covered else replace(on_momenta(k), from_zero=True)
         self._spectrum, self._directory.summary["yield"] = spectrum, min(whole.integral, 1.0)
@@ -74,15 +101,15 @@ class ShellSum(Propagation):
         super().run(self._directory)
         basis = [self._problem.sector.labels(axis).tolist() for axis in _ANGLES]
         summary, states = dict(self._directory.summary), (self.evolution.initial, self.final)
-        return Electron(self._label(self._orders[0]), str(basis), summary, self._spectrum, *states)
+        return Electron(self._label(self._orders[0]), str(basis), summary, self._spectrum, *states, self._is_complete)
 
     @cached_property
     def _results(self) -> dict[int, Result]:
         found = {}
         for m in self._computed:
-            folder = f"{FOLDER}/{self._label(m).replace('(', '-').rstrip(')')}"
+            folder = f"{self.folder}/{self._label(m).replace('(', '-').rstrip(')')}"
             self._directory.report.say(f"The orbital {self._label(m)} runs in {folder}")
-            found[m] = SubRun(self._problem.settings, self._variation(m)).run(self._directory, folder)
+            found[m] = SubRun(self._problem.settings, self.variation(m)).run(self._directory, folder)
         return found
 
     def _others(self) -> list[Electron]:
@@ -91,7 +118,7 @@ class ShellSum(Propagation):
             spectrum = stored_spectrum(result, self._spectrum.from_zero)
             states = result["wave_function/initial"], result["wave_function/final"]
             basis = [result[f"basis/{axis}"].tolist() for axis in _ANGLES]
-            found.append(Electron(self._label(m), str(basis), result.summary, spectrum, *states))
+            found.append(Electron(self._label(m), str(basis), result.summary, spectrum, *states, self._is_complete))
             if self._is_axial:
                 found.append(replace(found[-1], label=self._label(-m), basis=f"m = {-m}", spectrum=_mirrored(spectrum)))
         return found
@@ -111,7 +138,7 @@ class ShellSum(Propagation):
         is_real = not self._is_axial and not self._problem.sector.bases("Phi")[0][0].values(np.ones(1)).imag.any()
         return str(replace(self._level, m=m, is_real=is_real) if self._level.m is None else self._level)
 
-    def _variation(self, m: int) -> dict[str, str]:
+    def variation(self, m: int) -> dict[str, str]:
         """The overrides for one electron in the orbital m."""
         settings = self._problem.settings
         overrides = {"Initial:state": self._label(m), "Shell:electrons": "1"}
