@@ -79,7 +79,9 @@ def refuse_excess(problem: Problem) -> None:
     settings = problem.settings
     if (cost := expected_cost(settings)) is None:
         return
-    cheaper = "A shorter wavelength, a lower intensity, a shorter pulse, linear light along z or a larger tolerance helps"
+    cheaper = (
+        "A shorter wavelength, a lower intensity, a shorter pulse, linear light along z or a larger tolerance helps"
+    )
     if cost.memory > (memory := available_memory()):
         limit = f"this machine has {memory / 1e9:.2g} GB. {cheaper}"
     elif cost.seconds > 3600 * (hours := settings.get(Budget).max_hours):

@@ -139,6 +139,9 @@ def report_errors(
             "causes": causes,
             "not_estimated": [cause for cause in errors if cause not in known],
         } | ({"worst_range": ends[worst].tolist()} if quantity.place else {})
+        if quantity.place:
+            shares = quantity.shares / (quantity.shares.sum() or 1)
+            entries[quantity.name]["means"] = {one: float(np.sum(shares * estimates[one].errors)) for one in known}
         largest = max(causes.values(), default=0.0)
         for cause, error in causes.items() if total[worst] > WARN_ABOVE else ():
             if error == largest or error > max(WARN_ABOVE, MINOR_SHARE * min(largest, 1)):

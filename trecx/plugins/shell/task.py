@@ -78,7 +78,8 @@ class ShellSum(Propagation):
         """Drops the warnings that concern one orbital or a part of the spectrum, which `report_errors` replaces."""
         for key, text in list(warnings.items()):
             is_partial = key == "spectrum integral" or (key == "spectrum grid" and "edge" in text)
-            if (key.startswith("error ") and "harmonics" not in text) or (is_partial and not self._is_complete):
+            is_estimate = key == "tolerance" or (key.startswith("error ") and "harmonics" not in text)
+            if is_estimate or (is_partial and not self._is_complete):
                 del warnings[key]
         errors = Errors.of(electrons)
         excesses = {cause: 1.0 for key, cause in _FAULTS.items() if key in warnings} | errors.excesses(tolerance)
