@@ -24,6 +24,8 @@ from trecx.core.space.axes import read_axes
 from trecx.core.space.index import Sector
 from trecx.core.team import Team
 
+MOST_TERMS = 2_000  # each takes a millisecond to set up
+
 Shared = TypeVar("Shared")
 Parameters = Mapping[str, Callable[[RealArray], ArrayLike]]
 
@@ -103,7 +105,9 @@ class Problem:
         if parameters is None and (text, unscaled) in self._operators:
             return self._operators[text, unscaled]
         known = {**self.parameters, **(parameters or {})}
-        operator = self.discretization.operator(parse_operator(text), unscaled, known)
+        if len(terms := parse_operator(text)) > MOST_TERMS and self.settings.language > 1:
+            raise InputError(f"the operator expands to more than the limit of {MOST_TERMS} terms")
+        operator = self.discretization.operator(terms, unscaled, known)
         for name in {name for factor in operator.factors for name in factor.parameters} - set(parameters or ()):
             self._use_drive(name)
         if parameters is None:

@@ -138,7 +138,7 @@ def with_potential(text):
         INPUT.replace("X,40,-BOX,BOX,10", "X,1e7,-BOX,BOX,1000"),
         INPUT.replace("X,40,-BOX,BOX,10", "X,9e4,-1,1,10\n Y,9e4,-1,1,10\n Z,9e4,-1,1,10"),
         INPUT.replace("X,40,-BOX,BOX,10", "Phi,999\n Eta,1000\n Rn,1000,0,9,10"),
-        INPUT + "\n" * 900_000,
+        "".join(f"#define M{n:03d}_ 1\n" for n in range(999)) + INPUT + "\n" * 900_000,
         with_potential("1>+" + "<Q>+" * 9000 + "<1"),
         INPUT + " cos2, 1e-1, 1 OptCyc, 80\n" * 1001,
     ],

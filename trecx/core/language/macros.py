@@ -9,7 +9,7 @@ from trecx.core.errors import InputError, Location, unknown
 from trecx.core.language.text import MAX_INPUT_LENGTH
 
 MAX_LINE_LENGTH = 100_000
-MAX_MACROS, MAX_LINES = 1_000, 10_000
+MAX_MACROS, MAX_SEARCHES = 1_000, 10_000_000
 
 
 def expand_macros(lines: list[Location], overrides: Mapping[str, str]) -> tuple[list[Location], dict[str, str]]:
@@ -17,14 +17,14 @@ def expand_macros(lines: list[Location], overrides: Mapping[str, str]) -> tuple[
     macros: dict[str, str] = {}
     expanded: list[Location] = []
     length = 0
-    if len(lines) > MAX_LINES:
-        raise InputError(f"the input exceeds the limit of {MAX_LINES} lines", lines[MAX_LINES])
     for line in lines:
         if len(line.text) > MAX_LINE_LENGTH:
             raise InputError(f"this line exceeds the limit of {MAX_LINE_LENGTH} characters", line)
         if line.text.startswith("#define"):
             name, text = _definition(line, macros)
             macros = _with_macro(macros, name, substituted(overrides.get(name, text), macros, line))
+            if len(macros) * len(lines) > MAX_SEARCHES:
+                raise InputError(f"macros times lines exceed the limit of {MAX_SEARCHES}; use fewer of either", line)
             if name in macros[name]:
                 raise InputError(f"the macro '{name}' contains its own name and would never end; rename it", line)
             expanded.append(line)

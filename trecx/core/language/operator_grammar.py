@@ -9,7 +9,7 @@ from typing import Literal
 from trecx.core.errors import InputError, shortened
 from trecx.core.language.algebra import Node, Number, closing_bracket, parse_algebra
 
-MAX_TERMS = 2_000
+MAX_TERMS = 10_000
 MAX_FACTORS = 50
 MAX_PREFACTOR_LENGTH = 5_000
 

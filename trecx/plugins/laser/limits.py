@@ -22,7 +22,7 @@ _WITHOUT_ARGUMENT = ("cos2", "sin2", "cos4", "cos8", "gauss", "file")
 
 def refuse_absurd_pulses(problem: Problem) -> None:
     rows = problem.settings.rows(Laser)
-    if len(rows) > MAX_PULSES:
+    if len(rows) > MAX_PULSES and problem.settings.language > 1:
         raise InputError(f"more than the limit of {MAX_PULSES} pulses; use shape=file", rows[MAX_PULSES].where())
     for row in rows:
         for field, (least, most) in _LIMITS.items():
