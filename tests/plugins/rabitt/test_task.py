@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from scipy.sparse.linalg import spsolve
-from support import problem, rerun, run, run_tutorial, summary, table
+from support import TUTORIAL, problem, rerun, run, run_tutorial, summary, table
 
 from trecx.core import InputError
+from trecx.core.task import prepare
 from trecx.plugins.rabitt.results import trace_chart
 from trecx.runs import Result
 
@@ -81,6 +82,18 @@ def test_the_whole_tail_in_a_small_box_gives_the_delays_of_the_real_atom(tmp_pat
     (values,), row = trace.columns.values(), np.abs(trace.y[0] - found[0, 2]).argmin()
     assert 1000 * trace.x[30 + values[30:90, row].argmax(), 0] == pytest.approx(found[0, 3], abs=12)
     assert (directory / "rabitt_trace.png").exists() and not summary(directory)["warnings"]
+
+
+def test_three_phases_are_too_few_where_two_harmonics_reach_a_sideband():
+    text = (
+        (TUTORIAL / "71RabittCoulomb.inp")
+        .read_text(encoding="utf-8")
+        .replace("800/21\n", "800/21\n cos4,1e10,4 OptCyc,800/29\n")
+    )
+    for phases, is_warned in ((3, True), (5, False)):
+        made = problem(text, {"Rabitt:phases": str(phases)})
+        prepare(made)
+        assert any("Take phases=5" in one for one in made.report.warnings) == is_warned
 
 
 def co2_delays(tutorial, folder, overrides):

@@ -20,16 +20,22 @@ TOLERANCE = 1e-8
 _DIRECTIONS = np.array([one / np.linalg.norm(one) for one in np.array([*product((-1, 0, 1), repeat=3)]) if one.any()])
 
 
+_gauss = cache(roots_legendre)
+
+
 @cache
 def _to_legendre(count: int) -> RealArray:
-    x, weights = roots_legendre(count)
+    x, weights = _gauss(count)
     return np.ascontiguousarray((legendre.legvander(x, count - 1) * weights[:, None] * (np.arange(count) + 0.5)).T)
 
 
 @cache
 def _interpolation(source: int, target: int) -> RealArray:
-    """From the values at the nodes of one Gauss rule to those at the nodes of another."""
-    return np.asarray(legendre.legvander(roots_legendre(target)[0], source - 1) @ _to_legendre(source))
+    """From the values at the nodes of one Gauss rule to those at the nodes of another, by the barycentric formula."""
+    x, weights = _gauss(source)
+    gaps = _gauss(target)[0][:, None] - x
+    terms = (-1.0) ** np.arange(source) * np.sqrt((1 - x**2) * weights) / np.where(gaps, gaps, 1e-100)
+    return np.asarray(terms / terms.sum(1, keepdims=True))
 
 
 def condensed(

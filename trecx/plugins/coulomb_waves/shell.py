@@ -24,18 +24,23 @@ class Shell:
     """F_l(−Z/k, kρ)/(kρ) = Σ_n `coefficients`[l, k, n] g_n(ρ) for |ρ − `radius`| ≤ `width`.
 
     The g_n depend on neither l nor k, so that the integral over the surface is done once for all momenta. They are
-    Chebyshev series, combined so that the fewest suffice.
+    Chebyshev series, combined so that the fewest suffice. A `wider` shell saves computing the F_l again.
     """
 
-    def __init__(self, k: RealArray, charge: float, l_max: int, radius: float, width: float) -> None:
+    def __init__(
+        self, k: RealArray, charge: float, l_max: int, radius: float, width: float, wider: Shell | None = None
+    ) -> None:
         width = max(width, _LEAST_WIDTH * radius)
         lower, upper = max(radius - width, 0.0), radius + width
         self._middle, self._half = (upper + lower) / 2, (upper - lower) / 2
         phase = self._half * float(local_momentum(k, charge, max(lower, radius / 4)).max())
         self._count = math.ceil(phase + 8 * phase ** (1 / 3)) + 4
         nodes = chebyshev.chebpts1(self._count)
-        x = np.outer(k, self._middle + self._half * nodes)
-        values = coulomb_f(l_max, -charge / k[:, None], x)[0] / x
+        rho = self._middle + self._half * nodes
+        if wider:
+            values = wider.coefficients[: l_max + 1] @ wider.functions(rho)[:, 0].T
+        else:
+            values = coulomb_f(l_max, -charge / k[:, None], np.outer(k, rho))[0] / np.outer(k, rho)
         rows = (values / np.abs(values).max((0, 2), keepdims=True)).transpose(1, 0, 2)
         step = max(1, (l_max + 1) * len(k) // _SAMPLES)
         sample = np.vstack([rows[:, :: min(step, max(1, l_max // 8))].reshape(-1, self._count), rows[0], rows[-1]])

@@ -6,11 +6,9 @@ data are projected on the functions of a `Shell`, turned back to the laboratory,
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from trecx.core import ComplexArray, Member, RealArray
+from trecx.core import ComplexArray, IntArray, Member, RealArray
 from trecx.plugins.coulomb_waves.condense import condensed
 from trecx.plugins.coulomb_waves.correction import MissedPhase
 from trecx.plugins.coulomb_waves.displaced import DisplacedFlux
@@ -38,7 +36,7 @@ class TimeIntegral:
         self._turned = waves if self._is_axial else Waves(range(lowest, waves.l_max + 1), waves.l_max)
         self._missed = MissedPhase(k, charge, radius, times, path)
         self._sums = [np.zeros((len(k), self._missed.factor_count, count), complex) for count in np.bincount(final.l)]
-        self._shells: dict[int, tuple[Shell, DisplacedFlux]] = {}
+        self._shells: dict[int, tuple[Shell, DisplacedFlux, IntArray]] = {}
 
     def add(self, times: RealArray, path: RealArray, data: ComplexArray, member: Member) -> None:
         """Adds this member's share of a panel, with the weighted data (times, value and slope, waves)."""
@@ -65,7 +63,7 @@ class TimeIntegral:
 
     def _add_times(self, data: ComplexArray, path: RealArray, factors: ComplexArray, parity: int | None) -> None:
         distances = np.linalg.norm(path, axis=1)
-        shell, flux = self._shell(float(distances.max()))
+        shell, flux, slowest = self._shell(float(distances.max()))
         if self._is_axial:
             rotations, sources = None, flux(data, path[:, 2])
         else:
@@ -79,19 +77,23 @@ class TimeIntegral:
                 part = rotations.to_laboratory(part, l, orders)
             if part.size:
                 by_function = np.ascontiguousarray(part.transpose(1, 0, 2)).reshape(part.shape[1], -1)
-                by_momentum = (shell.coefficients[l] @ by_function.view(float)).view(complex)
-                sums += factors @ by_momentum.reshape(len(self._k), len(data), -1)
+                by_momentum = (shell.coefficients[l, slowest[l] :] @ by_function.view(float)).view(complex)
+                sums[slowest[l] :] += factors[slowest[l] :] @ by_momentum.reshape(len(by_momentum), len(data), -1)
 
-    def _shell(self, distance: float) -> tuple[Shell, DisplacedFlux]:
-        """One of a few shells, the narrowest that is wide enough."""
+    def _shell(self, distance: float) -> tuple[Shell, DisplacedFlux, IntArray]:
+        """One of a few shells, the narrowest that is wide enough; its flux; and for each l the first k to reach it."""
         widths = self._farthest / _SHELL_RATIO ** np.arange(_NARROWEST + 1)
         level = int((widths[1:] >= distance).sum())
-        if level not in self._shells:
-            # The times cancel each other, so a shell with fewer waves must be complete to 1e-9.
-            reaches = self._momenta.max() * np.array([widths[level], self._radius])
-            added, passing = (math.ceil(x + 7 * x ** (1 / 3)) + 2 for x in reaches)
-            l_max = min(self._final.l_max, self._waves.l_max + added)
-            shell = Shell(self._k, self._charge, l_max, self._radius, widths[level])
-            degree = min(l_max + added, passing)
-            self._shells[level] = shell, DisplacedFlux(self._turned, l_max, degree, self._radius, shell)
+        for own in sorted({0, level} - self._shells.keys()):
+            added, passing = (_highest_l(self._momenta * length) for length in (widths[own], self._radius))
+            reached = added + np.minimum(self._waves.l_max, passing)
+            l_max, widest = min(self._final.l_max, int(reached[-1])), self._shells.get(0)
+            shell = Shell(self._k, self._charge, l_max, self._radius, widths[own], widest[0] if widest else None)
+            flux = DisplacedFlux(self._turned, l_max, min(l_max + added[-1], passing[-1]), self._radius, shell)
+            self._shells[own] = shell, flux, reached.searchsorted(np.arange(l_max + 1))
         return self._shells[level]
+
+
+def _highest_l(x: RealArray) -> IntArray:
+    """That of a wave over a length, for x = momentum × length. The times cancel each other, so it holds to 1e-9."""
+    return np.asarray(np.ceil(x + 7 * x ** (1 / 3)) + 2, int)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -104,6 +105,12 @@ class PhaseScan(Propagation):
                 f"Laser has no single row for each of the harmonics {order - 1} and {order + 1}, so the delay of "
                 f"sideband {order} includes their own group delay. Subtract that of a reference calculation.",
             )
+        if self._row.phases == 3 and (error := _aliased_delay(problem, order) / self._settings.unit("as")) > 0.5:
+            problem.report.warn(
+                "three phases",
+                f"Two harmonics alone also reach sideband {order}, so it beats at ω as well. Three phases cannot tell "
+                f"that from 2ω, and its delay may be off by {error:.1g} as. Take phases=5.",
+            )
         return sideband
 
     def _point(self, angle: float | None, number: int) -> SubRun:
@@ -144,3 +151,13 @@ class PhaseScan(Propagation):
                     f"Sideband {beat.sideband.order} beats with a contrast of only {beat.contrast:.1g}, so its delay "
                     "means little. It needs both neighbouring harmonics, overlapping with the fundamental in time.",
                 )
+
+
+def _aliased_delay(problem: Problem, order: int) -> float:
+    """About the error from the sum or difference of two harmonics: a second photon acts as its quiver amplitude."""
+    fundamental, *harmonics = problem.shared(LaserField).pulses
+    omega, quivers = fundamental.omega, [0.0]
+    for one, other in combinations_with_replacement([pulse for pulse in harmonics if pulse.omega], 2):
+        if min(abs(abs(one.omega + sign * other.omega) / omega - order) for sign in (-1, 1)) < 0.5:
+            quivers += [abs(pulse.amplitude) / pulse.omega for pulse in (one, other)]
+    return max(quivers) / (2 * abs(fundamental.amplitude)) if fundamental.amplitude else 0.0
