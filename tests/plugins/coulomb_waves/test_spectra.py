@@ -104,6 +104,24 @@ def test_a_vanishing_charge_gives_volkov_waves(tmp_path, rows):
     assert deviation(amplitudes(rerun(directory, COULOMB | {"Spectrum:charge": "1e-9"})), volkov) < 1e-6
 
 
+def test_a_state_of_both_parities_in_the_plane_of_the_field(tmp_path):
+    """2p with m = 0 is odd under reflection in the xy plane, and has both parities in a tilted one."""
+    bound = {"Operator:hamiltonian": "1/2<<Laplacian>>-3<1><1><trunc[5,10]/Q>", "Initial:state": "2p"}
+    for tilt in (90, 50):
+        directory = run(ATOM + pulses((1e16, 0, tilt, 0), (1e16, 1.5, 90, 90)), tmp_path, bound)
+        volkov = amplitudes(directory)
+        assert deviation(amplitudes(rerun(directory, COULOMB | {"Spectrum:charge": "1e-9"})), volkov) < 1e-6
+
+
+def test_a_rotating_frame_gives_the_spectrum_of_a_fixed_one(tmp_path):
+    text = WHOLE_TAIL + pulses((1e14, 0, 0, 0), (1e14, np.pi / 2, 90, 0))
+    fixed, rotating = (
+        amplitudes(run(text, tmp_path, COULOMB | {"Operator:interaction": f"<<LaserVelocity{frame}>>"}))
+        for frame in ("ZX", "RotatingFrame")
+    )
+    assert deviation(rotating, fixed) < 1e-4
+
+
 def test_the_spectrum_turns_with_the_field(tmp_path):
     along_z, tilted = (
         amplitudes(run(WHOLE_TAIL + pulses((3e16, 0, *angles)), tmp_path, COULOMB)) for angles in ((0, 0), (50, 70))
