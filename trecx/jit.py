@@ -13,6 +13,7 @@ import pickle
 import re
 import sys
 import tempfile
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -34,6 +35,10 @@ _KNOWN_BY_VERSION = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 _SETTINGS = "OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML"
 _WRAPPED_AS = "py_func", "_defn", "__func__", "fget", "__wrapped__"  # where decorators keep their function
 _MOST_FILES = 400  # one version on one kind of processor needs about 20
+
+# For `trecx check`, whose estimate must leave out what only a first run spends.
+_compiling_seconds = 0.0
+_compiling: dict[object, float] = {}  # for each function being compiled, the CPU time spent on all else at its start
 
 
 def compiled(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
@@ -72,9 +77,13 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
                 with suppress(OSError):
                     os.utime(folder / name)
                 return compiler.CompileResult._rebuild(context, *stored)
+        _compiling[self] = time.process_time() - _compiling_seconds
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        global _compiling_seconds
+        if self in _compiling:
+            _compiling_seconds = time.process_time() - _compiling.pop(self)
         if result.lifted or result.library.has_dynamic_globals:  # these hold addresses of this process
             return
         name, stored = self._name(signature, result.target_context), serialize.dumps(result._reduce())

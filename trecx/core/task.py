@@ -16,7 +16,7 @@ class Task(ABC):
     """The constructor builds and checks everything, so that a wrong input never leaves a run directory.
 
     Of the tasks that an input asks for, the one of highest `priority` runs. If it has a `propagator` and its
-    `evolution` as attributes, `trecx check` estimates its time.
+    `evolution` as attributes, `trecx check` estimates its time, times its number of `propagations` if it has that.
     """
 
     priority: ClassVar[int] = 0

@@ -1,50 +1,64 @@
-"""Estimates the cost of a propagation from a few steps at several of its times."""
+"""Estimates the CPU time and the disk space of a task that is built, in a few seconds."""
 
 from __future__ import annotations
 
-import time
-from dataclasses import dataclass, replace
+import io
+from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
-
-from trecx.core.arrays import ComplexArray
-from trecx.core.evolution.propagator import Propagator
-
-SAMPLES = 5
-SEGMENTS = 12
-SECONDS_PER_SAMPLE = 0.3
+from trecx.core.problem import Problem
+from trecx.core.task import Task
+from trecx.workflows.rehearsal import cpu_seconds, rehearsed, scratch_directory
+from trecx.workflows.sampling import SampledPropagation
 
 
-@dataclass(frozen=True)
+@dataclass
 class Cost:
-    seconds: float
-    steps: float
-    stored_bytes: float
+    """In seconds of CPU time, for all `propagations`. `is_complete` is False if the analysis takes longer still."""
+
+    setup: float
+    propagation: float = 0.0
+    analysis: float = 0.0
+    is_complete: bool = True
+    propagations: int = 0
+    steps: float = 0.0
+    stored_bytes: float = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self.setup + self.propagation + self.analysis
 
 
-def estimate_cost(propagator: Propagator, state: ComplexArray) -> Cost:
-    """Each sample starts from the initial state, so a controlled step comes out roughly, and a fixed one well."""
-    schedule = propagator.schedule
-    start, first = propagator.start(state)
-    sizes = {name: rows[0][1].nbytes + 8 for name, rows in first.items()}
-    at_prints = {hook.name for hook in propagator.hooks if hook.spacing is None}
-    step = propagator.advance(start)[0].step  # also loads the compiled code
-    rates, length = [], schedule.end - schedule.begin
-    for share in (np.arange(SAMPLES) + 0.5) / SAMPLES:
-        position, began = replace(start, time=schedule.begin + share * length, step=step), time.process_time()
-        tried: list[list[float]] = []
-        while not tried or (
-            len(tried) < SEGMENTS
-            and time.process_time() < began + SECONDS_PER_SAMPLE
-            and not propagator.is_finished(position)
-        ):
-            before, clock = position, time.process_time()
-            position, measured = propagator.advance(before)
-            stored = sum(sizes[name] * len(rows) for name, rows in measured.items() if name not in at_prints)
-            steps = position.steps - before.steps
-            tried.append([time.process_time() - clock, steps, stored, position.time - before.time])
-        *spent, covered = np.sum(tried[len(tried) // 2 :], 0)  # the first segments only find the step
-        rates.append(np.array(spent) / covered)
-        step = position.step
-    seconds, steps, stored = np.mean(rates, 0) * length
-    return Cost(seconds, steps, stored + len(schedule.print_times) * sum(sizes[name] for name in at_prints))
+def estimate_cost(problem: Problem, task: Task, building_seconds: float) -> Cost:
+    """The process so far counts as the setup. Of that, each further propagation repeats the `building_seconds`."""
+    cost = Cost(cpu_seconds())
+    first_picture, picture = _picture_seconds(), _picture_seconds()
+    with scratch_directory(problem.settings, problem.report) as directory:
+        if (propagator := getattr(task, "propagator", None)) and (evolution := getattr(task, "evolution", None)):
+            sampled = SampledPropagation(propagator, evolution.initial, directory)
+            count = cost.propagations = getattr(task, "propagations", 1)
+            cost.setup += (count - 1) * building_seconds
+            cost.propagation, cost.steps = count * sampled.seconds, count * sampled.steps
+            cost.stored_bytes = count * sampled.stored_bytes
+            directory.summary.update(steps=round(sampled.steps), initial_energy=evolution.equation.energy)
+            works = [partial(hook.finish, directory, sampled.series(hook), sampled.state) for hook in propagator.hooks]
+        else:
+            count, works = 1, [partial(task.run, directory)]
+        for work in works:
+            seconds, is_complete = rehearsed(work, problem.report)
+            cost.analysis += count * seconds
+            cost.is_complete &= is_complete
+        cost.analysis += first_picture + picture * max(0, len(directory.pictures) - 1)
+    return cost
+
+
+def _picture_seconds() -> float:
+    """The first includes the loading of the libraries for output."""
+    began = cpu_seconds()
+    import h5py  # noqa: F401
+    from matplotlib.figure import Figure
+
+    figure = Figure()
+    figure.subplots().plot([0, 1])
+    figure.savefig(io.BytesIO(), format="png")
+    return cpu_seconds() - began

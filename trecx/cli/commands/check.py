@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import sys
-import time
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,13 +9,13 @@ from trecx.cli.failures import reported_failures
 from trecx.cli.flags import OVERRIDES_HELP, WITH_OVERRIDES, path_and_overrides
 
 if TYPE_CHECKING:
-    from trecx.core.task import Task
+    from trecx.workflows.estimate import Cost
 
 CONTEXT = WITH_OVERRIDES
 
 
 def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES]", help=OVERRIDES_HELP)]) -> None:
-    """Validate an input, and show its basis, pulse, memory and time. Nothing is propagated or written."""
+    """Validate an input, and show its basis, pulse, memory and time. No run directory is made."""
     with reported_failures():
         from trecx.cli.console import console_report
         from trecx.core.problem import Problem
@@ -24,26 +23,30 @@ def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES
         from trecx.core.task import prepare
         from trecx.runs.execution import one_blas_thread
         from trecx.runs.source import Source
+        from trecx.workflows.estimate import estimate_cost
+        from trecx.workflows.rehearsal import cpu_seconds
 
         registry = Registry()
         path, overrides = path_and_overrides(words, registry)
         settings = Source(path).settings(registry, overrides)
         with console_report() as report, one_blas_thread():
-            task = prepare(Problem(settings, report))
+            began = cpu_seconds()
+            task = prepare(problem := Problem(settings, report))
             report.section("ESTIMATE")
-            for line in _estimate(task):
+            for line in _described(estimate_cost(problem, task, cpu_seconds() - began)):
                 report.say(line)
         count = len(report.warnings)
         print(f"\nThe input is valid{f', with {count} warning' + 's' * (count > 1) if count else ''}.")
 
 
-def _estimate(task: Task) -> list[str]:
-    from trecx.workflows.estimate import estimate_cost
-
-    lines = [f"setup: {_duration(time.process_time())} of CPU time, measured"]
-    if (propagator := getattr(task, "propagator", None)) and (evolution := getattr(task, "evolution", None)):
-        cost = estimate_cost(propagator, evolution.initial)
-        lines.append(f"propagation: about {_duration(cost.seconds)} for {cost.steps:.2g} steps; a spectrum adds to it")
+def _described(cost: Cost) -> list[str]:
+    about = "about" if cost.is_complete else "more than"
+    lines = [f"time: {about} {_duration(cost.seconds)} of CPU time in all", f"setup: {_duration(cost.setup)}"]
+    if cost.propagations:
+        runs = f" in {cost.propagations} runs" * (cost.propagations > 1)
+        lines.append(f"propagation: about {_duration(cost.propagation)} for {cost.steps:.2g} steps{runs}")
+    lines.append(f"results and pictures: {about} {_duration(cost.analysis)}")
+    if cost.propagations:
         lines.append(f"disk: about {_size(2 * cost.stored_bytes)} while finishing, then half of that")
     if sys.platform != "win32":
         import resource

@@ -76,6 +76,7 @@ class Escape:
         """The members of a team share the directions of k₁. Only the root reads records and reports."""
         times, staying = self.clock.times, self.exits[1].particle
         inside = np.setdiff1d(np.arange(staying.sector.shape[0]), self.exits[1].outside // staying.sector.shape[-1])
+        work = np.cumsum(1 + 3 * self.factors.any(1))  # a step in the field costs about four free ones
         for first in range(0, len(times) - 1, 2 * STEPS_AT_ONCE):
             span = slice(first, min(first + 2 * STEPS_AT_ONCE + 1, len(times)))
             data = member.broadcast(None if member.rank else records(times[span]))
@@ -88,7 +89,7 @@ class Escape:
             for branch in self._branches:
                 branch.advance(span, flat, negligible, member)
             if member.rank == 0:
-                progress(span.stop / len(times))
+                progress(work[span.stop - 1] / work[-1])
         member.sum(self.late_double)
         while self._branches:
             self._branches.pop().finish(member)

@@ -110,9 +110,13 @@ class PairSpectrum(OutputHook):
         ]
 
     def _escaped(self, member: Member, series: Series) -> list[Escape]:
-        escapes, progress = self._new_escapes(), self._problem.report.progress
+        escapes = self._new_escapes()
+
+        def progress(side: int, fraction: float) -> None:
+            self._problem.report.progress("spectrum", (side + fraction) / len(escapes))
+
         for side, escape in enumerate(escapes):
-            escape.run(partial(self._records, series, side), member, partial(progress, f"spectrum {side + 1}"))
+            escape.run(partial(self._records, series, side), member, partial(progress, side))
         return escapes
 
     def _cut(self) -> float:

@@ -45,6 +45,7 @@ class PhaseScan(Propagation):
                 row.where(),
             )
         super().__init__(problem)
+        self.propagations = row.phases * max(1, len(set(row.polar_angles)))
         if row.binding_energy is None and not self.evolution.initial.any():
             raise row.error("binding_energy", "is needed, since the initial state is zero")
         binding = row.binding_energy or -self.evolution.equation.energy
