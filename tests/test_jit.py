@@ -159,3 +159,9 @@ def test_a_temporary_folder_that_others_can_write_to_is_not_used(cache, tmp_path
     (shared := tmp_path / f"trecx-compiled-{os.getuid()}").mkdir()
     shared.chmod(0o777)
     assert list(jit._folders()) == [cache]
+
+
+def test_the_cache_is_never_in_the_working_directory(cache, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("XDG_CACHE_HOME", "")
+    assert {folder.is_absolute() for folder in jit._folders()} == {True}

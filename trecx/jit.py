@@ -100,7 +100,10 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
 
 def _folders() -> Iterator[Path]:
     """Where the cache may be, the best place first. What is loaded will run, so a temporary folder must be private."""
-    yield Path(config.CACHE_DIR, "trecx") if config.CACHE_DIR else Path(user_cache_dir("trecx", False), "compiled")
+    if config.CACHE_DIR:
+        yield Path(config.CACHE_DIR, "trecx")
+    elif (usual := Path(user_cache_dir("trecx", False), "compiled")).is_absolute():  # not so if XDG_CACHE_HOME is empty
+        yield usual
     with suppress(OSError):
         user = os.getuid() if hasattr(os, "getuid") else None  # on Windows each user has a temporary folder
         folder = Path(tempfile.gettempdir(), f"trecx-compiled-{user}")

@@ -56,7 +56,8 @@ class SampledPropagation:
         self.seconds, self.steps = cpu_seconds() - began, float(self._position.steps)
         # The number of each hook's records up to each of these times.
         self._times = [propagator.schedule.begin, self._position.time]
-        self._records = [np.ones(len(self._hooks)), 1 + sum(segment.records for segment in beginning)]
+        first = np.ones(len(self._hooks))
+        self._records: list[RealArray] = [first, sum((segment.records for segment in beginning), first)]
         self._true_step = self._position.step
         activities = propagator.stepper.equation.problem.activities
         self._driven = (
