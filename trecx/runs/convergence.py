@@ -40,9 +40,11 @@ class Refinement:
     cannot go that far. Level 0 is the input's own; each level up is finer, each level down cheaper.
 
     The error that is left after a level up is at most `remainder` times the change it brought: 1 if a level at least
-    halves the error. `note` is told to the user, for what the parameter does not cover.
+    halves the error. `note` is told to the user, for what the parameter does not cover. `cures` names the causes of an
+    `error estimate` that it reduces, besides that of its own name.
     """
 
     change: Callable[[Settings, int], tuple[str, Mapping[str, str]] | None]
     remainder: float = 1.0
     note: str = ""
+    cures: tuple[str, ...] = ()

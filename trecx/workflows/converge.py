@@ -1,7 +1,8 @@
 """Refines the numerical parameters until the error bars meet a tolerance, then looks for the cheapest input.
 
 A round runs the present levels, and each parameter one level finer. The result is that of a last run with all of them
-finer at once. Its error bar is Σ remainder·|change|, plus the amount by which the changes fail to add up.
+finer at once. Its error bar is Σ remainder·|change|, plus the amount by which the changes fail to add up. It also
+covers what that run estimates itself for causes that such changes do not show.
 """
 
 from __future__ import annotations
@@ -19,7 +20,17 @@ from trecx.core.errors import InputError, RunError, unknown
 from trecx.runs.convergence import Quantity
 from trecx.runs.pool import Pool
 from trecx.runs.result import Result
-from trecx.workflows.effects import Levels, Parameters, difference, quantities, relative
+from trecx.workflows.effects import (
+    NO_BAR,
+    Levels,
+    Parameters,
+    at_least,
+    difference,
+    own_estimates,
+    quantities,
+    relative,
+    unseen,
+)
 from trecx.workflows.reserving import named_files, reserve
 
 MOST_SAVING_ROUNDS = 3
@@ -76,19 +87,38 @@ class Study:
             finer = dict(zip(names, self._trials([levels | {name: levels[name] + 1} for name in names]), strict=True))
             latest = self._estimated(base, finer, None)
             self.rounds.append(latest)
-            shares = {
-                name: (1 + self.parameters.refinements[name].remainder)
-                * max(latest.effect(name, quantity) for quantity in self.judged)
-                for name in names
-                if not finer[name].failure
-            }
-            is_last = len(self.rounds) >= most_rounds or not shares
+            shares = {name: self._share(latest, name) for name in names if not finer[name].failure}
+            is_last = len(self.rounds) >= most_rounds or not any(shares.values())
+            # Where what no parameter reduces is above the tolerance, it is enough to get below that.
+            lasting = max(sum(self.lasting(base, name).values()) for name in self.judged)
+            is_last = is_last or (lasting > tolerance and sum(shares.values()) <= lasting)
             if is_last or sum(shares.values()) <= tolerance or self._worst(latest, base) <= tolerance:
                 latest = self.rounds[-1] = self._confirmed(latest)
                 if is_last or self._worst(latest, latest.best) <= tolerance or len(shares) < len(names):
                     return latest
             limit = min(tolerance / len(names), max(shares.values()))
             levels = levels | {name: levels[name] + 1 for name, share in shares.items() if share >= limit}
+
+    def unseen(self, trial: Trial, name: str) -> dict[str, float]:
+        """By cause, the errors of a quantity that the trial estimates, and that the changes may not show."""
+        found = unseen(own_estimates(trial.result, name), self.parameters.refinements)
+        return {cause: error for cause, error in found.items() if cause not in self.parameters.skipped}
+
+    def lasting(self, trial: Trial, name: str) -> dict[str, float]:
+        """Those of them that no parameter reduces, such as noise."""
+        cured = {cause for key, one in self.parameters.refinements.items() for cause in (key, *one.cures)}
+        return {cause: error for cause, error in self.unseen(trial, name).items() if cause not in cured}
+
+    def _share(self, latest: Round, parameter: str) -> float:
+        """What a parameter adds to the relative error of the round's base. A change within the noise does not count."""
+        refinement, shares = self.parameters.refinements[parameter], [0.0]
+        for name in self.judged:
+            effect, trials = latest.effect(parameter, name), (latest.base, latest.finer[parameter])
+            if effect > sum(own_estimates(trial.result, name).get("noise", 0) for trial in trials):
+                shares.append((1 + refinement.remainder) * effect)
+            if sum(self.lasting(latest.base, name).values()) < NO_BAR:
+                shares += [self.unseen(latest.base, name).get(cause, 0) for cause in (parameter, *refinement.cures)]
+        return max(shares)
 
     def cheapest(self, final: Round, tolerance: float) -> Trial | None:
         """Lowers levels for as long as the distance to the best run, plus its error bar, is within the tolerance."""
@@ -139,6 +169,7 @@ class Study:
                 changes = [difference(trial.quantities.get(name), reference) - start for trial in finer.values()]
                 parts = [factor * np.abs(change) for factor, change in zip(remainders, changes, strict=True)]
                 bar = np.sum(parts, 0) + (np.abs(start + sum(changes)) if best else 0)
+            bar = at_least(bar, self.unseen(best or base, name), reference)
             errors[name] = np.where(np.isnan(bar), np.inf, bar) + ROUNDING * np.abs(reference.values)
         return Round(base, finer, best or base, errors)
 

@@ -14,6 +14,7 @@ from trecx.runs.charts import Curves
 from trecx.runs.drawing import Style, draw, save
 from trecx.runs.files import write_text
 from trecx.workflows.converge import Round, Study, Trial
+from trecx.workflows.effects import NO_BAR
 from trecx.workflows.rewriting import rewritten
 from trecx.workflows.tables import aligned, as_csv
 
@@ -44,6 +45,8 @@ def write_report(study: Study, final: Round, cheapest: Trial | None, tolerance: 
             f"  relative error at most {worst:.1e}; it took {_seconds(cheapest):.1f} s, "
             f"the given input {_seconds(study.rounds[0].base):.1f} s"
         )
+    elif any(sum(study.lasting(final.best, name).values()) > tolerance for name in study.judged):
+        parts.append(f"The tolerance {tolerance:g} is NOT met, and finer parameters do not help: see the warnings.")
     else:
         parts.append(
             f"The tolerance {tolerance:g} is NOT met, and a large error bar is itself uncertain.\nAllow more --rounds "
@@ -88,6 +91,13 @@ def _remarks(study: Study, final: Round) -> list[str]:
         for name, trial in final.finer.items()
         if trial.failure
     ]
+    for name in study.judged:
+        if missed := study.unseen(final.best, name):
+            cause, total = max(missed, key=missed.__getitem__), sum(missed.values())
+            if total >= NO_BAR:
+                remarks.append(f"WARNING: no error bar can be given for {name}. The cause is: {cause}.")
+            elif total > final.error_of(final.best, name) / 2:
+                remarks.append(f"Note: the bar of {name} rests on the run's own estimate for: {cause}.")
     remarks += [f"WARNING of that run: {text}" for text in (final.best.result.warnings if final.best.result else [])]
     remarks += [f"Note: {note}" for note in study.parameters.notes]
     return [textwrap.fill(text, 110, subsequent_indent="  ") for text in remarks]

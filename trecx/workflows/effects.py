@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -18,12 +18,16 @@ from trecx.workflows.points import ScanAxis
 
 Levels = Mapping[str, int]
 
+SAFETY = 2  # a run's own estimate may be too small by this factor
+NOT_CONVERGING = 0.02  # above this estimate, two levels may agree although both are wrong
+NO_BAR = 0.5
+
 
 class Parameters:
     """Those that plugins know, less the `skipped`, and the user's `own`: each a list of ever finer values."""
 
     def __init__(self, settings: Settings, own: Sequence[ScanAxis] = (), skipped: Sequence[str] = ()) -> None:
-        self._settings = settings
+        self._settings, self.skipped = settings, skipped
         self.refinements = {axis.key: Refinement(partial(_along, axis)) for axis in own}
         if not settings.registry.names("refinement") and not own:
             raise InputError(f"no installed plugin knows what to refine{settings.registry.hint('refinement')}")
@@ -57,6 +61,24 @@ def quantities(result: Result) -> dict[str, Quantity]:
     providers = result._registry.all("quantity").values() if result.status == "completed" else ()
     found = {name: quantity for provide in providers for name, quantity in provide(result).items()}
     return found | {name: replace(one, judged=False) for name, one in list(found.items())[1:] if one.fallback}
+
+
+def own_estimates(result: Result | None, name: str) -> dict[str, float]:
+    """The relative errors of a quantity that the run has estimated itself, by cause, with a margin."""
+    entry = result.summary.get("errors", {}).get(name, {}) if result else {}
+    errors = entry.get("means", entry.get("causes", {}))
+    return {cause: SAFETY * (np.inf if error is None else error) for cause, error in errors.items()}
+
+
+def unseen(estimates: Mapping[str, float], refined: Collection[str]) -> dict[str, float]:
+    """Those that a comparison with one finer level of each `refined` parameter can miss."""
+    return {cause: e for cause, e in estimates.items() if cause not in refined or e > SAFETY * NOT_CONVERGING}
+
+
+def at_least(bar: RealArray, errors: Mapping[str, float], quantity: Quantity) -> RealArray:
+    """A bar that covers these relative errors too. Infinite if they are too large to mean anything."""
+    least = sum(errors.values())
+    return np.maximum(bar, least * np.abs(quantity.values) if least < NO_BAR else np.inf)
 
 
 def difference(other: Quantity | None, reference: Quantity) -> RealArray:

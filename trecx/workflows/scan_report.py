@@ -18,7 +18,7 @@ from trecx.runs.charts import Curves
 from trecx.runs.comparison import short_name, short_value
 from trecx.runs.drawing import Style
 from trecx.runs.result import Result
-from trecx.workflows.effects import difference, quantities, relative
+from trecx.workflows.effects import at_least, difference, own_estimates, quantities, relative, unseen
 from trecx.workflows.points import ScanAxis, full_key
 from trecx.workflows.scan import Point, Scan
 
@@ -56,7 +56,8 @@ class ScanTable:
         shares = dict.fromkeys(finer, 0.0)
         for name, quantity in own.items():
             bars = {p: (1 + point.finer[p][1]) * np.abs(difference(finer[p].get(name), quantity)) for p in finer}
-            bar = np.sum(list(bars.values()), 0)
+            missed = unseen(own_estimates(result, name), finer)
+            bar = at_least(np.sum(list(bars.values()), 0), missed, quantity)
             if np.ndim(quantity.values) == 0:
                 self.labels[name], numbers[name] = quantity.label, float(np.asarray(quantity.values))
                 numbers |= {f"{name} error": float(bar)} if finer else {}
@@ -64,6 +65,7 @@ class ScanTable:
                 numbers[f"{name} relative error"] = relative(bar, quantity)
             if name == next(iter(own)):
                 shares = {parameter: relative(one, quantity) for parameter, one in bars.items()}
+                shares |= {cause: max(error, shares.get(cause, 0)) for cause, error in missed.items() if finer}
         if shares:
             numbers["largest error from"] = max(shares, key=shares.__getitem__)
         for name, value in result.summary.items() if result.status == "completed" else ():

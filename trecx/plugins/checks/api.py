@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from trecx.core import Evolution
 
     from .box import rims_of
-    from .estimates import Estimate, Outcome, Reported, guarded, report_errors
+    from .estimates import Estimate, Outcome, Reported, applied_once, guarded, report_errors
     from .watch import Check, Watched
 else:
     __getattr__ = on_first_use(__name__)
@@ -23,6 +23,7 @@ __all__ = [
     "Outcome",
     "Reported",
     "Watched",
+    "applied_once",
     "guarded",
     "report_errors",
     "rims_of",

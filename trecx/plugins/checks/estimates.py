@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trecx.core import Array, ComplexArray, Evolution, InputError, Problem, RealArray
+from trecx.core import Array, ComplexArray, Evolution, FlatOperator, InputError, OperatorTree, Problem, RealArray
 from trecx.runs import RunDirectory
 
 WARN_ABOVE = 0.02
@@ -110,6 +110,13 @@ class Outcome:
         self.reported, self.cross_checks, self._shared = [], [], {}
 
 
+def applied_once(operator: OperatorTree, vector: ComplexArray, time: float = 0.0) -> ComplexArray:
+    """`operator(vector, time)`, without the preparation that pays only for many products."""
+    image = np.zeros(operator.size, complex)
+    FlatOperator(operator).apply(operator.weights(time), np.asarray(vector, complex), image)
+    return image
+
+
 def guarded(estimate: Callable[..., Estimate | None], *arguments: Any) -> Estimate | None:
     """An estimate that cannot be made for this operator or basis is left out, and must not cost the result."""
     try:
@@ -138,10 +145,10 @@ def report_errors(
             "total": float(total[worst]) if known else None,
             "causes": causes,
             "not_estimated": [cause for cause in errors if cause not in known],
-        } | ({"worst_range": ends[worst].tolist()} if quantity.place else {})
+        }
         if quantity.place:
-            shares = quantity.shares / (quantity.shares.sum() or 1)
-            entries[quantity.name]["means"] = {one: float(np.sum(shares * estimates[one].errors)) for one in known}
+            means = {cause: _mean(estimates[cause], quantity) for cause in known}
+            entries[quantity.name] |= {"worst_range": ends[worst].tolist(), "means": means}
         largest = max(causes.values(), default=0.0)
         for cause, error in causes.items() if total[worst] > WARN_ABOVE else ():
             if error == largest or error > max(WARN_ABOVE, MINOR_SHARE * min(largest, 1)):
@@ -152,9 +159,15 @@ def report_errors(
     directory.summary["errors"] = entries
     _say(directory, entries)
     for cause, listed in complaints.items():
-        subjects = ", and ".join(text[0].lower() + text[1:] if n else text for n, (text, _) in enumerate(listed))
+        first, *others = (text for text, _ in listed[:1] + listed[1:][-1:])
+        subjects = first + "".join(f", and {text[0].lower()}{text[1:]}" for text in others)
         directory.report.warn(f"error {cause}", f"{subjects}, because {listed[-1][1].fault}. {listed[-1][1].cure}")
     return {name: entry["total"] or 0.0 for name, entry in entries.items()}
+
+
+def _mean(estimate: Estimate, quantity: Reported) -> float:
+    """∫|error| over the integral of a curve."""
+    return float(np.sum(estimate.errors * quantity.shares) / (quantity.shares.sum() or 1))
 
 
 def _by(error: float) -> str:
@@ -164,8 +177,11 @@ def _by(error: float) -> str:
 def _say(directory: RunDirectory, entries: Mapping[str, Mapping[str, Any]]) -> None:
     if entries:
         directory.report.section("ESTIMATED RELATIVE ERRORS")
+    lines = defaultdict[str, list[str]](list)
     for name, entry in entries.items():
         ranked = sorted(entry["causes"].items(), key=lambda item: -item[1])[:3]
-        parts = [f"{entry['total']:.1e}, mostly " + ", ".join(f"{c} {e:.1e}" for c, e in ranked)] if ranked else []
+        parts = [f"{entry['total']:.1e} (" + ", ".join(f"{c} {e:.0e}" for c, e in ranked) + ")"] if ranked else []
         parts += [f"not estimated: {', '.join(entry['not_estimated'])}"] * bool(entry["not_estimated"])
-        directory.report.say(f"{name:<13} {'; '.join(parts)}")
+        lines["; ".join(parts)].append(name)
+    for text, names in lines.items():
+        directory.report.say(f"{', '.join(names):<10} {text}")

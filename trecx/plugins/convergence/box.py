@@ -85,7 +85,7 @@ def refinement(settings: Settings) -> Refinement | None:
             "The potential is cut off. That counts as part of the model, and no error bar includes it. To test it, "
             "make the radius a macro and give that to 'trecx converge --refine'."
         )
-    return Refinement(_box, BOX_REMAINDER, note) if edges(settings) else None
+    return Refinement(_box, BOX_REMAINDER, note, ("potential tail",)) if edges(settings) else None
 
 
 def _added_elements(edge: Edge, level: int, size: float) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.plugins.checks.api import Estimate, Outcome, Reported
+from trecx.plugins.checks.api import Estimate, Outcome, Reported, applied_once
 from trecx.plugins.cut_energy import CutEnergy
 from trecx.plugins.laser.api import emission_of
 
@@ -24,7 +24,7 @@ def bias(outcome: Outcome, quantity: Reported) -> Estimate | None:
     if not quantity.is_emission or problem.eigensolver(problem.hamiltonian()).largest_block > LARGEST_BLOCK:
         return Estimate()
     model, kept = outcome.shared(emission_of), equation.vector()
-    kept[:] = source = problem.interaction()(outcome.evolution.initial, model.peak_time)
+    kept[:] = source = applied_once(problem.interaction(), outcome.evolution.initial, model.peak_time)
     equation.projector(kept)
     resolvent = problem.eigensolver(problem.hamiltonian()).resolvent
     shift = resolvent(sp.csr_array(source.conj()[None]), np.array([equation.energy - 1e-3]), source - kept).item()

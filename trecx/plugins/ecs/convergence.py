@@ -62,7 +62,7 @@ def _layers(settings: Settings) -> list[Edge]:
 
 def absorber(settings: Settings) -> Refinement | None:
     """What lies beyond the box: infinite elements, or a scaled layer that ends at a wall."""
-    return Refinement(_absorber) if _tails(settings) or _layers(settings) else None
+    return Refinement(_absorber, cures=("Rydberg states",)) if _tails(settings) or _layers(settings) else None
 
 
 def _absorber(settings: Settings, level: int) -> Change:

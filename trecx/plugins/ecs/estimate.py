@@ -11,6 +11,7 @@ from trecx.plugins.ecs.convergence import absorber
 from trecx.plugins.laser.api import emission_of
 
 GOOD_ANGLE = 0.6
+FADING = 0.5  # per duration of the emission; that fits the autocorrelation of a Gaussian pulse
 MOST_FUNCTIONS = 64  # with more, the larger angle alone makes the better absorber
 
 
@@ -25,14 +26,13 @@ def reflection(outcome: Outcome, quantity: Reported) -> Estimate | None:
     is_large = any(one.order > MOST_FUNCTIONS for one in pieces(settings) if not one.is_finite)
     if not is_large and (refinement := absorber(settings)) and (finer := refinement.change(settings, 1)):
         better |= finer[1]
-    if not (deviation := outcome.shared(Response).deviation(better, quantity)):
+    sees_all = bool(quantity.place) and quantity.counts_echoes
+    fading = 0.0 if sees_all else FADING / outcome.shared(emission_of).duration
+    if not (deviation := outcome.shared(Response).deviation(better, quantity, fading)):
         return Estimate()
-    round_trip = 2 * rows[0].upper / np.sqrt(2 * quantity.energies + 2 / rows[0].upper)
-    errors = np.abs(deviation.rate) * np.exp(-((round_trip / outcome.shared(emission_of).duration) ** 2) / 8)
+    errors = 1.2 * np.abs(deviation.rate)
     if not quantity.place:  # the echo's phase turns with the energy, so much of it cancels
-        errors *= min(1, 1.5 * abs(deviation.rate.mean()) / (errors.mean() or 1))
-    elif quantity.counts_echoes:  # the surface sees the reflected wave on its way in, and again on its way out
-        errors = 1.2 * np.abs(deviation.rate)
+        errors *= 0.1 + abs(deviation.rate.mean()) / (errors.mean() or 1)
     energy = quantity.energies[(np.minimum(errors, 1) * quantity.shares**0.25).argmax()]
     decay = max(0.2, float(np.sqrt(2 * energy)))
     return Estimate(

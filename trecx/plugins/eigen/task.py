@@ -6,6 +6,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Operators, Problem, Settings, Task, located, split_name, split_top_level
 from trecx.plugins.eigen import Eigen
+from trecx.plugins.eigen.estimates import estimate_errors
 from trecx.plugins.eigen.states import normalised, write_elements
 from trecx.plugins.propagation.api import listed_operators
 from trecx.runs import RunDirectory
@@ -54,6 +55,7 @@ class Eigenvalues(Task):
             report.warn("no eigenvalues", f"No eigenvalue lies in {self._row.select}. Widen the selection.")
             return
         directory.summary["lowest_eigenvalue"] = float(values[0].real)
+        estimate_errors(self._problem, directory, values, self._row.select.startswith(("SmallReal", "All")))
         states = normalised(self._problem, pairs) if self._row.vectors or self._operators else np.zeros(0, complex)
         if self._row.vectors:
             directory.store("eigen/vectors", states)

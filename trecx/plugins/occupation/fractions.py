@@ -14,7 +14,7 @@ from trecx.plugins.occupation.threshold import Levels, beyond_the_basis, is_held
 from trecx.runs import Quantity, Result, RunDirectory
 
 LARGEST_BLOCK = 1_200
-QUANTILES = 24
+QUANTILES = 12
 HIGHEST_LEVEL = 0.1  # the continuum is needed only near the threshold
 
 

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trecx.core import Array, ComplexArray, Evolution, InputError, Problem, RealArray
+from trecx.plugins.checks.api import applied_once
 from trecx.plugins.laser.api import Emission
 
 LARGEST_IMAGINARY_SHARE = 0.05
@@ -42,7 +43,7 @@ def _has_coulomb_tail(problem: Problem) -> bool:
         return False
     last = np.zeros(problem.size, complex)
     last[problem.sector.size - 1] = 1
-    return bool(-0.3 < sum(sign * (last @ operator(last)).real for operator, sign in terms) < -1e-4)
+    return bool(-0.3 < sum(sign * (last @ applied_once(operator, last)).real for operator, sign in terms) < -1e-4)
 
 
 def _bound_shares(energies: ComplexArray, has_tail: bool) -> tuple[RealArray, RealArray]:

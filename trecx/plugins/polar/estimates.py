@@ -81,8 +81,8 @@ def _at_the_atom(outcome: Outcome, densities: RealArray, freed: float) -> float:
     model, sector = outcome.shared(emission_of), outcome.problem.sector
     momentum = math.sqrt(2 * model.binding)
     exit_ = 2 * model.binding / (model.omega * (model.peak + math.hypot(model.peak, momentum)))
-    radii = outcome.problem.operator("<1><1><Q>")(np.ones(outcome.problem.size))[: sector.size].real
-    is_near = radii.reshape(sector.shape).max(1) < CORE / momentum + min(exit_, CORE / momentum)
+    basis = max(sector.bases(sector.floor_axes[0])[0], key=lambda basis: basis.size)
+    is_near = basis.matrix(lambda z: z).diagonal().real < CORE / momentum + min(exit_, CORE / momentum)
     highest, below = densities[..., is_near].sum(-1).max(0)
     gained = highest - densities[0, 0, is_near].sum()
     share = gained * min(1, highest / (below or 1)) / max(freed, 1e-14)

@@ -18,7 +18,9 @@ FASTEST_ELECTRON = 30.0
 
 def check(evolution: Evolution) -> Check:
     """Warns at once of a term that creates probability, and at the end of norm that the steps have lost."""
-    if term := gaining_term(evolution):
+    with evolution.problem.report.stage("error estimates"):
+        term = gaining_term(evolution)
+    if term:
         evolution.problem.shared(Outcome).has_probabilities = False
         evolution.problem.report.warn(
             "not Hermitian",

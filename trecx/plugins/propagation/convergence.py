@@ -5,6 +5,7 @@ from __future__ import annotations
 from trecx.core import Settings
 from trecx.plugins.convergence.api import Change
 from trecx.plugins.propagation import TimePropagation
+from trecx.plugins.propagation.numerics import accuracy_of
 from trecx.plugins.propagation.task import Propagation
 from trecx.runs import Quantity, Refinement, Result
 
@@ -39,7 +40,7 @@ def step(settings: Settings) -> Refinement | None:
 def _step(settings: Settings, level: int) -> Change:
     if fixed := fixed_step(settings):
         return time_setting("fixStep", fixed * 0.7**level, level)
-    accuracy = settings.get(TimePropagation).accuracy / 30**level
+    accuracy = accuracy_of(settings) / 30**level
     return time_setting("accuracy", max(accuracy, 1e-14), level) if 1e-14 / 29 < accuracy <= 1e-3 or not level else None
 
 

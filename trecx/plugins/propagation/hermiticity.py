@@ -7,15 +7,15 @@ import re
 import numpy as np
 
 from trecx.core import Evolution, InputError, IntArray, Operators, OperatorTree, Problem
+from trecx.plugins.checks.api import applied_once
 
 ROUNDING = 1e-9
-_TIMES = (0.31, 0.47, 0.58)  # of the propagation; a prefactor hardly vanishes at all of them
 
 
 def gaining_term(evolution: Evolution) -> str | None:
     """The first term that can create probability, with the item that it stands in. None if the whole cannot."""
     problem, schedule = evolution.problem, evolution.schedule
-    times = [schedule.begin + share * (schedule.end - schedule.begin) for share in _TIMES]
+    times = [schedule.begin + 0.47 * (schedule.end - schedule.begin)]  # odd times, at which no prefactor vanishes
     times += [(one.begin + one.end) / 2 + 0.7 / one.frequency for one in problem.activities[:3] if one.frequency]
     slots = _unscaled_slots(problem)
     if not any(_gains(evolution.equation.hamiltonian, time, slots) for time in times):
@@ -33,7 +33,7 @@ def _unscaled_slots(problem: Problem) -> IntArray:
     space = problem.discretization
     ones = np.zeros(problem.size, complex)
     ones[space.slots()] = 1
-    inside, whole = (space.overlap_operator(unscaled)(ones) for unscaled in (True, False))
+    inside, whole = (applied_once(space.overlap_operator(unscaled), ones) for unscaled in (True, False))
     return np.intersect1d(space.slots(), np.flatnonzero(np.abs(inside - whole) < 1e-10))
 
 
@@ -41,7 +41,7 @@ def _gains(operator: OperatorTree, time: float, slots: IntArray) -> bool:
     """An absorbing term has K = (H − H†)/2i ≤ 0, which needs K_ii ≤ 0 and |K_ij|² ≤ K_ii K_jj."""
     operator, probe = operator if operator.linear else operator.only(linear=True), np.zeros(operator.size, complex)
     probe[slots] = np.exp(2j * np.pi * np.random.default_rng(0).random(len(slots)))
-    image = operator(probe, time)[slots]
+    image = applied_once(operator, probe, time)[slots]
     if abs(np.vdot(probe[slots], image).imag) <= 1e-12 * np.linalg.norm(image):
         return False
     try:

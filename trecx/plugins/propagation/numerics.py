@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Projection, Schedule, located
+from trecx.core import ComplexArray, Equation, InputError, ODEstep, Problem, Projection, Schedule, Settings, located
 from trecx.plugins.propagation import TimePropagation
 
 MAX_PRINT_TIMES = 1_000_000
@@ -47,14 +47,18 @@ def read_schedule(problem: Problem) -> Schedule:
     if fixed and fixed > 1.001 * (end - begin):
         raise row.error("fix_step", f"is longer than the whole propagation, {end - begin:g}; make it smaller")
     problem.settings.record_default(TimePropagation, begin=begin, end=end, print=interval)
-    # The original's default is meant for explicit steps, of which it takes ten times as many.
-    accuracy = AUTOMATIC_ACCURACY if _is_automatic(problem) and not row.given("accuracy") else row.accuracy
-    return Schedule(begin, end, interval, accuracy, fixed)
+    return Schedule(begin, end, interval, accuracy_of(problem.settings), fixed)
 
 
-def _is_automatic(problem: Problem) -> bool:
-    row = problem.settings.get(TimePropagation)
-    return row.auto or not (row.fix_step or row.method or problem.settings.gives("TimePropagation", "cutEnergy"))
+def accuracy_of(settings: Settings) -> float:
+    """The one in force. The original's default is meant for explicit steps, of which it takes ten times as many."""
+    row = settings.get(TimePropagation)
+    return AUTOMATIC_ACCURACY if _is_automatic(settings) and not row.given("accuracy") else row.accuracy
+
+
+def _is_automatic(settings: Settings) -> bool:
+    row = settings.get(TimePropagation)
+    return row.auto or not (row.fix_step or row.method or settings.gives("TimePropagation", "cutEnergy"))
 
 
 def _projector(problem: Problem, automatic: bool) -> Callable[[ComplexArray], None] | None:
@@ -84,7 +88,7 @@ def choose_stepper(equation: Equation, schedule: Schedule) -> ODEstep:
     control = (
         f"fixStep={row.fix_step:g}" if schedule.fixed_step else f"step controlled to accuracy={schedule.accuracy:g}"
     )
-    if _is_automatic(problem):
+    if _is_automatic(problem.settings):
         if (offer := _cheapest(equation, schedule)) is None:
             raise InputError("no installed stepper can be chosen automatically; name one as TimePropagation:method")
         problem.report.say(f"Chosen by the program: {offer[1]}, {control}")

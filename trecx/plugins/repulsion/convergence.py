@@ -6,7 +6,7 @@ from trecx.core import Settings
 from trecx.plugins.convergence.api import Change
 from trecx.runs import Refinement
 
-_MULTIPOLES = "Operator:multipoleOrder"
+_SPELLINGS = ("Operator:multipoleOrder", "OperatorFloorEE:lambdaMax")
 
 
 def multipoles(settings: Settings) -> Refinement | None:
@@ -15,5 +15,7 @@ def multipoles(settings: Settings) -> Refinement | None:
 
 
 def _multipoles(settings: Settings, level: int) -> Change:
-    order = int(settings.number(settings.as_text().get(f"{_MULTIPOLES}[1]", "4"))) + level * (2 if level > 0 else 1)
-    return (str(order), {_MULTIPOLES: str(order)} if level else {}) if order >= 0 else None
+    texts = settings.as_text()
+    given = [item for item in _SPELLINGS if f"{item}[1]" in texts] or _SPELLINGS[:1]
+    order = int(settings.number(texts.get(f"{given[0]}[1]", "4"))) + level * (2 if level > 0 else 1)
+    return (str(order), dict.fromkeys(given, str(order)) if level else {}) if order >= 0 else None
