@@ -1,13 +1,15 @@
 """Divides what is near the threshold into bound and free.
 
 A basis holds few Rydberg states. In place of the others it has eigenstates with complex energies E − iΓ/2, which run
-on into the continuum. They are a quadrature of the true distribution over the energy: once the decay exp(−Γt) since
-the excitation is undone, a population counts as bound with the part of its cell of energies that lies below zero.
-A pulse that is long against 1/Γ is not resolved by them. Its own spectrum then divides what they took.
+on into the continuum. They are a quadrature of the true distribution over the energy. If they were excited the time
+t ± σ ago, their populations have changed by exp(−Γt + Γ²σ²/2). With that undone, each counts as bound with the part of
+its cell of energies that lies below zero. They do not resolve a pulse that is long against 1/Γ, and its own spectrum
+then divides what they took.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,8 +20,10 @@ from trecx.plugins.checks.api import applied_once
 from trecx.plugins.laser.api import Emission
 
 LARGEST_IMAGINARY_SHARE = 0.05
-LONGEST_PULSE = 1.0  # Γ times the duration of the emission, up to which a state's decay can be undone
-MOST_DECAY = 18.0  # Γ times the time since then
+# Γσ up to which a decay is undone, for many photons and for one. For one, the pulse's spectrum is the better guide.
+LONGEST_PULSE = (2.5, 1.0)
+DELAY_PER_QUIVER = 4.0  # a strong field holds an electron back; fitted to runs with far-reaching absorbers
+MOST_DECAY = 18.0  # Γt
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ def _bound_shares(energies: ComplexArray, has_tail: bool) -> tuple[RealArray, Re
     shares = np.concatenate([[energies[0].real < 0], shares, [0]])
     tilt = np.abs(np.cos(np.angle(np.gradient(energies))))
     tilt[np.abs(energies.imag) < -0.02 * energies.real] = 1
-    return shares * tilt, 0.3 * shares * (1 - shares) + 0.3 * shares * (1 - tilt)
+    return shares * tilt, 0.15 * shares * (2 - shares - tilt)
 
 
 def beyond_the_basis(
@@ -70,15 +74,17 @@ def beyond_the_basis(
     )
     rates = -2 * energies.imag * (np.abs(energies - initial) > 1e-9) * (energies.imag < -1e-11)
     rates *= any(axis.contour for axis in evolution.problem.sector.axes)  # an absorbing potential is meant to absorb
-    is_lost = (shares > 0) & ((rates * model.duration > LONGEST_PULSE) | (rates * since > MOST_DECAY))
+    spread = rates * math.hypot(model.duration, DELAY_PER_QUIVER * model.peak / model.omega)
+    is_simple = bool(model.photons < 1.5)
+    is_lost = (shares > 0) & ((spread > LONGEST_PULSE[is_simple]) | (rates * since > MOST_DECAY))
     edge = energies.real[is_lost].min(initial=0)
     shares, unsure = (one * (energies.real < edge if edge else 1) for one in (shares, unsure))
-    restored = populations * np.exp(np.minimum(rates * since, MOST_DECAY))
+    restored = populations * np.exp(np.minimum(rates * since, MOST_DECAY) - spread**2 / 2)
     further = float((restored * shares - populations * is_held(energies)).sum())
-    doubt = float(restored @ (unsure + 0.3 * shares * rates * model.duration))
+    doubt = float(restored @ (unsure + 0.7 * shares * spread**2))
     if edge:
         below, free = model.above(np.array([edge, 0.0]))
         share, rest = 1 - free / below, rest - further
         further += share * rest
-        doubt += abs(share * (1 - share) * rest) * (0.03 if model.photons < 1.5 else 0.5)
+        doubt += abs(share * (1 - share) * rest) * (0.03 if is_simple else 1.0)
     return further, doubt
