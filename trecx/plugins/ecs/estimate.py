@@ -11,7 +11,7 @@ from trecx.plugins.ecs.convergence import absorber
 from trecx.plugins.laser.api import emission_of
 
 GOOD_ANGLE = 0.6
-FADING = 0.5  # per duration of the emission; that fits the autocorrelation of a Gaussian pulse
+FADING = 0.4  # per duration of the emission; that fits the autocorrelation of a Gaussian pulse
 MOST_FUNCTIONS = 64  # with more, the larger angle alone makes the better absorber
 
 
