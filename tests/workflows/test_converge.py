@@ -147,3 +147,31 @@ def test_rewriting_keeps_the_meaning_and_the_untouched_lines():
     text = rewritten(given)
     assert settings(text).as_text() == given.as_text()
     assert {"# A comment", "#define BOX 20", "Eigen: select=SmallReal[2]"} <= set(text.splitlines())
+
+
+HYDROGEN = """
+Axis: name,order,nElem,lower end,upper end,functions
+ Phi,1
+ Eta,2
+ Rn,14,2,0,14,polynomial
+ Rn,16,,14,Infty,polExp[0.7]
+Absorption: axis=Rn, theta=0.3, upper=14
+Operator: hamiltonian=0.5<<Laplacian>>-<<Coulomb>>, interaction=iLaserAz[t]<<D/DZ>>
+Laser: shape=cos2, I(W/cm2)=1e11, FWHM=2 OptCyc, ePhoton=1
+"""
+
+
+@pytest.mark.filterwarnings("ignore:The ionised fraction")
+@pytest.mark.parametrize(("flag", "cause"), [("-Laser:I(W/cm2)=1", "noise"), ("-TimePropagation:begin=0", "pulse cut")])
+def test_what_no_parameter_reduces_is_not_refined_and_has_no_bar(converge, flag, cause):
+    output, found = converge(HYDROGEN, flag, "--skip", "box", "--skip", "partial waves", code=1)
+    assert found["yield"][1] == np.inf
+    assert f"no error bar can be given for yield. The cause is: {cause}." in " ".join(output.split())
+    assert "Round 2" not in output
+    assert "1e-07" in output  # the accuracy of an automatic step, not the item's default
+
+
+def test_either_spelling_of_the_highest_multipole_is_refined():
+    given = settings("Operator: hamiltonian=[[eeInt6DHelium]]\nOperatorFloorEE: lambdaMax=0")
+    refinement = given.registry.get("refinement", "multipoles")(given)
+    assert refinement.change(given, 1) == ("2", {"OperatorFloorEE:lambdaMax": "2"})
