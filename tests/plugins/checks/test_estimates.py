@@ -69,7 +69,8 @@ def worst_range(directory, reference, width):
     energy, exact = Result(reference)["spectrum/k"] ** 2 / 2, Result(reference)["spectrum/dPdE"]
     lowers = np.linspace(0, energy[-1] - width, 50)[:, None]
     ranges = ((energy > lowers) & (energy < lowers + width)) * np.gradient(energy)
-    return (ranges @ np.abs(Result(directory)["spectrum/dPdE"] - exact) / (ranges @ exact)).max()
+    found = Result(directory)["spectrum/dPdE"]
+    return (ranges @ np.abs(found - exact) / (ranges @ found)).max()
 
 
 @pytest.fixture(scope="module")
