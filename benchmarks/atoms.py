@@ -1,6 +1,6 @@
 """How often the automatic numerics of `Atom` meet their tolerance, and what they cost against the cheapest input.
 
-    python benchmarks/atoms.py --seed 2 --draws 63 --cheapest 12
+    python benchmarks/atoms.py --seed 2 --draws 63 --cheapest 9
 
 Each experiment is drawn at random, run as a user would, and compared with a run of a fifth of the tolerance. Results
 are kept in --cache, so an interrupted call goes on. Times are CPU times without imports and pictures.
@@ -13,6 +13,7 @@ import math
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -75,6 +76,7 @@ def run(text, overrides):
             "seconds": time.process_time() - start,
             "work": float(np.prod(result["basis/shape"]) * result.summary["steps"]),
             "finer": result.settings.overrides.get("Atom:finer", ""),
+            "core": result.settings.overrides.get("Atom:core", "auto"),
             "k": result["spectrum/k"].tolist(),
             "dPdE": result["spectrum/dPdE"].tolist(),
             **{key: result.summary[key] for key in ("yield", "warnings", "errors")},
@@ -108,17 +110,17 @@ CHEAPER = (
 )
 
 
-def cheapest(text, reference):
+def cheapest(text, first, reference):
     """Lowers each parameter in turn until the true error exceeds the tolerance, which no user could know."""
-    settings = Settings(text, REGISTRY)
-    numerics, first = choose_numerics(settings, species_of(settings)), run(text, {})
+    settings = Settings(text, REGISTRY, {"Atom:finer": first["finer"]})
+    numerics = choose_numerics(settings, species_of(settings))
     best, open_ = first, list(CHEAPER)
     while open_:
         for lower in list(open_):
             try:
                 trial = lower(numerics)
                 items = {key: value for key, value in trial.items().items() if "Constraint" not in key} if trial else {}
-                found = run(text, items | {"Atom:maxAttempts": "1"}) if trial else None
+                found = run(text, items | {"Atom:maxAttempts": "1", "Atom:core": first["core"]}) if trial else None
             except (InputError, RunError):
                 found = None
             if found and error(found, reference) <= TOLERANCE:
@@ -139,16 +141,18 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--draws", type=int, default=63)
-    parser.add_argument("--seconds", type=float, default=5, help="the most that a draw may be expected to cost")
+    parser.add_argument("--seconds", type=float, default=4, help="the most that a draw may be expected to cost")
     parser.add_argument("--cheapest", type=int, default=0, help="search the cheapest input for so many draws")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "trecx-atoms")
     options = parser.parse_args()
     options.cache.mkdir(parents=True, exist_ok=True)
     run("Atom: name=Ne\nLaser: shape=cos2, I(W/cm2)=1e12, FWHM=2 OptCyc, lambda(nm)=30\n", {})  # loads the code
-    rows, ratios = [], []
+    rows, sample = [], []
     for number, text in enumerate(draws(options.seed, options.draws, options.seconds)):
-        reference = cached(options.cache, "reference", text, lambda text=text: run(text, REFERENCE))
-        found = cached(options.cache, "automatic", text, lambda text=text: run(text, {}))
+        found = cached(options.cache, "automatic", text, partial(run, text, {}))
+        reference = cached(
+            options.cache, "reference", text, partial(run, text, REFERENCE | {"Atom:core": found["core"]})
+        )
         expected, true = expected_cost(Settings(text, REGISTRY)).seconds, error(found, reference)
         rows.append((true, bool(found["warnings"]), bool(found["finer"]), found["seconds"] / expected))
         print(
@@ -158,13 +162,17 @@ def main():
             flush=True,
         )
         if number < options.cheapest:
-            ratios.append(cached(options.cache, "cheapest", text, lambda t=text, r=reference: cheapest(t, r)))
+            sample.append((text, found, reference))
     errors, warned, repeated, costs = np.array(rows).T
     met = errors <= TOLERANCE
     print(f"{met.sum()} of {len(rows)} are within {TOLERANCE:.0%}, and {warned[met].sum():.0f} of these warn")
     print(f"Of the other {(~met).sum()}, {warned[~met].sum():.0f} warn. {repeated.sum():.0f} were started again")
     print(f"Error: median {np.median(errors):.2%}, largest {errors.max():.2%}")
-    print("Time over the expected: {:.2g} to {:.2g}, median {:.2g}".format(*np.percentile(costs, [0, 100, 50])))
+    print(
+        "Time over the expected: {:.2g} to {:.2g}, median {:.2g}".format(*np.percentile(costs, [0, 100, 50])),
+        flush=True,
+    )
+    ratios = [cached(options.cache, "cheapest", one[0], partial(cheapest, *one)) for one in sample]
     for key in ("seconds", "work") if ratios else ():
         values = [one[key] for one in ratios]
         print(f"Cost over the cheapest, in {key}: median {np.median(values):.2f}, largest {max(values):.2f}")

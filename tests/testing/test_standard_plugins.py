@@ -72,6 +72,7 @@ SHORTHAND_AXES = {
     "": ANGLES + " Rn,2,5,0,8\n\n" + PULSE,
 }
 CONSTRAINTS = {"M=0": ("M=0", PAIR), "Lshape": ("Lshape[1;1]", PAIR), "L-M": ("L-M[2;1]", POLAR)}
+CONSTRAINTS["mirror"] = ("mirror[z]", POLAR + "Initial: state=2p+1\n")
 OUTPUTS = {
     "checks": "",
     "laser": "",
@@ -81,6 +82,7 @@ OUTPUTS = {
     "occupations": "Occupation: states=0:2\n",
     "spectrum": "Spectrum: radialPoints=10, iSurff=true\n",
     "wave function": "Output: wavefunction=true\n",
+    "filled levels": "Shell: filled=2s\n",
     "L-M edge": "BasisConstraint: kind=L-M[2;1]\n",
 }
 SPECTRA = {
@@ -167,7 +169,8 @@ def test_shorthand(entry):
     name, _, axes = entry.partition(" ")
     prefactor = "i" if name.startswith(("D/D", "Coriolis")) else ""
     argument = ":Rg=4" if name == "MixedGaugeDipole" else ""
-    testing.check_operator(f"{prefactor}<<{name}{argument}>>", SHORTHAND_AXES[axes])
+    atom = "Atom: name=Ne\n" * (name == "Atom")
+    testing.check_operator(f"{prefactor}<<{name}{argument}>>", SHORTHAND_AXES[axes] + atom)
 
 
 @pytest.mark.parametrize("name", CONSTRAINTS)
@@ -176,7 +179,8 @@ def test_constraint(name):
     testing.check_constraint(name, f"{axes}BasisConstraint: kind\n {kind}\n")
 
 
-@pytest.mark.parametrize("name", standard("stepper"))
+# frozenCore needs an atom with filled levels, as in tests/plugins/atoms.
+@pytest.mark.parametrize("name", [name for name in standard("stepper") if name != "frozenCore"])
 def test_stepper(name):
     testing.check_stepper(name)
 

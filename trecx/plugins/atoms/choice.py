@@ -107,7 +107,7 @@ def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, f
     sweep = 2.3 if settings.gives("Dipole") else 1.3  # harmonics need the whole way out and back
     radius = max(state.radius, r[rest > 3e-5].max(initial=0) + 1, sweep * scales.quiver + 12 / charge**0.5)
     omega = scales.potential / scales.quiver if scales.quiver else 1.0
-    while remaining_error(scales.quiver, omega, radius, charge) > 0.45 * USUAL_TOLERANCE * (1 + scales.quiver / 40):
+    while remaining_error(scales.quiver, omega, radius, charge) > 0.42 * USUAL_TOLERANCE * (1 + scales.quiver / 150):
         radius *= 1.03
     radius = max(radius * 1.35 ** max(finer, -0.5), state.radius)
     return surface if surface > 0.9 * radius else math.ceil(radius)

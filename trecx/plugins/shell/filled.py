@@ -24,6 +24,7 @@ from trecx.runs import RunDirectory
 
 OUTSIDE_THE_CORE = 1e-2  # of a filled orbital's probability
 NOTICEABLE_SHARE = 1e-2  # of what has left the initial state
+NOTICEABLE_POPULATION = 1e-4
 
 
 def filled_states(problem: Problem) -> list[Eigenpairs]:
@@ -81,7 +82,7 @@ class _Watch(OutputHook):
     def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:
         directory.summary["filled_population"] = taken = self.measure(0, state)
         depletion = 1 - abs(np.vdot(self._initial, state) / np.vdot(self._initial, self._initial)) ** 2
-        if taken > max(NOTICEABLE_SHARE * depletion, 1e-13):
+        if taken > max(NOTICEABLE_SHARE * depletion, NOTICEABLE_POPULATION):
             directory.report.warn(
                 "filled levels",
                 f"A probability of {taken:.2g} has gone into levels that other electrons fill, against {depletion:.2g} "

@@ -15,8 +15,8 @@ LEAST_MOMENTA = 60
 def covering_grid(laser: LaserField, binding: float, highest: float | None = None) -> tuple[float, int]:
     """An energy above which less than 0.1 % of the electrons lie, or else `highest`; and the equidistant momenta to it.
 
-    That energy is 3.4 Up above the first peak, plus two to six photons and the bandwidth, and more for a circular
-    field. The momenta put about three points on the width of a peak.
+    That energy is 3.4 to 8.4 Up above the first peak, plus two to six photons and the bandwidth.
+    The momenta put about three points on the width of a peak.
     """
     scales, pulses = Scales.of(laser), [pulse for pulse in laser.pulses if pulse.amplitude] or laser.pulses
     quiver, photon = scales.potential**2 / 4, scales.photon
@@ -24,8 +24,13 @@ def covering_grid(laser: LaserField, binding: float, highest: float | None = Non
     moments = np.array([_centre_and_length(pulse, 2 if 1.3 * pulse.omega < binding else 1) for pulse in pulses])
     first = max(photon - binding, 0)
     tunnelling = min(1, 2.5 * quiver / strongest)
-    further = 1.3 * photon + strongest * (1 + max(4 * tunnelling, min(1.5, binding / strongest / 4 * tunnelling**0.2)))
+    further = 1.3 * photon + strongest * (
+        1 + max(4 * tunnelling**0.7, min(1.5, binding / strongest / 4 * tunnelling**0.2))
+    )
     spread = 3.4 * quiver + math.sqrt(2 * first) * scales.potential
+    # Rescattered electrons matter where the wave packet has not spread much on its return.
+    keldysh = math.sqrt(2 * binding) / (scales.potential or 1)
+    spread += 5 * quiver * min(max(keldysh - 1.05, 0) / 0.45, 1) * (1 - scales.ellipticity) ** 3
     spread += scales.ellipticity * (0.6 * quiver + 0.35 * binding * min(1, quiver / strongest))
     covered = first + spread + further + 1.5 / moments[:, 1].min()
     step = 0.45 / (moments[:, 1].max() + np.ptp(moments[:, 0]) / 5)

@@ -31,6 +31,11 @@ class Electron:
     final: ComplexArray
     is_complete: bool  # whether the spectrum holds all of the yield
 
+    @property
+    def survival(self) -> float:
+        """What has gone into a filled level counts as staying, since as much has come out of that into this one."""
+        return float(self.summary["survival"] + self.summary.get("filled_population", 0))
+
 
 @dataclass(frozen=True)
 class Atom:
@@ -43,7 +48,7 @@ class Atom:
 
 def one_electron(electrons: Sequence[Electron]) -> Atom:
     """A single electron that is in each of these orbitals with the same probability."""
-    ionised, survival = np.mean([[one.summary["yield"], one.summary["survival"]] for one in electrons], 0)
+    ionised, survival = np.mean([[one.summary["yield"], one.survival] for one in electrons], 0)
     spectrum = Mixture.of([one.spectrum for one in electrons], [1 / len(electrons)] * len(electrons))
     return Atom(float(ionised), float(survival), spectrum)
 
@@ -75,6 +80,6 @@ def _natural_orbitals(group: Sequence[Electron]) -> tuple[RealArray, list[Amplit
 def _survival(group: Sequence[Electron]) -> float:
     """|det ⟨initial_i|final_j⟩|², since a rotation among filled orbitals leaves the atom as it was."""
     overlaps = np.array([[np.vdot(one.initial, other.final) for other in group] for one in group])
-    sizes = np.sqrt([one.summary["survival"] for one in group])
+    sizes = np.sqrt([one.survival for one in group])
     np.fill_diagonal(overlaps, sizes * np.exp(1j * np.angle(overlaps.diagonal())))
     return float(abs(np.linalg.det(overlaps)) ** 2)

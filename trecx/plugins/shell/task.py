@@ -19,7 +19,8 @@ from trecx.plugins.shell.sum import Electron, filled_shell, one_electron
 from trecx.plugins.tsurff.api import Amplitudes, Spectrum, SphereSpectrum, stored_spectrum
 from trecx.runs import Result, RunDirectory, SubRun, provisional
 
-FIRST_ORBITAL = 1.3  # times the tolerance
+MARGIN = 0.8  # of the tolerance, since the estimates can be low
+MINOR = 0.3  # of the first orbital's yield: then the shapes of the other spectra hardly show in the sum
 _ANGLES = ("Phi", "Eta")
 _FAULTS = {"filled levels": "filled levels", "spectrum grid": "momenta"}  # the warnings that name a cause
 
@@ -66,9 +67,13 @@ class ShellSum(Propagation):
         with provisional(directory.report) as warnings:
             electrons = [self._own()]
             if self._computed:  # the first orbital often shows that the others need not be run
-                self._judge(electrons, warnings, FIRST_ORBITAL * self._tolerance)
+                self._judge(electrons, warnings, self._tolerance)
+            of_the_first = set(warnings)
             electrons += self._others()
-            errors = self._judge(electrons, warnings, self._tolerance)
+            if sum(one.summary["yield"] for one in electrons[1:]) < MINOR * electrons[0].summary["yield"]:
+                for key in {"spectrum grid", "spectrum integral"} & warnings.keys() - of_the_first:
+                    del warnings[key]
+            errors = self._judge(electrons, warnings, MARGIN * self._tolerance)
         self._write(electrons)
         report_errors(directory, errors, self._tolerance)
 
