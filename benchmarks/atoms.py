@@ -1,6 +1,6 @@
 """How often the automatic numerics of `Atom` meet their tolerance, and what they cost against the cheapest input.
 
-    python benchmarks/atoms.py --seed 2 --draws 63 --cheapest 9
+    python benchmarks/atoms.py --seed 3 --draws 63 --cheapest 9
 
 Each experiment is drawn at random, run as a user would, and compared with a run of a fifth of the tolerance. Results
 are kept in --cache, so an interrupted call goes on. Times are CPU times without imports and pictures.
@@ -139,7 +139,7 @@ def cached(folder, kind, text, compute):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--draws", type=int, default=63)
     parser.add_argument("--seconds", type=float, default=4, help="the most that a draw may be expected to cost")
     parser.add_argument("--cheapest", type=int, default=0, help="search the cheapest input for so many draws")

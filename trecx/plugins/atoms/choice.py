@@ -52,6 +52,7 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
     surface = max(settings.get(Surface).listed, default=0)
     box = _given_box(settings) or _box(settings, species, state, scales, finer["box"], surface)
     waves = _waves(scales, state.binding, k, k / math.sqrt(2 * covered))
+    waves += min(1, k * scales.quiver) * (0.5 if level.l else 1.7)  # for the weak last peaks
     theta = settings.peek(Absorption, "theta") or _stable_angle(scales)
     return Numerics(
         components=scales.components,
@@ -94,7 +95,7 @@ def _given_box(settings: Settings) -> float | None:
         axis = row.name or axis
         radial += [row] if axis == "Rn" else []
     if given or not radial:
-        return given  # type: ignore[no-any-return]
+        return given
     if radial[-1].upper_end not in (None, math.inf) and propagates(settings):
         raise radial[-1].error("upper_end", "needs a further row to Infty, or Absorption:upper, to place the absorber")
     return radial[-1].lower_end

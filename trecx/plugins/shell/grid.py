@@ -25,12 +25,13 @@ def covering_grid(laser: LaserField, binding: float, highest: float | None = Non
     first = max(photon - binding, 0)
     tunnelling = min(1, 2.5 * quiver / strongest)
     further = 1.3 * photon + strongest * (
-        1 + max(4 * tunnelling**0.7, min(1.5, binding / strongest / 4 * tunnelling**0.2))
+        1 + max(4 * tunnelling**0.85, min(1.5, binding / strongest / 4 * tunnelling**0.2))
     )
     spread = 3.4 * quiver + math.sqrt(2 * first) * scales.potential
     # Rescattered electrons matter where the wave packet has not spread much on its return.
     keldysh = math.sqrt(2 * binding) / (scales.potential or 1)
-    spread += 5 * quiver * min(max(keldysh - 1.05, 0) / 0.45, 1) * (1 - scales.ellipticity) ** 3
+    plateau = min(max(keldysh - 1.05, 0) / 0.45, 1) * min(quiver / strongest, 1) * (1 - scales.ellipticity) ** 3
+    spread += 5 * quiver * plateau
     spread += scales.ellipticity * (0.6 * quiver + 0.35 * binding * min(1, quiver / strongest))
     covered = first + spread + further + 1.5 / moments[:, 1].min()
     step = 0.45 / (moments[:, 1].max() + np.ptp(moments[:, 0]) / 5)

@@ -11,14 +11,13 @@ from trecx.plugins.laser.api import LaserField
 
 @dataclass(frozen=True)
 class Scales:
-    """In atomic units: the largest |A|, |F| and |∫A dt|, the highest photon energy, and the length of the pulse.
+    """In atomic units: the largest |A| and |∫A dt|, the highest photon energy, and the length of the pulse.
 
     `components` are those that the field has, such as "xz". `ellipticity` is the ratio of its minor to its major axis.
     """
 
     components: str
     potential: float
-    field: float
     quiver: float
     photon: float
     duration: float
@@ -28,14 +27,15 @@ class Scales:
     def of(cls, laser: LaserField) -> Scales:
         """From samples of the field. Without a pulse all are zero."""
         if not len(times := laser.sample_times(32)):
-            return cls("", 0, 0, 0, 0, 0, 0)
-        potential, field = laser(times)
+            return cls("", 0, 0, 0, 0, 0)
+        potential = laser(times)[0]
         excursion = np.cumsum((potential[:, 1:] + potential[:, :-1]) * np.diff(times) / 2, 1)
-        largest = (float(np.linalg.norm(one, axis=0).max()) for one in (potential, field, excursion))
+        peak, quiver = (float(np.linalg.norm(one, axis=0).max()) for one in (potential, excursion))
         minor, major = np.linalg.eigvalsh(potential @ potential.T)[1:]
         return cls(
             "".join(name for name, one in zip("xyz", potential, strict=True) if one.any()) or "z",
-            *largest,
+            peak,
+            quiver,
             max(pulse.omega for pulse in laser.pulses),
             float(np.ptp(times)),
             float(np.sqrt(max(minor, 0) / major)) if major else 0.0,
