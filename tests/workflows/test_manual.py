@@ -40,7 +40,9 @@ def run_page(name):
     runpy.run_path("examples.py")
 
 
-@pytest.mark.parametrize("name", ["input-reference", "numerical-parameters", "python", "tutorials", "workflows"])
+@pytest.mark.parametrize(
+    "name", ["atoms", "input-reference", "numerical-parameters", "python", "tutorials", "workflows"]
+)
 def test_the_examples_run(name):
     run_page(name)
 
