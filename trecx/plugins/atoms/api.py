@@ -11,13 +11,24 @@ if TYPE_CHECKING:
     from trecx.core import Settings
 
     from . import Atom
-    from .choice import choose_numerics
+    from .choice import choose_numerics, finer_levels, stable_angle, step_accuracy
     from .numerics import Numerics
     from .species import Species, species_of
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["Atom", "AtomKind", "AtomModelKind", "Numerics", "Species", "choose_numerics", "species_of"]
+__all__ = [
+    "Atom",
+    "AtomKind",
+    "AtomModelKind",
+    "Numerics",
+    "Species",
+    "choose_numerics",
+    "finer_levels",
+    "species_of",
+    "stable_angle",
+    "step_accuracy",
+]
 
 
 class AtomKind(Protocol):

@@ -40,7 +40,7 @@ def propagates(settings: Settings) -> bool:
 def choose_numerics(settings: Settings, species: Species) -> Numerics:
     """For the input's Atom and Laser. A box, surface or highest energy that the input gives is taken into account."""
     level, laser = active_level(settings, species), Problem(settings).shared(LaserField)
-    state, finer = orbital(settings, species, level), _levels(settings)
+    state, finer = orbital(settings, species, level), finer_levels(settings)
     if not (laser.pulses and propagates(settings)):
         return _without_pulse(settings, species, state, finer)
     scales, wanted = Scales.of(laser), settings.peek(Spectrum, "max_energy")
@@ -53,7 +53,7 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
     box = _given_box(settings) or _box(settings, species, state, scales, finer["box"], surface)
     waves = _waves(scales, state.binding, k, k / math.sqrt(2 * covered))
     waves += min(1, k * scales.quiver) * (0.5 if level.l else 1.7)  # for the weak last peaks
-    theta = settings.peek(Absorption, "theta") or _stable_angle(scales)
+    theta = settings.peek(Absorption, "theta") or stable_angle(scales)
     return Numerics(
         components=scales.components,
         m=0 if level.is_real else level.m or 0,
@@ -62,13 +62,13 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
         tail_order=min(round(14 * (LARGEST_ANGLE / min(theta, LARGEST_ANGLE)) ** 0.5 * 1.4 ** finer["absorber"]), 120),
         tail_decay=max(0.35 * species.core_charge**0.5, 0.6 * k * math.sin(theta)),
         theta=theta,
-        accuracy=max(_accuracy(laser, state.binding) / 10 ** finer["step"], 1e-13),
+        accuracy=max(step_accuracy(laser, state.binding) / 10 ** finer["step"], 1e-13),
         max_energy=highest,
         momenta=min(round(momenta * 1.4 ** max(finer["momenta"], 0)), 100_000),
     )
 
 
-def _levels(settings: Settings) -> dict[str, float]:
+def finer_levels(settings: Settings) -> dict[str, float]:
     """How many levels each parameter is finer than usual. A tenth of the tolerance takes two."""
     row = settings.get(Atom)
     for name in set(row.finer) - set(PARAMETERS):
@@ -126,14 +126,14 @@ def _waves(scales: Scales, binding: float, k: float, plateau: float) -> float:
     return max(linear, scales.ellipticity**0.35 * (k / plateau * (scales.quiver + tunnel) + 2))
 
 
-def _stable_angle(scales: Scales) -> float:
+def stable_angle(scales: Scales) -> float:
     """While the field moves an electron inwards by Δα in the time Δt, a wave in the absorber grows by up to
     exp(Δα² tan θ / 4Δt), which for a sine is exp(0.36 Aα tan θ)."""
     limit = math.atan2(LARGEST_GROWTH, 0.36 * scales.potential * scales.quiver)
     return float(f"{min(LARGEST_ANGLE, limit):.2g}")
 
 
-def _accuracy(laser: LaserField, binding: float) -> float:
+def step_accuracy(laser: LaserField, binding: float) -> float:
     """A small yield needs more. It is guessed from the exponent of Keldysh, Sov. Phys. JETP 20, 1307 (1965)."""
     exponents = [math.inf]
     for pulse in (pulse for pulse in laser.pulses if pulse.amplitude):

@@ -42,6 +42,8 @@ def _species(symbol: str, charge: int) -> Species:
         name = symbol + (f"{charge if charge > 1 else ''}+" if charge else "")
         source = "the Coulomb potential of a fixed nucleus, without relativity"
         return Species(name, nuclear, f"-{nuclear}/Q", {"1s": 1}, source, _THRESHOLDS.get(name), _NIST)
+    if symbol == "Be" and not charge:  # for models that need no potential
+        return Species(symbol, nuclear, "", {"1s": 2, "2s": 2}, "none")
     if charge or symbol not in _PARAMETERS:
         known = sorted({nuclear - 1, *([0] if symbol in _PARAMETERS else [])})
         raise InputError(f"{symbol} is known with charge={' or '.join(map(str, known))} only; a plugin can add others")

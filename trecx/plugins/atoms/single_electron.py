@@ -15,6 +15,8 @@ FEW_PHOTONS = 3
 
 
 def items(settings: Settings, species: Species) -> dict[str, str]:
+    if not species.potential:
+        raise InputError(f"no model potential is known for {species.name}; use model=TDCIS, or an ion of one electron")
     level, numerics = active_level(settings, species), choose_numerics(settings, species)
     found = numerics.items() | {"Operator:hamiltonian": f"1/2<<Laplacian>>+{_potential(settings, species)}"}
     if not propagates(settings):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -45,19 +46,35 @@ class Column:
 
     @property
     def name(self) -> str:
+        """Such as DipAccZ."""
         return f"Dip{('Len', 'Vel', 'Acc')[self.order]}{self.component}"
 
 
-def dipoles_of(evolution: Evolution) -> Dipoles:
+class DipoleSource(ABC):
+    """What gives the `columns` of the files dipoles and harmonics_expec."""
+
+    columns: list[Column]
+
+    @abstractmethod
+    def measure(self, time: float, state: ComplexArray) -> list[float]:
+        """A record, which begins with the norm in the box."""
+
+    @abstractmethod
+    def in_laboratory(self, times: RealArray, records: RealArray) -> RealArray:
+        """The columns from the records, independent of gauge and frame."""
+
+
+def dipoles_of(evolution: Evolution) -> DipoleSource:
     """Made once, for the table of expectation values and for the spectrum."""
-    made: list[Dipoles] = evolution.problem.shared(_cache)
+    made: list[DipoleSource] = evolution.problem.shared(_cache)
     if not made:
         with located(evolution.problem.settings.get(Dipole).where()):
-            made.append(Dipoles(evolution))
+            offers = (make(evolution) for make in evolution.problem.registry.all("dipole source").values())
+            made.append(next(filter(None, offers), None) or Dipoles(evolution))
     return made[0]
 
 
-def _cache(problem: Problem) -> list[Dipoles]:
+def _cache(problem: Problem) -> list[DipoleSource]:
     return []
 
 
@@ -66,7 +83,7 @@ def observables(evolution: Evolution) -> list[Observable]:
     return [Observable([column.name], column.measure, -50) for column in columns]
 
 
-class Dipoles:
+class Dipoles(DipoleSource):
     def __init__(self, evolution: Evolution) -> None:
         self._problem = problem = evolution.problem
         self._directions, row = directions(problem), problem.settings.get(Dipole)

@@ -30,6 +30,7 @@ class ImplicitExplicit(ODEstep):
     order = 4
     nodes = NODES[:-1]
     reducible = divisible_by_channels = True
+    implicit_part = ImplicitPart  # a subclass may split the operator otherwise
 
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
@@ -43,7 +44,7 @@ class ImplicitExplicit(ODEstep):
                 working = with_border_of_low_rank(working)
         if self._into is None and type(self).leave is ImplicitExplicit.leave:
             self.transformed = 0
-        self.solver = ImplicitPart(working)
+        self.solver = self.implicit_part(working)
         self._working, self._explicit = working, working.with_operator(self.solver.rest)
         store = equation.vectors(PLACES)
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])

@@ -21,12 +21,19 @@ def check(evolution: Evolution) -> Check | None:
     return Check(partial(_judge, evolution, list(waves)), list(waves.values())) if waves else None
 
 
+def _follows_channel(sector: Sector, axis: str) -> bool:
+    """Whether each channel of a discrete first axis has a single function on this one, as a conserved m gives it."""
+    if coordinate_of(first := sector.names[0]) not in ("Vec", "Channel"):
+        return False
+    return len(set(zip(sector.labels(first), sector.labels(axis), strict=True))) == len(set(sector.labels(first)))
+
+
 def highest_waves(sector: Sector) -> dict[str, Array]:
     """For each angular axis that limits the basis, which channels have its highest quantum number."""
     found = {}
     for axis in sector.channel_axes:
         numbers, partner = np.abs(sector.labels(axis)), axis.replace("Phi", "Eta")
-        if coordinate_of(axis) in ("Eta", "Phi") and np.ptp(numbers):
+        if coordinate_of(axis) in ("Eta", "Phi") and np.ptp(numbers) and not _follows_channel(sector, axis):
             is_limited_by_l = partner != axis and partner in sector.channel_axes
             if not (is_limited_by_l and numbers.max() == sector.labels(partner).max()):
                 found[axis] = numbers == numbers.max()

@@ -59,6 +59,7 @@ __all__ = [
     "SurfaceFrameKind",
     "Table",
     "Tail",
+    "TailsKind",
     "VelocityGauge",
     "Waves",
     "Window",
@@ -115,3 +116,8 @@ class SurfaceFrameKind(Protocol):
     def __call__(self, evolution: Evolution, outside: Array, surface: OneParticleSpectrum, /) -> Frame | None:
         """`surface frame`, asked; first. The way from another gauge or frame to velocity gauge, at the surface.
         `outside` has the slots beyond it."""
+
+
+class TailsKind(Protocol):
+    def __call__(self, problem: Problem, /) -> list[Tail] | None:
+        """`tails`, asked; first. The potential beyond the surface in each channel, for an operator without a matrix."""

@@ -48,6 +48,8 @@ def thresholds(problem: Problem) -> RealArray | None:
 
 
 def _tails(problem: Problem) -> list[Tail]:
+    if known := next(filter(None, (find(problem) for find in problem.registry.candidates("tails").values())), None):
+        return list(known)
     sector, (axis,) = problem.sector, problem.sector.floor_axes
     points = surface_points(problem, axis)
     outside, radius = outside_slots(problem, axis, points), points[0]
