@@ -80,7 +80,8 @@ def test_polarisability_and_cross_section(name, shells, polarisability, megabarn
     [("80ArgonCooperMinimum", np.argmin, 55.5, 0.544), ("81XenonGiantResonance", np.argmax, 108.2, 44.05)],
 )
 def test_tutorials(tutorial, find, energy, megabarn, tmp_path):
-    directory = run_tutorial(tutorial, tmp_path)
+    near = {"minEnergy": f"{energy - 2} eV", "maxEnergy": f"{energy + 2} eV", "points": "41"}
+    directory = run_tutorial(tutorial, tmp_path, {f"CrossSection:{name}": text for name, text in near.items()})
     rows = table(directory / "cross_section")
     assert rows[find(rows[:, 1]), :2] == pytest.approx([energy, megabarn], rel=3e-3)
     assert (directory / "cross_section.png").exists() and not summary(directory)["warnings"]

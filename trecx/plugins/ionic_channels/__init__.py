@@ -35,6 +35,7 @@ def trecx_register(register: Register) -> None:
     register("inspection", "ionic channels", ".description:describe", "the thresholds, beside the measured ones")
     register("eigenstate output", "ionic channels", ".description:with_eigenvalues", "the thresholds in the summary")
     register("output", "ionic channels", ".description:with_propagation", "the population of the inner states")
+    register("output", "highest l of ionic channels", ".spectrum:highest_waves", "for the error of the yield", order=5)
     register("tails", "ionic channels", ".spectrum:tails", "the thresholds and charges of the ions")
     register("spectrum method", "ionic channels", ".spectrum:spectrum_method", "one for each ion", order=10)
     summary = "a cross section for each ion, with CrossSection and TDCIS or haCC"

@@ -15,6 +15,7 @@ from trecx.core import ComplexArray, Evolution, InputError, Operators, Problem, 
 from trecx.plugins.gauges.api import gauge_radius, mixed_gauge_frame
 from trecx.plugins.ionic_channels.driven_ion import evolution_matrices
 from trecx.plugins.ionic_channels.eigensolver import IterativeSolver
+from trecx.plugins.ionic_channels.estimates import HighestWaves, report_yield
 from trecx.plugins.ionic_channels.ion_state import density_matrix, momenta_for_lines, write_ion_state
 from trecx.plugins.ionic_channels.space import ChannelSpace
 from trecx.plugins.ionic_channels.terms import space_of
@@ -40,6 +41,11 @@ def spectrum_method(evolution: Evolution) -> ChannelSpectrum | None:
     """For a space of ionic channels."""
     space = space_of(evolution.problem)
     return space and ChannelSpectrum(evolution, space)
+
+
+def highest_waves(evolution: Evolution) -> HighestWaves | None:
+    """What the error estimate of the yield needs."""
+    return space_of(evolution.problem) and evolution.problem.shared(HighestWaves)
 
 
 class ChannelSpectrum(SphereSpectrum):
@@ -93,6 +99,7 @@ class ChannelSpectrum(SphereSpectrum):
                 k, steps = momenta_for_lines(whole.k[-1], len(whole.k), lines)
                 matrix = density_matrix(on_momenta(k), steps)
         write_ion_state(directory, self._space, matrix)
+        report_yield(self.problem, whole, directory.summary["yield"], -self._initial_energy)
 
     def _narrow_lines(self, grid: RealArray, ionised: float) -> list[complex]:
         """The complex momenta of the autoionising states that are populated, and decay too slowly for this grid."""

@@ -4,7 +4,7 @@ A key is a category, `Category:name`, `Category:name=choice` or `kind=name`, the
 An entry counts only where no installed plugin provides the name.
 """
 
-_HACC = "haCC needs quantum-chemical data, which trecx does not read; use a model potential"
+_HACC = "write 'Molecule:' instead, which takes the data for haCC from PySCF"
 _REMOVE = "remove it, or use the C++ program for this input"
 
 REFUSED = {
