@@ -32,6 +32,8 @@ DRIVEN_LINES = (
     lines(inner=22, outer=6)
     + f"Operator: hamiltonian={ION}<1>+<1>{ION}, interaction=iLaserAz[t](<1_d><1>+<1><1_d>)\n{PULSE}"
 )
+HELIUM = "Atom: name=He, model=TDCIS\nLaser: shape,I(W/cm2),FWHM,ePhoton\n cos2,2e14,2 OptCyc,1.6\n"
+NEON = "TDCIS: element=Ne\n" + AXES + " Vec,1,4\n Phi,1,3\n Eta,1,3\n Rn,1,10,0,1\n Rn,2,10,1,14\n\n"
 
 BASES = {
     "polynomial": LINE,
@@ -53,6 +55,9 @@ FUNCTIONS = {
     "spherBessel": "spherBessel[1,2,3](Q)",
 }
 OPERATORS = {
+    "IonicChannels": ("[[IonicChannels]]", NEON),
+    "Dipole": ("[[Dipole:Z]]", NEON),
+    "InnerStates": ("[[InnerStates]]", NEON),
     "eeInt6DHelium": ("[[eeInt6DHelium]]", PAIR),
     "Pot3d": ("[[Pot3d]]", POLAR + "Pot3d: potential=radial[0,0.3,1,exp(-Q*Q)]\n"),
     "HartreeFock": ("[[HartreeFock]]", SHELL),
@@ -64,6 +69,7 @@ OPERATORS = {
     "{Int}": ("<{Int}><exp(-X*Y/9)>", PLANE.replace("X,2", "X,1")),
 }
 SHORTHAND_AXES = {
+    "for Vec, Phi, Eta, Rn": NEON + PULSE,
     "for Cartesian axes": AXES + " X,1,5,-2,2\n Y,1,4,-2,2\n Z,1,4,-2,2\n\n",
     "for Phi, Eta, Rn": POLAR,
     "for Phi, Eta, R": ANGLES + " R,2,5,0,8\n\n",
@@ -73,7 +79,10 @@ SHORTHAND_AXES = {
 }
 CONSTRAINTS = {"M=0": ("M=0", PAIR), "Lshape": ("Lshape[1;1]", PAIR), "L-M": ("L-M[2;1]", POLAR)}
 CONSTRAINTS["mirror"] = ("mirror[z]", POLAR + "Initial: state=2p+1\n")
+CONSTRAINTS["ionM"] = ("ionM", NEON)
 OUTPUTS = {
+    "ionic channels": "",
+    "highest l of ionic channels": "",
     "checks": "",
     "laser": "",
     "density": "Plot: axis=Rn, points=9, upperBound=6\n",
@@ -86,6 +95,7 @@ OUTPUTS = {
     "L-M edge": "BasisConstraint: kind=L-M[2;1]\n",
 }
 SPECTRA = {
+    "ionic channels": (["total"], HELIUM),
     "line": (["total", "kZ"], DRIVEN_LINE + SPECTRUM),
     "sphere": (
         [
@@ -188,7 +198,7 @@ def test_stepper(name):
 @pytest.mark.parametrize("name", OUTPUTS)
 def test_output(name):
     text = DRIVEN.replace("Phi,1", "Phi,3") if name == "L-M edge" else DRIVEN
-    testing.check_output(name, text + OUTPUTS[name])
+    testing.check_output(name, (HELIUM if "ionic" in name else text) + OUTPUTS[name])
 
 
 @pytest.mark.parametrize("name", SPECTRA)

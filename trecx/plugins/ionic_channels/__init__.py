@@ -28,8 +28,8 @@ def trecx_register(register: Register) -> None:
     ):
         register("special operator", name, f".terms:{target}", summary)
     summary = "what ionic channels add to <1><<MixedGaugeDipole:Rg=...>>: the field on the bound electrons"
-    register("shorthand", "BoundDipole", ".terms:bound_dipole", summary)
-    register("stepper", "channelIMEX", ".stepper:ChannelStepper", "IMEX for ionic channels")
+    register("shorthand", "BoundDipole for Vec, Phi, Eta, Rn", ".terms:bound_dipole", summary)
+    register("stepper", "channelIMEX", ".stepper:stepper", "IMEX for ionic channels")
     register("automatic stepper", "channelIMEX", ".stepper:offer", "IMEX for ionic channels")
     register("dipole source", "ionic channels", ".dipoles:dipole_source", "the dipole of all electrons")
     register("inspection", "ionic channels", ".description:describe", "the thresholds, beside the measured ones")

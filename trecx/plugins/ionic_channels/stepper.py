@@ -44,10 +44,15 @@ class ChannelStepper(ImplicitExplicit):
         super().__init__(equation, equation)
 
 
+def stepper(equation: Equation) -> ImplicitExplicit:
+    """In any other space it is plain IMEX."""
+    return (ChannelStepper if space_of(equation.problem) else ImplicitExplicit)(equation)
+
+
 def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
     """It has no rival, since other steppers would take the stiff part explicitly."""
     try:
-        stepper = ChannelStepper(equation) if space_of(equation.problem) else None
+        made = ChannelStepper(equation) if space_of(equation.problem) else None
     except InputError:
         return None
-    return stepper and (1.0, "method=channelIMEX", lambda: stepper)
+    return made and (1.0, "method=channelIMEX", lambda: made)
