@@ -95,7 +95,7 @@ OUTPUTS = {
     "L-M edge": "BasisConstraint: kind=L-M[2;1]\n",
 }
 SPECTRA = {
-    "ionic channels": (["total"], HELIUM),
+    "ionic channels": (["total"], HELIUM + "TimePropagation: end=90\n"),
     "line": (["total", "kZ"], DRIVEN_LINE + SPECTRUM),
     "sphere": (
         [
