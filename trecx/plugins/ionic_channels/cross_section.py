@@ -88,6 +88,6 @@ class ChannelCrossSection(Task):
             report.warn(
                 "cross section",
                 f"Between {wrong[0]:.4g} and {wrong[-1]:.4g} eV the cross section differs from the sum over the ions "
-                f"by up to {misfits.max():.0%}. Close to a threshold it needs a larger box, and more polExp functions of "
-                "slower decay; fast electrons need more functions inside.",
+                f"by up to {misfits.max():.0%}. Close to a threshold it needs a larger box, and more polExp functions "
+                "of slower decay; fast electrons need more functions inside.",
             )
