@@ -11,4 +11,13 @@ if TYPE_CHECKING:
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["ExponentialRule", "Pair", "Particle", "WeightedFloor", "WORK_ARRAYS", "davidson", "find_pair", "stable_turn"]
+__all__ = [
+    "ExponentialRule",
+    "Pair",
+    "Particle",
+    "WeightedFloor",
+    "WORK_ARRAYS",
+    "davidson",
+    "find_pair",
+    "stable_turn",
+]
