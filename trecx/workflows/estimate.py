@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from trecx.core.problem import Problem
-from trecx.core.task import Task
+from trecx.core.task import Task, prepare
 from trecx.workflows.rehearsal import cpu_seconds, rehearsed, scratch_directory
 from trecx.workflows.sampling import SampledPropagation
+
+_LONG_BUILDING_SECONDS = 5.0
 
 
 @dataclass
@@ -37,6 +39,8 @@ def estimate_cost(problem: Problem, task: Task, building_seconds: float) -> Cost
         if (propagator := getattr(task, "propagator", None)) and (evolution := getattr(task, "evolution", None)):
             sampled = SampledPropagation(propagator, evolution.initial, directory)
             count = cost.propagations = getattr(task, "propagations", 1)
+            if count > 1 and building_seconds < _LONG_BUILDING_SECONDS:  # then loading code is much of it
+                building_seconds = rehearsed(lambda: prepare(Problem(problem.settings)), problem.report)[0]
             cost.setup += (count - 1) * building_seconds
             cost.propagation, cost.steps = count * sampled.seconds, count * sampled.steps
             cost.stored_bytes = count * sampled.stored_bytes

@@ -35,6 +35,8 @@ def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES
             report.section("ESTIMATE")
             for line in _described(estimate_cost(problem, task, cpu_seconds() - began)):
                 report.say(line)
+            if settings._supplied:
+                report.say("That is one attempt. Each time that the run refines its numerics, it takes as long again.")
         count = len(report.warnings)
         print(f"\nThe input is valid{f', with {count} warning' + 's' * (count > 1) if count else ''}.")
 
