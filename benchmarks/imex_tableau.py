@@ -9,9 +9,9 @@ the weights. The search minimises the squares of the error terms of order 5, of 
 little of the entries themselves. It does so under the 20 conditions of order 4 and three bounds on the amplification:
 none without a field, hardly any up to h A² = 0.8, and damping of waves that the step does not resolve.
 
-This does NOT reproduce the numbers in use. The program that found them was not kept. Its conditions and aims are known,
-but not its weights, samples and start, so the bounds here are set close to what those numbers achieve. They meet all
-conditions, but are no minimum of this objective:
+Seed 2 gives the pair for several drives. The search does NOT reproduce the pair for one drive, "in use" below, whose
+program was not kept. The bounds here are set close to what that pair achieves. It meets all conditions, but is no
+minimum of this objective:
 
                  order 5   driven   growth in a field   largest change of an entry
     in use       0.028     0.012    2e-5
@@ -19,8 +19,10 @@ conditions, but are no minimum of this objective:
     seed 2       0.0027    0.0005   5e-5                1.0
 
 Of the seeds 0 to 7, four (0, 2, 3, 4) end with a growth of at most 6e-5 and a smaller objective than the tableaus in
-use. A start takes about 4 s. It stops after a fixed number of iterations, so another machine may end elsewhere. None of
-the results has been tried in a propagation, where step control and the absorber also count.
+use. A start takes about 4 s. It stops after a fixed number of iterations, so another machine may end elsewhere. Try a
+result in a propagation before using it: a slight growth between the samples can stall the step control. In linear
+polarisation seed 2 needs 15 % fewer steps for hydrogen and 5 % more for xenon. Pairs that were fitted to plane waves
+as well, with up to twelve stages, were no better by these measures, or lost in the yield what they gained in steps.
 """
 
 import argparse
@@ -37,7 +39,8 @@ from trecx.plugins.imex import tableau
 
 STAGES = tableau.STAGES
 FREE = np.nonzero(np.tri(STAGES, k=-1) * (np.arange(STAGES) > 0))  # between the first column and the diagonal
-SHIPPED = np.r_[tableau.GAMMA, tableau.NODES[1:-1], tableau.EXPLICIT[FREE], tableau.IMPLICIT[FREE]]
+USED = tableau.FOR_ONE_DRIVE
+SHIPPED = np.r_[USED.gamma, USED.nodes[1:-1], USED.explicit[FREE], USED.implicit[FREE]]
 
 STRENGTHS = np.array([0.05, 0.2, 0.5, 0.8])  # h A²
 GROWTH = 5e-5  # per step, that a plane wave in a field may have

@@ -26,6 +26,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import caching, compiler, config, serialize
+from numba.core.runtime import rtsys
 from numba.misc.appdirs import user_cache_dir
 
 __all__ = ["compiled"]
@@ -66,7 +67,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
         return hashlib.sha256(repr(contents).encode()).hexdigest()[:40] + ".jit"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # all that loaded code needs; `context.refresh()` would import the whole compiler
         name = self._name(signature, context)
         for folder in _folders():
             with suppress(Exception):

@@ -43,8 +43,9 @@ class Products:
                 self.axis_matrix(factors.get(axis, "1"), *[sector.bases(axis)[0][0]] * 2)
             return []
         pairs: dict[tuple[tuple[AxisBasis, ...], tuple[AxisBasis, ...]], list[int]] = {}
-        for number, (row, column) in enumerate(zip(entries.row, entries.col, strict=True)):
-            pairs.setdefault((sector.channels[row].floor, sector.channels[column].floor), []).append(number)
+        bases = [one.floor for one in sector.channels]
+        for number, (row, column) in enumerate(zip(entries.row.tolist(), entries.col.tolist(), strict=True)):
+            pairs.setdefault((bases[row], bases[column]), []).append(number)
         padded = [
             [self._padded(factors.get(bra.name, "1"), bra, ket) for bra, ket in zip(*pair, strict=True)]
             for pair in pairs
@@ -71,11 +72,12 @@ class Products:
                     ).toarray()
                 kept = np.ix_([child.position for child in bra.children], [child.position for child in ket.children])
                 block = dense[bra.basis, ket.basis][kept]
-                below += [(bra.children[i], ket.children[j], weight * block[i, j]) for i, j in np.argwhere(block)]
+                listed = zip(np.argwhere(block).tolist(), (weight * block[block != 0]).tolist(), strict=True)
+                below += [(bra.children[i], ket.children[j], entry) for (i, j), entry in listed]
             pairs = below
-        where = np.array([[rows[bra], columns[ket]] for bra, ket, _ in pairs], int)
+        where = np.array([rows[bra] for bra, _, _ in pairs], int), np.array([columns[ket] for _, ket, _ in pairs], int)
         values = np.array([weight for _, _, weight in pairs], complex)
-        return sp.csr_array((values, tuple(where.reshape(-1, 2).T)), shape=(len(rows), len(columns)))
+        return sp.csr_array((values, where), shape=(len(rows), len(columns)))
 
     def axis_matrix(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
         """⟨bra|factor|ket⟩ on one axis. It is computed once, so do not change it."""

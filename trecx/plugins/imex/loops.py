@@ -2,39 +2,62 @@
 
 from __future__ import annotations
 
+import math
+
 from trecx.core import IntArray, RealArray
 from trecx.jit import compiled
-from trecx.plugins.imex.tableau import GAMMA
 
+BARELY_DEPLETED = 0.95
+LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
+LARGEST_TURN = 0.4
 BLOCK = 256  # numbers that stay in the first cache while all vectors are added to them
-_compiled = compiled(_nrt=False)  # without reference counting a call costs almost nothing
+_compiled = compiled(_nrt=False, no_cfunc_wrapper=True)  # without reference counting a call costs almost nothing
+
+
+@compiled(inline="always")
+def bounded_shift(size: float, norm: float, interaction: float) -> float:
+    """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
+    shift, largest = 0.5 * interaction / norm if norm > 0 else 0.0, LARGEST_TURN / size
+    return largest if shift > largest else -largest if shift < -largest else shift
+
+
+@compiled(inline="always")
+def restoring_factor(expected: float, reached: float) -> float:
+    """The method damps the field-dressed state a little, which would pass for ionisation where there is hardly any.
+
+    So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
+    """
+    excess = expected / reached - 1
+    return math.sqrt(1 + excess) if -LARGEST_GAIN < excess < LARGEST_LOSS else 1.0
 
 
 @_compiled
 def next_right_side(
-    weights: RealArray, lead: int, size: float, shift: float, needs_growth: bool, vectors: RealArray, out: RealArray
+    weights: RealArray, lead: int, size: float, shift: float, inverse_gamma: float, vectors: RealArray, out: RealArray
 ) -> float:
     """out = Σ weights · vectors, with the slopes times `size`. The last two are a stage's value Y and its slope.
 
-    First the energy `shift` is taken out of that slope. The result is h Re⟨Y|dY/dt⟩, if needed, where the implicit
-    slope is (Y − the right-hand side that `out` held)/γh.
+    First the energy `shift` is taken out of that slope. The result is h Re⟨Y|dY/dt⟩, where the implicit slope is
+    (Y − the right-hand side that `out` held)/γh. If that is not needed, `inverse_gamma` is 0.
     """
     last, growth, length = len(weights) - 1, 0.0, vectors.shape[1]
-    first, value, slope = vectors[lead], vectors[last - 1], vectors[last]
-    if needs_growth:
-        for n in range(len(out)):
-            growth += value[n] * ((value[n] - out[n]) * (1 / GAMMA) + size * slope[n])
-    # Choosing between both neighbours is the one way to multiply by i that the compiler vectorises well.
-    before, after = vectors.reshape(-1)[(last - 1) * length - 1 :], value[1:]
-    a, b, c = weights[0], weights[last - 1], size * weights[last]
-    for n in range(len(out)):
-        real, imag = before[n], after[n]
-        slope[n] = shifted = slope[n] + (shift * real if n & 1 else -shift * imag)
-        out[n] = a * first[n] + b * value[n] + c * shifted
-    for i in range(1, last - 1, 2):
-        a, b, u, v = weights[i], size * weights[i + 1], vectors[i], vectors[i + 1]
-        for n in range(len(out)):
-            out[n] += a * u[n] + b * v[n]
+    for start in range(0, len(out), 2 * BLOCK):
+        own, first = out[start : start + 2 * BLOCK], vectors[lead, start:]
+        value, slope = vectors[last - 1, start:], vectors[last, start:]
+        if inverse_gamma:
+            for n in range(len(own)):
+                growth += value[n] * ((value[n] - own[n]) * inverse_gamma + size * slope[n])
+        # Choosing between both neighbours is the one way to multiply by i that the compiler vectorises well.
+        before, after = vectors.reshape(-1)[(last - 1) * length + start - 1 :], value[1:]
+        a, b, c = weights[0], weights[last - 1], size * weights[last]
+        for n in range(len(own)):
+            real, imag = before[n], after[n]
+            slope[n] = shifted = slope[n] + (shift * real if n & 1 else -shift * imag)
+            own[n] = a * first[n] + b * value[n] + c * shifted
+        for i in range(1, last - 1, 2):
+            a, b, u, v = weights[i], size * weights[i + 1], vectors[i, start:], vectors[i + 1, start:]
+            for n in range(len(own)):
+                own[n] += a * u[n] + b * v[n]
     return growth
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trecx.core import IntArray, RealArray
-from trecx.plugins.imex.tableau import EXPLICIT, NODES, combinations
+from trecx.plugins.imex.tableau import Tableau, combinations
 
 PLACES = 7
 _FOLDS = {2: [3, 0, 5, 6], 4: [5, 6]}  # after these stages, the places for the sums of the later ones
@@ -33,16 +33,15 @@ class Stage(NamedTuple):
     folding: RealArray
 
 
-def stages() -> list[Stage]:
-    rows, found, value = combinations(), [], 1
+def stages(tableau: Tableau) -> list[Stage]:
+    rows, found, value = combinations(tableau), [], 1
     later = np.zeros((len(rows), PLACES))  # each stage's right-hand side, as far as it is known
     later[:, 0], leads = rows[:, 0], np.zeros(len(rows), int)
     for n in range(len(rows)):
         later[:, value : value + 2] += rows[:, 2 * n + 1 : 2 * n + 3]
         combination, sums = later[n, [leads[n], *range(1, value + 2)]], np.array(_FOLDS.get(n, []), int)
-        found.append(
-            Stage(NODES[n], float(EXPLICIT[-1, n]), value, int(leads[n]), combination, sums, later[n + 1 :].copy())
-        )
+        node, weight = tableau.nodes[n], float(tableau.explicit[-1, n])
+        found.append(Stage(node, weight, value, int(leads[n]), combination, sums, later[n + 1 :].copy()))
         value += 2
         if len(sums):
             later[n + 1 :], leads[n + 1 :], value = np.eye(PLACES)[sums], sums, 1

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Schedule
+from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Recorder, Schedule, Sparse
+from trecx.plugins.imex.compiled_steps import CompiledSteps
 from trecx.plugins.imex.implicit import ImplicitPart, orthonormalised, with_border_of_low_rank
-from trecx.plugins.imex.loops import BLOCK, fold, next_right_side
+from trecx.plugins.imex.loops import BARELY_DEPLETED, BLOCK, bounded_shift, fold, next_right_side, restoring_factor
 from trecx.plugins.imex.places import PLACES, stages
-from trecx.plugins.imex.tableau import EXPLICIT, GAMMA, IMPLICIT, NODES, STAGES
+from trecx.plugins.imex.tableau import FOR_ONE_DRIVE, FOR_SEVERAL_DRIVES, STAGES, Tableau
 
-BARELY_DEPLETED = 0.95
-LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
 CONTINUUM_TURN = 0.6
-LARGEST_TURN = 0.4
 
 
 class ImplicitExplicit(ODEstep):
@@ -28,12 +26,12 @@ class ImplicitExplicit(ODEstep):
     """
 
     order = 4
-    nodes = NODES[:-1]
     reducible = divisible_by_channels = True
     implicit_part = ImplicitPart  # a subclass may split the operator otherwise
 
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
+        self._use(FOR_SEVERAL_DRIVES if len(equation.operator.factors) > 2 else FOR_ONE_DRIVE)
         self._into = self._back = None
         self._commutes = working is not None
         if working is None:
@@ -48,17 +46,36 @@ class ImplicitExplicit(ODEstep):
         self._working, self._explicit = working, working.with_operator(self.solver.rest)
         store = equation.vectors(PLACES)
         self._store, self._vectors = store.view(float), list(store[:, : equation.size])
-        self._stages, self._scratch = stages(), np.zeros(PLACES * BLOCK)
+        self._scratch = np.zeros(PLACES * BLOCK)
         self._right_side = equation.vector()
         self._only_drives = not (self.solver.rest.children[0].terms() or working.sources)
 
+    def _use(self, tableau: Tableau) -> None:
+        self._tableau, self.nodes, self._stages = tableau, tableau.nodes[:-1], stages(tableau)
+
     def foresee(self, times: RealArray) -> None:
-        self._explicit.foresee(times)
+        (self._compiled or self._explicit).foresee(times)
+
+    @cached_property
+    def _compiled(self) -> CompiledSteps | None:
+        if self._working.projector or self._working.sources or type(self).step is not ImplicitExplicit.step:
+            return None
+        steps = CompiledSteps(
+            self._tableau, self._explicit, self.solver, self._store, self._right_side, self._only_drives
+        )
+        return steps if steps.is_possible else None
+
+    def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
+        (self._compiled or super()).advance(times, size, y)
+
+    def recorder(self, matrix: Sparse) -> Recorder:
+        return (self._compiled or super()).recorder(matrix)
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         working = part_of(self._working)
         part = ImplicitExplicit(working, working)
         part._only_drives, part._commutes = self._only_drives, self._commutes
+        part._use(self._tableau)
         return part
 
     def enter(self, time: float, y: ComplexArray) -> ComplexArray:
@@ -68,7 +85,11 @@ class ImplicitExplicit(ODEstep):
         return y if self._back is None else self._back @ y
 
     def step(self, time: float, size: float, y: ComplexArray) -> None:
-        solve = self.solver.solver_into(1j * GAMMA * size)
+        if self._compiled:
+            self._compiled.advance([time], size, y)
+            return
+        gamma = self._tableau.gamma
+        solve = self.solver.solver_into(1j * gamma * size)
         projector = None if self._commutes else self._working.projector
         derivative = partial(self._projected_slope, projector) if projector else self._explicit.derivative
         self._vectors[1][:] = y
@@ -76,27 +97,29 @@ class ImplicitExplicit(ODEstep):
         floats, right_side, summed = y.view(float), self._right_side.view(float), self._working.summed
         derivative(time, self._vectors[1], self._vectors[2])
         norm, interaction = summed(float(floats @ floats), -float(np.vdot(y, self._vectors[2]).imag))
-        is_weak, shift, growth = norm > BARELY_DEPLETED, self._energy_shift(size, norm, interaction), 0.0
+        is_weak, shift, growth = (
+            norm > BARELY_DEPLETED,
+            bounded_shift.py_func(size, norm, interaction * self._only_drives),
+            0.0,
+        )
         if is_weak:
-            np.multiply(self._vectors[0], -GAMMA, out=self._right_side)
+            np.multiply(self._vectors[0], -gamma, out=self._right_side)
             right_side += floats
         for node, weight, value, lead, combination, sums, folding in self._stages:
             if node:
                 solve(self._right_side, self._vectors[value])
                 derivative(time + node * size, self._vectors[value], self._vectors[value + 1])
-            growth += 2 * weight * next_right_side(combination, lead, size, shift, is_weak, self._store, right_side)
+            found = next_right_side(combination, lead, size, shift, is_weak / gamma, self._store, right_side)
+            growth += 2 * weight * found
             if len(sums):
                 fold(folding, sums, value + 1, size, self._store, self._scratch)
         solve(self._right_side, y)
         if projector:
             projector(y)
         factor = cmath.exp(-1j * shift * size)
-        # The method damps the field-dressed state a little, which would pass for ionisation where there is hardly
-        # any. So the norm is set to what the equation itself makes of it. An instability must not be hidden, though.
         if is_weak:
             growth, reached = summed(growth, float(floats @ floats))
-            if -LARGEST_GAIN < (excess := (norm + growth) / reached - 1) < LARGEST_LOSS:
-                factor *= math.sqrt(1 + excess)
+            factor *= restoring_factor.py_func(norm + growth, reached)
         y *= factor
 
     def _projected_slope(
@@ -110,11 +133,6 @@ class ImplicitExplicit(ODEstep):
         projector(out)
         out -= implicit
 
-    def _energy_shift(self, size: float, norm: float, interaction: float) -> float:
-        """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
-        shift = 0.5 * interaction / norm if norm > 0 and self._only_drives else 0.0
-        return max(-LARGEST_TURN / size, min(shift, LARGEST_TURN / size))
-
     def largest_step(self, times: RealArray) -> float:
         """Freed electrons turn with the binding and the quiver energy, and must be resolved however few they are."""
         equation = self.equation
@@ -124,7 +142,7 @@ class ImplicitExplicit(ODEstep):
 
     def amplification(self, static: ComplexArray, driven: ComplexArray) -> ComplexArray:
         values: list[ComplexArray] = []
-        for explicit, implicit in zip(EXPLICIT, IMPLICIT, strict=True):
+        for explicit, implicit in zip(self._tableau.explicit, self._tableau.implicit, strict=True):
             known = sum(
                 (a * driven + b * static) * value for a, b, value in zip(explicit, implicit, values, strict=False)
             )
@@ -156,6 +174,7 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
     except InputError:
         return None
     # What couples the channels stays explicit, and bounds the step if it is stiff itself.
-    coupling = stepper.solver.rest.parts()[0]
-    stiffness = max(1.0, stepper._explicit.with_operator(coupling).spectral_radius(np.zeros(1)) / 30)
+    coupling, stiffness = stepper.solver.rest.parts()[0], 1.0
+    if not stepper._only_drives:
+        stiffness = max(1.0, stepper._explicit.with_operator(coupling).spectral_radius(np.zeros(1)) / 30)
     return imex_cost(stepper, schedule, stiffness) * (2 if equation.projector else 1), "method=IMEX", lambda: stepper

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
-from scipy.special import roots_legendre, sph_legendre_p_all
+from scipy.special import roots_legendre, sph_legendre_p
 
 from trecx.core import BasisAbstract, BasisRequest, InputError, RealArray, coordinate_of
 
 _PARTNER = re.compile(r"(\w*)(?:\.L-(?:M|\|M\|)<(\d{1,6}))?")
+_gauss = lru_cache(8)(roots_legendre)  # the same for all m
 
 
 class AssociatedLegendre(BasisAbstract):
@@ -36,11 +39,18 @@ class AssociatedLegendre(BasisAbstract):
 
     def quadrature(self, element: int) -> tuple[RealArray, RealArray]:
         # In θ rather than η, since odd m bring factors of √(1 − η²).
-        x, weights = roots_legendre(2 * self._order + 40)
+        x, weights = _gauss(2 * self._order + 40)
         return np.sin(np.pi / 2 * x), np.pi / 2 * np.cos(np.pi / 2 * x) * weights
 
     def evaluate(self, element: int, x: RealArray) -> tuple[RealArray, RealArray]:
-        top = self._m + self.size - 1
-        table = np.sqrt(2 * np.pi) * sph_legendre_p_all(top, self._m, np.arccos(x), diff_n=1)[:, self._m :, self._m]
-        sine = np.sqrt(np.maximum((1 - x) * (1 + x), 1e-300))
-        return table[0].T, -(table[1] / sine).T
+        """By P_l = a_l (η P_{l−1} − P_{l−2}/a_{l−1}), with a_l² = (4l² − 1)/(l² − m²), and its derivative."""
+        m, sine = self._m, np.sqrt(np.maximum((1 - x) * (1 + x), 1e-300))
+        table, previous = np.zeros((self.size + 1, 2, len(x))), np.inf
+        value, slope = np.sqrt(2 * np.pi) * sph_legendre_p(m, m, np.arccos(x), diff_n=1)
+        table[0] = value, -slope / sine
+        for n, l in enumerate(self.labels[1:], 1):
+            factor = math.sqrt((4 * l * l - 1) / (l * l - m * m))
+            table[n] = factor * (x * table[n - 1] - table[n - 2] / previous)
+            table[n, 1] += factor * table[n - 1, 0]
+            previous = factor
+        return table[:-1, 0].T, table[:-1, 1].T

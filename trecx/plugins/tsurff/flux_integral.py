@@ -29,6 +29,12 @@ K_PER_BLOCK = 24
 TOLERANCE = 1e-8
 NOTHING = 1e-14  # surface data below this are rounding errors
 _VALUES_AT_ONCE = 40_000  # so that they stay in the cache
+# By dimension, the corners of a figure around the unit sphere: its ends, an octagon, an octahedron.
+_SURROUNDING = {
+    1: np.array([[1.0, -1.0]]),
+    2: np.array([part(np.arange(8) * np.pi / 4) for part in (np.cos, np.sin)]) / np.cos(np.pi / 8),
+    3: math.sqrt(3) * np.hstack([np.eye(3), -np.eye(3)]),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,10 +185,10 @@ class FluxIntegral:
         return parts
 
     def _needed_nodes(self, panel: int, k: RealArray, centres: RealArray) -> list[int]:
-        """The degrees that resolve the fastest phases of the blocks, tried along the axes in both senses."""
+        """The degrees that resolve the fastest phases of the blocks, tried in directions that surround all."""
         excursion = self.excursion[panel]
         moving = excursion[:, np.ptp(excursion, axis=0) > 1e-12]
-        paths = math.sqrt(moving.shape[1]) * np.column_stack([moving, -moving]) if moving.size else excursion[:, :1] * 0
+        paths = moving @ _SURROUNDING[moving.shape[1]] if moving.size else excursion[:, :1] * 0
         phases = (k**2 / 2 - centres) * self.times[panel][:, None, None] - k * paths[..., None]
         coefficients = _to_legendre(NODES) @ unit_phases(phases.reshape(NODES, -1)).view(float)
         degrees = NODES - 1 - (np.abs(coefficients[::-1]) > TOLERANCE).argmax(0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -12,13 +13,14 @@ from trecx.plugins.tsurff import Spectrum, SurfaceFlux
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.channels import space_axes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
-from trecx.plugins.tsurff.hemisphere import Hemisphere
+from trecx.plugins.tsurff.hemisphere import Hemisphere, mirror_parity
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
 from trecx.plugins.tsurff.outflow import Outflow
 from trecx.plugins.tsurff.surface_flux import add_field_term, final_l_max, spherical_wave_factors
 from trecx.plugins.tsurff.waves import Waves
 
 _GRID_SPACING = 6
+_SAMPLES = 24
 
 
 def for_sphere(evolution: Evolution) -> SphereSpectrum | None:
@@ -54,6 +56,18 @@ class SphereSpectrum(OneParticleSpectrum):
         add_field_term(slope.T, value.T, self.frame.potential(times).T, self._kept.unit_vector)
         return np.hstack([value, slope])
 
+    def _mirror(
+        self, integral: FluxIntegral, surface: Callable[[RealArray], ComplexArray], later: ComplexArray | None
+    ) -> int | None:
+        """The parity under z → −z, if there is one. That is conserved or not, so a few times show it."""
+        if np.abs(integral.excursion[..., 2]).max() > 1e-12:
+            return None
+        samples = None
+        if not integral.member.rank:
+            times = np.linspace(integral.times.min(), integral.times.max(), _SAMPLES)[:, None]
+            samples = np.vstack([*map(surface, times), *([] if later is None else [later])])
+        return mirror_parity(self._kept, integral.member.broadcast(samples))
+
     def amplitudes(self, integral: FluxIntegral, series: Series, remainder: ComplexArray | None) -> Amplitudes:
         waves, is_axial = self._kept, not integral.excursion[..., :2].any()
         from_zero, later = not self.problem.settings.get(Spectrum).min_energy, None
@@ -67,13 +81,14 @@ class SphereSpectrum(OneParticleSpectrum):
         l_max = final_l_max(waves.l_max, self.k, integral.excursion)
         radial = spherical_wave_factors(self.k, self.points[0], waves.l)
         spheres: dict[int, Hemisphere] = {}
+        mirror = None if is_axial else self._mirror(integral, surface, later)
 
         def grid_for(reach: float) -> Grid:
             """Parts cancel each other, so one on a coarser grid must be complete to 1e-9."""
             needed = waves.l_max + reach + 7 * reach ** (1 / 3) + 2
             own = l_max - max(0, int((l_max - needed) // _GRID_SPACING)) * _GRID_SPACING
             if own not in spheres:
-                spheres[own] = Hemisphere(waves, own, is_axial, self.k, radial)
+                spheres[own] = Hemisphere(waves, own, is_axial, self.k, radial, mirror)
             return spheres[own].grid
 
         parts = integral(self.k, grid_for, surface, later, self.progress())

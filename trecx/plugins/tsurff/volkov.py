@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +22,7 @@ from trecx.core import (
     Sparse,
     SparseFloor,
 )
+from trecx.plugins.block_solver.api import simplified
 from trecx.plugins.tsurff.channels import in_all_channels
 
 if TYPE_CHECKING:
@@ -62,8 +63,8 @@ class VelocityGauge(Frame):
     def __init__(self, evolution: Evolution, outside: Array, gradients: Sequence[str | None]) -> None:
         problem, self._operator = evolution.problem, evolution.equation.hamiltonian
         wanted = np.flatnonzero([text is not None for text in gradients])
-        shapes = [1j * matrix_on(problem.operator(text), outside) for text in gradients if text]
-        amounts = expand_parts(self._operator, [*shapes, sp.eye_array(len(outside))], outside)
+        shapes = [1j * _probed(problem.operator(text), outside) for text in gradients if text]
+        amounts = _expanded(self._operator, [*shapes, _probe(outside)], outside, _probed)
         if amounts is None:
             raise InputError(
                 "for a spectrum the interaction must be iA·∇ (velocity gauge) outside the surface, "
@@ -98,7 +99,9 @@ def matrix_on(operator: OperatorTree, slots: Array) -> Sparse:
     row, channel = np.divmod(slots, sector.shape[-1])
     rows, position = np.unique(row, return_inverse=True)
     part = Part(sector, 0, rows)
-    explicit = operator.mapped(operator.size, lambda one: one if one.as_products() else SparseFloor(one.matrix()))
+    explicit = simplified(operator).mapped(
+        operator.size, lambda one: one if one.as_products() else SparseFloor(one.matrix())
+    )
     return restricted(explicit.restricted(part, part).matrix(), position * sector.shape[-1] + channel)
 
 
@@ -107,12 +110,31 @@ def expand_parts(operator: OperatorTree, shapes: Sequence[Sparse], slots: Array)
 
     The result has shape (parts, shapes), with zeros for the static part.
     """
+    return _expanded(operator, shapes, slots, matrix_on)
+
+
+def _probe(slots: Array) -> Sparse:
+    return sp.csr_array(np.exp(2j * np.pi * np.random.default_rng(0).random((1, len(slots)))))
+
+
+def _probed(operator: OperatorTree, slots: Array) -> Sparse:
+    """`matrix_on` times a random vector. It tells operators apart as well as the matrix, which can be huge."""
+    probe, image = np.zeros((2, operator.size), complex)
+    probe[slots] = _probe(slots).data
+    for _, weight, floor in simplified(operator).terms():
+        floor.apply(weight, probe, image)
+    return sp.csr_array(image[None, slots])
+
+
+def _expanded(
+    operator: OperatorTree, shapes: Sequence[Sparse], slots: Array, form: Callable[[OperatorTree, Array], Sparse]
+) -> ComplexArray | None:
     gram = np.array([[left.conj().multiply(right).sum() for right in shapes] for left in shapes])
     amounts = np.zeros((len(operator.factors), len(shapes)), complex)
     for part, frozen in enumerate(operator.parts()[1:], 1):
         if not frozen.linear:
             return None
-        rest = matrix = matrix_on(frozen, slots)
+        rest = matrix = form(frozen, slots)
         if shapes:
             overlaps = np.array([shape.conj().multiply(matrix).sum() for shape in shapes])
             found = np.linalg.lstsq(gram, overlaps, rcond=1e-14)[0]
