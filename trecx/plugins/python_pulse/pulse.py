@@ -24,7 +24,7 @@ def adapt(register: Register, name: str, given: Any) -> None:
 
 def _pulse(function: Any, begin: float, end: float, settings: Settings, number: int) -> Pulse:
     row = settings.rows(Laser)[number]
-    used = {"shape", "wavelength", "e_photon", "peak", "polar_angle", "azimuth_angle"}
+    used = {"shape", "wavelength", "e_photon", "peak", "polar_angle", "azimuth_angle", "scale"}
     refuse_idle(row, *(Laser.model_fields.keys() - used))
     times = np.linspace(begin, end, SAMPLES)
     try:
@@ -47,6 +47,6 @@ def _pulse(function: Any, begin: float, end: float, settings: Settings, number: 
     def signal(at: RealArray) -> tuple[Array, Array]:
         own = at - row.peak
         before, after = np.maximum(own - 1e-5 / top, begin), np.minimum(own + 1e-5 / top, end)
-        return function(own), (function(after) - function(before)) / (after - before)
+        return row.scale * function(own), row.scale * (function(after) - function(before)) / (after - before)
 
-    return Pulse(signal, begin + row.peak, end + row.peak, peak, float(omega), float(max(top, omega)))
+    return Pulse(signal, begin + row.peak, end + row.peak, abs(row.scale) * peak, float(omega), float(max(top, omega)))
