@@ -2,6 +2,7 @@
 from .attempts import RunAgain as RunAgain
 from .attempts import provisional as provisional
 from .charts import Curves as Curves
+from .charts import Findings as Findings
 from .charts import Image as Image
 from .convergence import Quantity as Quantity
 from .convergence import Refinement as Refinement

@@ -48,3 +48,12 @@ class Image:
     log: bool = False
     shown: Sequence[str] = ()
     square: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the runs of a scan show together: `charts` and `numbers` by name, the latter with their unit in it."""
+
+    charts: Mapping[str, Curves | Image] = field(default_factory=dict)
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    warnings: Sequence[str] = ()

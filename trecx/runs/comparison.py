@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from trecx.core.errors import InputError, shortened, unknown
 from trecx.core.language.variation import changed
+from trecx.runs.captions import caption_of
 from trecx.runs.charts import Curves, Image
 from trecx.runs.result import Result
 
@@ -67,6 +68,14 @@ def labels(results: Sequence[Result]) -> list[str]:
     return [
         text if found.count(text) == 1 else f"{text} ({one.path})" for text, one in zip(found, results, strict=True)
     ]
+
+
+def common_caption(results: Sequence[Result]) -> str:
+    """That of the runs, if they all have the same."""
+    with suppress(InputError):
+        captions = {caption_of(result.settings, result.summary) for result in results if result.summary}
+        return captions.pop() if len(captions) == 1 else ""
+    return ""
 
 
 def charts_of(result: Result) -> dict[str, Callable[[str | None], Curves | Image]]:

@@ -38,6 +38,7 @@ class Style:
     x: tuple[float, float] | None = None
     values: tuple[float, float] | None = None
     ticks: Sequence[str] = ()  # names for x = 1, 2, ...
+    caption: str = ""
 
 
 def draw(charts: Mapping[str, Curves | Image], style: Style, new_figure: Callable[..., Any] = Figure) -> Figure:
@@ -55,6 +56,9 @@ def draw(charts: Mapping[str, Curves | Image], style: Style, new_figure: Callabl
             _draw_images(figure, images, names, style)
         if style.title:
             figure.suptitle(_literal(textwrap.fill(style.title[:200], int(9 * figure.get_figwidth()))), size=_FONT_SIZE)
+        if style.caption:
+            text = textwrap.fill(style.caption, int(14 * figure.get_figwidth()))
+            figure.supxlabel(_literal(text), size=_FONT_SIZE - 4, color="dimgray")
     return figure
 
 
@@ -189,9 +193,12 @@ def _draw_images(figure: Figure, charts: Mapping[str, Image], names: list[str], 
     for number, (title, chart, values) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number, xlabel=_literal(chart.xlabel), facecolor="black")
         axes.set_ylabel(_literal(chart.ylabel) if (number - 1) % columns == 0 else "")
-        shown = np.maximum(values, lowest)
+        shown = np.fmax(values, lowest)
         mesh = axes.pcolormesh(chart.x, chart.y, shown, norm=norm, cmap="magma", shading="gouraud", rasterized=True)
         axes.set_title(_literal(title), size=_FONT_SIZE - 2)
+        axes.set_xscale("log" if style.log_x else "linear")
+        if style.ticks:
+            axes.set_xticks(range(1, len(style.ticks) + 1), [_literal(text) for text in style.ticks])
         axes.set_aspect("equal" if chart.square else "auto")
         if style.x:
             axes.set(xlim=style.x, **({"ylim": style.x} if chart.square else {}))

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from trecx.core import Register, Settings
-    from trecx.runs import Curves, Image, Quantity, Refinement, Result
+    from trecx.runs import Curves, Findings, Image, Quantity, Refinement, Result
 
 
 class ChartKind(Protocol):
     def __call__(self, result: Result, /) -> Mapping[str, Callable[[str | None], Curves | Image]]:
         """`chart`, asked by `trecx plot`. What makes each chart, given the unit that the user chose."""
+
+
+class CaptionKind(Protocol):
+    def __call__(self, settings: Settings, summary: Mapping[str, Any], /) -> str | None:
+        """`caption`, asked for each picture. A few words on the run's conditions, to stand under it."""
+
+
+class ScanAnalysisKind(Protocol):
+    def __call__(self, results: Sequence[Result], /) -> Findings | None:
+        """`scan analysis`, asked after a scan. Gets the completed runs along its first scanned name."""
 
 
 class QuantityKind(Protocol):

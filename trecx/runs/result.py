@@ -114,11 +114,11 @@ class Result:
         """Draw one output in a pyplot figure, together with that of `others`. The options are those of `trecx plot`."""
         from matplotlib import pyplot
 
-        from trecx.runs.comparison import compared
+        from trecx.runs.comparison import common_caption, compared
         from trecx.runs.drawing import Style, draw
 
         charts, title = compared([self, *others], what, unit)[1:]
-        return draw(charts, Style(title, columns, log), pyplot.figure)
+        return draw(charts, Style(title, columns, log, caption=common_caption([self, *others])), pyplot.figure)
 
 
 def is_run(path: Path) -> bool:

@@ -20,6 +20,7 @@ from trecx.core.language.builtin import Numbering, Title
 from trecx.core.language.settings import Settings
 from trecx.core.report import Report
 from trecx.core.space.index import Sector
+from trecx.runs.captions import caption_of
 from trecx.runs.checksums import DamageError, verify
 from trecx.runs.claim import locked, new_directory
 from trecx.runs.earlier import Stage, move_aside
@@ -94,6 +95,9 @@ class RunDirectory:
             figure = Figure(figsize=(7.5, 4.6), dpi=120)
             figure.subplots_adjust(left=0.115, right=0.97, bottom=0.125, top=0.9)
             figure.suptitle(self.settings.get(Title).text[:90], fontsize=11, parse_math=False)
+            if self.report._saves_pictures and (caption := caption_of(self.settings, self.summary)):
+                figure.subplots_adjust(bottom=0.15)
+                figure.text(0.5, 0.012, caption, ha="center", fontsize=8, color="dimgray", parse_math=False)
             yield figure
             if self.report._saves_pictures:
                 with replacing(self._target(f"{name}.png")) as temporary, warnings.catch_warnings():

@@ -25,11 +25,16 @@ MANIFEST = "run.json"
 
 
 class Source:
-    """`NAME.inp` and `NAME` start a new run; `DIR` and `DIR/inpc` work in place, and then `directory` is set."""
+    """`NAME.inp` and `NAME` start a new run; `DIR` and `DIR/inpc` work in place, and then `directory` is set.
 
-    def __init__(self, path: Path) -> None:
+    With `content`, that is the input, and `path` only says where its runs and data files are.
+    """
+
+    def __init__(self, path: Path, content: bytes | None = None) -> None:
         with_suffix = Path(f"{path}.inp")
-        if (path / INPUT_COPY).is_file():
+        if content is not None:
+            path = with_suffix
+        elif (path / INPUT_COPY).is_file():
             path = path / INPUT_COPY
         elif not path.is_file() and with_suffix.is_file():
             path = with_suffix
@@ -37,7 +42,7 @@ class Source:
             raise InputError(
                 f"'{path}' is neither an input file nor a run directory (a folder that holds '{INPUT_COPY}')"
             )
-        self.path, self.content = path, read_bytes(path, MAX_INPUT_LENGTH)
+        self.path, self.content = path, read_bytes(path, MAX_INPUT_LENGTH) if content is None else content
         self.directory = path.parent if path.name == INPUT_COPY else None
         self.manifest = read_manifest(self.directory) if self.directory else {}
 

@@ -1,16 +1,16 @@
-"""`trecx.run` and `trecx.load`, and how their arguments become an input."""
+"""`trecx.run`, `trecx.scan` and `trecx.load`, and how their arguments become an input."""
 
 from __future__ import annotations
 
 import os
 import shutil
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,12 +20,17 @@ from trecx.core.errors import InputError
 from trecx.core.hookspecs import Register, hookimpl
 from trecx.core.language.functions import FUNCTIONS, Function
 from trecx.core.language.settings import Settings
+from trecx.core.language.text import split_top_level
 from trecx.core.registry import Registry
 from trecx.core.report import Report
 from trecx.runs.execution import execute
 from trecx.runs.result import Result
 from trecx.runs.source import Source
-from trecx.workflows.reserving import reserve_next
+from trecx.workflows.reserving import input_file, reserve_next
+from trecx.workflows.scan import is_scan
+
+if TYPE_CHECKING:
+    from trecx.workflows.scan_result import ScanResult
 
 Input = str | os.PathLike[str]
 Overrides = Mapping[str, str | float | bool]
@@ -35,9 +40,54 @@ Pulses = Mapping[str, tuple[Callable[[Any], ArrayLike], float, float]]
 TEXT_RUNS = Path("trecx-runs")
 
 
-def load(directory: Input) -> Result:
-    """Read a run directory, such as "hydrogen/0000"."""
-    return Result(directory)
+def load(directory: Input) -> Any:
+    """Read a run such as "hydrogen/0000" as a `Result`, or a scan such as "hydrogen/scan00" as a `ScanResult`."""
+    if not is_scan(Path(directory)):
+        return Result(directory)
+    from trecx.workflows.scan_result import ScanResult  # loads matplotlib
+
+    return ScanResult(directory)
+
+
+def scan(
+    source: Input,
+    values: Mapping[str, str | float | Iterable[str | float]] | None = None,
+    *,
+    error_bars: bool = False,
+    jobs: int | None = None,
+    verbose: bool = False,
+) -> ScanResult:
+    """Do what `trecx scan` does, for an input file, the text of an input, or the folder of a scan to take up again.
+
+    `values` maps a name to a list or array, to a range such as "0:pi:5", or to a single value. Text is scanned in
+    trecx-runs/. Warnings become Python warnings. If points fail, a `RunError` names the folder, which `load` opens.
+    """
+    from trecx.workflows.scan_result import ScanResult
+    from trecx.workflows.studies import existing_scan, new_scan, run_scan
+
+    registry = Registry()
+    words = as_texts({key: _listed(given) for key, given in (values or {}).items()})
+    if jobs is not None and jobs < 1:
+        raise InputError("jobs must be at least 1")
+    if is_text(source):
+        plan = new_scan(Source(TEXT_RUNS, str(source).encode()), words, registry, error_bars, False)
+    elif (earlier := existing_scan(Path(source), bool(words or error_bars))) is None:
+        plan = new_scan(input_file(Path(source)), words, registry, error_bars, False)
+    else:
+        plan = earlier
+    run_scan(plan, registry, jobs, False, print if verbose else lambda line: None)
+    result = ScanResult(plan.folder, registry)
+    for text in result.warnings:
+        warnings.warn(text, stacklevel=2)
+    return result
+
+
+def _listed(given: str | float | Iterable[str | float]) -> str | float:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return given
+    if not (texts := [f"{one:.12g}" if isinstance(one, float) else as_texts({"": one})[""] for one in given]):
+        raise InputError("a list of values is empty")
+    return ",".join(text if split_top_level(text) == [text] and ":" not in text else f"'{text}'" for text in texts)
 
 
 def run(

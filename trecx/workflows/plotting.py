@@ -12,10 +12,11 @@ from pathlib import Path
 from trecx.core.errors import InputError, shortened
 from trecx.core.registry import Registry
 from trecx.runs.charts import Curves, Image
-from trecx.runs.comparison import charts_of, compared
+from trecx.runs.comparison import charts_of, common_caption, compared
 from trecx.runs.drawing import Style, draw, save
 from trecx.runs.result import find_runs, is_run
 from trecx.workflows.scan import is_scan, read_scan
+from trecx.workflows.scan_charts import ScanCharts
 from trecx.workflows.scan_report import ScanTable
 
 
@@ -41,10 +42,12 @@ def plot(
         if unit:
             raise InputError("a scan is drawn in the unit in which its values were given")
         name, (charts, style) = "scan", ScanTable(read_scan(folders[0]), registry).charts(style)
+    elif what and len(folders) == 1 and (whole := _of_scan(folders[0], registry)) and whole.has(what):
+        name, (charts, style) = what, whole.drawing(what, unit, style)
     else:
         results = find_runs(folders, registry)
         name, charts, own_title = compared(results, what, unit)
-        style = replace(style, title=own_title)
+        style = replace(style, title=own_title, caption=common_caption(results))
         if len(charts) < len(results):
             print(f"{len(results) - len(charts)} of the {len(results)} runs have no {name}, and are left out.")
         folders = [result.path for result in results]
@@ -53,6 +56,10 @@ def plot(
         output = (Path() if ".." in common.parts and len(folders) > 1 else common) / f"plot_{_plain(name)}.png"
     save(draw(charts, style if title is None else replace(style, title=title)), output)
     return output
+
+
+def _of_scan(path: Path, registry: Registry) -> ScanCharts | None:
+    return ScanCharts(ScanTable(read_scan(path), registry)) if is_scan(path) else None
 
 
 def _is_output(path: Path) -> bool:
@@ -66,7 +73,9 @@ def _plain(name: str) -> str:
 def offered(paths: Sequence[Path], registry: Registry) -> str:
     lines, paths = {}, [path.parent if _is_output(path) else path for path in paths]
     for path in filter(is_scan, paths):
-        lines["scan"] = ", ".join(ScanTable(read_scan(path), registry).numbers)
+        whole = ScanCharts(table := ScanTable(read_scan(path), registry))
+        lines["scan"] = ", ".join(table.numbers)
+        lines |= dict.fromkeys([*whole.found_names, *whole.map_names()], "over the scanned value")
     for result in find_runs(paths, registry):
         for name, make in charts_of(result).items():
             if name not in lines:

@@ -29,7 +29,7 @@ class ScanTable:
     """`rows` has one entry per point, and `labels` the meaning of each column that holds a quantity."""
 
     def __init__(self, scan: Scan, registry: Registry) -> None:
-        self.scan, self._registry = scan, registry
+        self.scan, self.registry = scan, registry
         self.results = [Result(scan.folder / point.run, registry) for point in scan.points]
         self.labels: dict[str, str] = {}
         self.unknown_bars: list[str] = []
@@ -46,7 +46,7 @@ class ScanTable:
         """The error bar of a point is Σ (1 + remainder)·|change|: the change itself, and what may be left after it."""
         own, numbers, finer = quantities(result), dict[str, object](), {}
         for parameter, (run, _) in point.finer.items() if own else ():
-            other = Result(self.scan.folder / run, self._registry) if run else None
+            other = Result(self.scan.folder / run, self.registry) if run else None
             finer[parameter] = quantities(other) if other else {}
             if not finer[parameter]:
                 cause = other.summary.get("error") or f"it is {other.status}" if other else "there is no finer value"
@@ -85,24 +85,45 @@ class ScanTable:
             raise InputError(f"'{self.scan.folder}' has no completed points to draw")
         for name in set(style.columns) - set(known):
             raise unknown("column", name, known)
-        names, (first, *others) = list(style.columns) or known[:1], self.scan.axes
-        x, unit = _positions(first, Settings("", self._registry))
-        xlabel = self._axis_label(first, unit or "")
-        ticks = [short_value(text) for text in first.values if unit is None]
+        names, first, (x, xlabel, ticks) = list(style.columns) or known[:1], self.scan.axes[0], self.first_axis()
         order, charts = np.argsort(x, kind="stable"), {}
         for start in range(0, len(self.rows), len(x)):
             rows = [self.rows[start + number] for number in order]
-            label = ", ".join(f"{self._name(axis)} = {short_value(str(rows[0][axis.key]))}" for axis in others)
             errors = {name: _column(rows, f"{name} error") for name in names if f"{name} error" in known}
             ylabel = self.labels.get(names[0], names[0].replace("_", " ")) if len(names) == 1 else ""
             columns = {name: _column(rows, name) for name in names}
-            charts[label] = Curves(x[order], columns, xlabel, ylabel, errors=errors)
+            charts[self._label(start)] = Curves(x[order], columns, xlabel, ylabel, errors=errors)
         values = np.concatenate([column for chart in charts.values() for column in chart.columns.values()])
         values = values[np.isfinite(values)]
         is_log = bool(len(values) and values.min() > 0 and values.max() > (10 if first.log else 100) * values.min())
         title = style.title or next(filter(None, (result.summary.get("title") for result in self.results)), "")
         style = replace(style, title=title, columns=names, log_x=first.log, ticks=ticks)
         return {label: replace(chart, log=is_log) for label, chart in charts.items()}, style
+
+    def first_axis(self) -> tuple[RealArray, str, list[str]]:
+        """Its positions and label, and the names of the positions if they are no numbers."""
+        first = self.scan.axes[0]
+        x, unit = _positions(first, Settings("", self.registry))
+        return x, self._axis_label(first, unit or ""), [short_value(text) for text in first.values if unit is None]
+
+    def as_numbers(self, axis: ScanAxis) -> RealArray | None:
+        """Its values, if they are numbers in one unit."""
+        x, unit = _positions(axis, Settings("", self.registry))
+        return None if unit is None else x
+
+    def lines(self) -> dict[str, dict[float, Result]]:
+        """For each combination of the other axes, the completed runs by increasing position on the first."""
+        if not self.scan.axes or all(result.status != "completed" for result in self.results):
+            return {}
+        x, found = _positions(self.scan.axes[0], Settings("", self.registry))[0], {}
+        for start in range(0, len(self.results), len(x)):
+            runs = {float(x[number]): self.results[start + number] for number in np.argsort(x, kind="stable")}
+            found[self._label(start)] = {place: run for place, run in runs.items() if run.status == "completed"}
+        return found
+
+    def _label(self, point: int) -> str:
+        values = self.scan.points[point].values
+        return ", ".join(f"{self._name(axis)} = {short_value(values[axis.key])}" for axis in self.scan.axes[1:])
 
     def _name(self, axis: ScanAxis) -> str:
         completed = [result for result in self.results if result.status == "completed"][:1]

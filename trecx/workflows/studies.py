@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -30,9 +30,11 @@ from trecx.workflows.effects import Parameters
 from trecx.workflows.points import read_axes
 from trecx.workflows.reserving import fingerprint, input_file, reserve_next, study_folder
 from trecx.workflows.scan import Scan, is_scan, plan_scan, read_scan
+from trecx.workflows.scan_charts import ScanCharts
 from trecx.workflows.scan_report import ScanTable
 from trecx.workflows.tables import aligned, as_csv
 
+Say = Callable[[str], None]
 _say = partial(print, flush=True)
 
 
@@ -49,7 +51,7 @@ def _check_lightly(settings: Settings) -> None:
         problem.interaction()
 
 
-def _existing_scan(path: Path, is_changed: bool) -> Scan | None:
+def existing_scan(path: Path, is_changed: bool) -> Scan | None:
     if is_scan(path) and is_changed:
         raise InputError(f"the scan in '{path}' is fixed; to change it, give the input file and the values again")
     return read_scan(path) if is_scan(path) else None
@@ -58,45 +60,72 @@ def _existing_scan(path: Path, is_changed: bool) -> Scan | None:
 def scan(
     path: Path, overrides: Mapping[str, str], registry: Registry, error_bars: bool, jobs: int | None, collect: bool
 ) -> None:
-    plan = _existing_scan(path, bool(overrides or error_bars))
+    plan = existing_scan(path, bool(overrides or error_bars))
     if plan is None:
-        source = input_file(path)
-        if not read_axes(overrides, source.settings(registry, {}))[1]:
-            raise InputError("there is nothing to scan; give values, as in MACRO=1,2,3 or Category:name=low:high:n")
-        plan = plan_scan(source, overrides, registry, error_bars, _check_lightly if collect else _check_fully)
+        plan = new_scan(input_file(path), overrides, registry, error_bars, collect)
+    run_scan(plan, registry, jobs, collect)
+
+
+def new_scan(source: Source, overrides: Mapping[str, str], registry: Registry, error_bars: bool, collect: bool) -> Scan:
+    if not read_axes(overrides, source.settings(registry, {}))[1]:
+        raise InputError("there is nothing to scan; give values, as in MACRO=1,2,3 or Category:name=low:high:n")
+    return plan_scan(source, overrides, registry, error_bars, _check_lightly if collect else _check_fully)
+
+
+def run_scan(plan: Scan, registry: Registry, jobs: int | None, collect: bool, say: Say = _say) -> None:
     waiting = [one for one in plan.directories if Result(one, registry).status != "completed"]
-    _say(f"{plan.folder}: {len(plan.points)} points in {len(plan.directories)} runs, {len(waiting)} not completed")
+    say(f"{plan.folder}: {len(plan.points)} points in {len(plan.directories)} runs, {len(waiting)} not completed")
     numbers = count(1)
     with Pool(registry, jobs, threads_of(waiting, registry)) as pool:
         pool.run(
             [] if collect else waiting,
-            lambda result: _say(f"  {next(numbers)}/{len(waiting)} {result.status}: {result.path}"),
+            lambda result: say(f"  {next(numbers)}/{len(waiting)} {result.status}: {result.path}"),
             {plan.folder / point.run for point in plan.points},
         )
-    _report_scan(ScanTable(plan, registry))
+    _report_scan(ScanTable(plan, registry), say)
 
 
-def _report_scan(table: ScanTable) -> None:
+def _report_scan(table: ScanTable, say: Say) -> None:
     folder, results = table.scan.folder, table.results
     write_text(folder / "scan.csv", as_csv(table.rows))
-    _say(f"\n{aligned(table.screen_rows())}\n")
+    say(f"\n{aligned(table.screen_rows())}\n")
     if warned := [result for result in results if result.warnings]:
-        _say(f"{len(warned)} points have warnings, all of them in the table. Those of {warned[-1].path.name}:")
-        _say("\n".join(f"WARNING: {text}" for text in warned[-1].warnings))
+        say(f"{len(warned)} points have warnings, all of them in the table. Those of {warned[-1].path.name}:")
+        say("\n".join(f"WARNING: {text}" for text in warned[-1].warnings))
     for text in table.unknown_bars[:5]:
-        _say(f"WARNING: {text}")
+        say(f"WARNING: {text}")
     for text in table.scan.notes:
-        _say(f"Note: {text}")
+        say(f"Note: {text}")
     for result in [result for result in results if result.status == "failed"][:5]:
-        _say(f"{result.path} failed: {result.summary.get('error')}")
-    _say(f"Table: {folder / 'scan.csv'}")
+        say(f"{result.path} failed: {result.summary.get('error')}")
+    say(f"Table: {folder / 'scan.csv'}")
     states = Counter(result.status for result in results)
     if states.pop("completed", 0):
         save(draw(*table.charts(Style())), folder / "scan.png")
-        _say(f"Picture: {folder / 'scan.png'}")
+        say(f"Picture: {folder / 'scan.png'}")
+        _report_findings(ScanCharts(table), folder, say)
     if states or table.unknown_bars:
         counted = [f"{number} {status}" for status, number in states.items()] or ["error bars are missing"]
         raise RunError(f"the scan is not complete ({', '.join(counted)}). To try again: {_again('scan', folder)}")
+
+
+def _report_findings(whole: ScanCharts, folder: Path, say: Say) -> None:
+    for name in whole.usual_names:
+        try:
+            save(draw(*whole.drawing(name, None, Style())), folder / f"{name}.png")
+        except InputError as error:
+            say(f"Note: there is no {name}.png: {error}")
+        else:
+            say(f"Picture: {folder / name}.png")
+    rows: list[dict[str, object]] = []
+    for label, each in whole.findings.items():
+        for text in (text for found in each for text in found.warnings):
+            say(f"WARNING: {label}{': ' * bool(label)}{text}")
+        if numbers := {name: value for found in each for name, value in found.numbers.items()}:
+            rows.append({**({"for": label} if label else {}), **numbers})
+    if rows:
+        write_text(folder / "findings.csv", as_csv(rows))
+        say(f"\n{aligned(rows)}\n\nTable: {folder / 'findings.csv'}")
 
 
 def _again(verb: str, folder: Path) -> str:
@@ -144,7 +173,7 @@ def queue(
 ) -> None:
     if submit:
         slurm.check_programs(job)
-    plan = _existing_scan(path, bool(overrides or error_bars))
+    plan = existing_scan(path, bool(overrides or error_bars))
     if plan is None:
         source = Source(path)
         if source.directory and (overrides or error_bars):

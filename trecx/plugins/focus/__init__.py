@@ -40,4 +40,5 @@ def trecx_register(register: Register) -> None:
     register("task", "focus", ".task:Average", "the average over a laser's focus, with Focus: gas=thin")
     register("proofreader", "focus", ".task:leave_to_phase_scan", "the points of a RABITT scan read Focus")
     register("quantity", "focal yield", ".results:focal_yield", "the yield of the whole focus", order=5)
+    register("caption", "focus", ".results:caption", "what a picture is averaged over", order=110)
     register("chart", "focus", ".results:charts", "the yield over the intensity", order=25)

@@ -65,7 +65,7 @@ class VariedPulses:
 
     def refuse_divergence(self, binding: float) -> None:
         """What the photon energies tell beforehand. The runs tell the rest."""
-        if self._row.gas == "point" or binding <= 0:
+        if self._row.gas == "point":
             return
         for number, pulse in enumerate(self._laser.pulses):
             if pulse.amplitude and pulse.omega > binding:

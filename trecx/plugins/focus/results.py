@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
-from trecx.core import InputError
+from trecx.core import InputError, Settings
 from trecx.runs import Curves, Quantity, Result
 
 UNITS = {"thin": "in the volume π w₀² L/2", "thick": "in the volume π w₀² z_R", "point": "of one atom"}
@@ -32,3 +33,9 @@ def _over_intensity(result: Result, unit: str | None) -> Curves:
     table, phases = result.table("focus"), result.summary["focus"]["phases"]
     fractions, yields = (table[name].reshape(-1, phases).mean(1)[::-1] for name in ("I/I0", "yield"))
     return Curves(fractions, {"yield": yields}, "intensity I/I₀", "ionisation probability", log=True)
+
+
+def caption(settings: Settings, summary: Mapping[str, Any]) -> str:
+    """What the picture is averaged over."""
+    gas, phases = (summary.get("focus", {}).get(name, none) for name, none in (("gas", "point"), ("phases", 1)))
+    return ", ".join([f"focus in a {gas} gas"] * (gas != "point") + ["any CEP"] * (phases > 1))

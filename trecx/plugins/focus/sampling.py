@@ -16,6 +16,7 @@ FIRST_INTENSITIES, FIRST_PHASES = 7, 4
 FIRST_STEP = 0.45  # in t√n, for a signal like Iⁿ. Twice that step still integrates it to 0.3 %
 BEST_GAIN = 0.15  # halving a step is trusted to reduce the error to no less than this fraction
 FAINTEST = 1e-9  # of the peak intensity
+MOST_NOISE = 0.02
 UNSATURATED = 0.02
 
 Point = tuple[float, float]  # I/I₀, and the shift of the phase
@@ -59,7 +60,7 @@ class Sum:
     grid: Grid
     weights: RealArray
     errors: Errors
-    power: float = math.nan
+    is_cut_short: bool = False
 
     @property
     def error(self) -> float:
@@ -71,10 +72,14 @@ def converged(
     grid: Grid,
     measure: Callable[[Sequence[Point]], list[Signal]],
     tolerance: float,
+    noise: Callable[[Sum], float],
     max_runs: int,
     tell: Callable[[Sum], None],
 ) -> Sum:
-    """`measure` gives the signals at points, and is asked again for those that it knows. `tell` hears of each round."""
+    """`measure` gives the signals at points, and is asked again for those that it knows. `tell` hears of each round.
+
+    `noise` gives the error of the runs themselves, which looks like that of the quadrature and cannot be refined away.
+    """
     while True:
         signals = measure(grid.points)
         shape = grid.last + 1, grid.phases
@@ -84,30 +89,30 @@ def converged(
             raise RunError("nothing is ionised at any intensity, or the yield is lost in the numerical noise")
         found = _summed(grid, table, tolerance)
         tell(found)
-        if found.error <= tolerance:
+        if found.error <= (goal := max(tolerance, min(noise(found) / 2, MOST_NOISE))):
             return found
-        if len((grid := _refined(found, table, tolerance)).points) > max_runs:
+        if len((grid := _refined(found, table, goal)).points) > max_runs:
             if math.isinf(found.error):
                 raise RunError(
                     f"the signal has not begun to fall at {found.grid.fractions[-1]:.2g} of the peak intensity, and "
                     f"going on takes more than Focus:maxRuns = {max_runs}. Raise that, and run this directory again"
                 )
-            return found
+            return replace(found, is_cut_short=True)
 
 
 def _summed(grid: Grid, table: Signal, tolerance: float) -> Sum:
-    errors, weights, power = Errors(), np.ones(1), math.nan
+    errors, weights = Errors(), np.ones(1)
     means = {name: values.mean(1) for name, values in table.items()}
     if grid.gas != "point":
         grid = _without_faint_end(grid, means, tolerance)
         rule = _rule(grid, means, grid.last)
-        weights, power = rule.whole(), rule.power
+        weights = rule.whole()
         errors["intensities"] = _from_halving([_total(rule.whole(stride), means) for stride in (1, 2, 4)])
         errors["low intensities"] = _error_of_end(grid, means)
     if grid.phases > 1:
         thinned = ({name: values[:, ::stride].mean(1) for name, values in table.items()} for stride in (1, 2, 4))
         errors["phases"] = _from_halving([_total(weights, one) for one in thinned])
-    return Sum(grid, np.repeat(weights / grid.phases, grid.phases), errors, power)
+    return Sum(grid, np.repeat(weights / grid.phases, grid.phases), errors)
 
 
 def _total(weights: RealArray, means: Signal) -> Signal:

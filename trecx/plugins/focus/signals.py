@@ -61,5 +61,11 @@ def readable(total: RealArray) -> RealArray:
 
 
 def relative(changes: Mapping[str, RealArray], totals: Signal) -> dict[str, float]:
-    """For each quantity, ∫|change| / ∫total in the range where that is largest."""
-    return {name: float((by_range(np.abs(changes[name])) / readable(totals[name])).max()) for name in totals}
+    """For each quantity ∫|change| / ∫total: over all energies and directions, or if that is larger, in the worst range
+    of the two spectra that go forward and backward along z."""
+    errors = {}
+    for name, total in totals.items():
+        halves = np.stack([half.sum(1) for half in np.array_split(changes[name], 2, 1)], 1)
+        worst = (by_range(np.abs(halves)) / readable(total)).max()
+        errors[name] = float(max(worst, np.abs(changes[name]).sum() / (total.sum() or 1)))
+    return errors

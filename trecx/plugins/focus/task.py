@@ -14,8 +14,10 @@ from trecx.plugins.focus.results import UNITS
 from trecx.plugins.focus.sampling import Grid, Point, Sum, converged
 from trecx.plugins.focus.signals import Signal, signal_of, yield_of
 from trecx.plugins.focus.spectra import Spectra
-from trecx.plugins.focus.trust import report_trust
+from trecx.plugins.focus.trust import error_of_runs, report_trust
+from trecx.plugins.laser.api import binding_energy
 from trecx.plugins.propagation.api import Propagation
+from trecx.plugins.tsurff.api import Spectrum
 from trecx.runs import Result, RunDirectory, SideBySide, SubRun
 
 USUAL_TOLERANCE = 0.01
@@ -23,6 +25,7 @@ _OWN_ITEMS = (
     *(f"Focus:{name}" for name in ("gas", "averageCEP", "pulses", "tolerance", "maxRuns", "jobs")),
     *(f"Detector:{name}" for name in ("resolution", "relativeResolution")),
 )
+_OF_THE_PEAK = ("initial_energy", "keldysh", "ion_levels")
 _SUMMED = ("spectrum_integral", "channel_yields", "single_yields", "double_yield")
 
 
@@ -48,9 +51,9 @@ class Average(Task):
         single: Propagation = max((t for t in tasks if t.is_requested(settings)), key=lambda t: t.priority)(problem)
         self.propagator, self.evolution = single.propagator, single.evolution
         self._spectra, binding = Spectra(problem, self.propagator.hooks), -self.evolution.equation.energy
-        if len(problem.sector.floor_axes) == 1:  # otherwise the threshold is not at zero
-            self._pulses.refuse_divergence(binding)
-        elif not settings.gives("Spectrum"):
+        if known := binding_energy(self.evolution):
+            self._pulses.refuse_divergence(known)
+        elif len(problem.sector.floor_axes) > 1 and not settings.has(Spectrum):
             raise InputError("an average needs a Spectrum on these axes, since there is no other yield", row.where())
         if settings.gives("Dipole") and (row.gas != "point" or row.average_phase):
             problem.report.say("Note: harmonics add coherently, so they are not averaged. Each run keeps its own.")
@@ -78,12 +81,18 @@ class Average(Task):
                 self._known[point] = result, signal_of(result, self._spectra)
             return [self._known[point][1] for point in points]
 
+        def noise(found: Sum) -> float:
+            return error_of_runs(*self._at(found.grid), found.weights)
+
         with SideBySide(directory, self._row.jobs) as runs:
-            found = converged(self._first, measure, self._tolerance, self._row.max_runs, tell)
-        results, signals = zip(*(self._known[point] for point in found.grid.points), strict=True)
+            found = converged(self._first, measure, self._tolerance, noise, self._row.max_runs, tell)
+        results, signals = self._at(found.grid)
         self._write(directory, results, found)
         self._spectra.write(directory, results, found.weights)
-        report_trust(directory, results, signals, found, self._tolerance)
+        report_trust(directory, results, signals, found)
+
+    def _at(self, grid: Grid) -> tuple[list[Result], list[Signal]]:
+        return [self._known[point][0] for point in grid.points], [self._known[point][1] for point in grid.points]
 
     def _variation(self, point: Point) -> SubRun:
         blanks = dict.fromkeys(_OWN_ITEMS, "")
@@ -92,7 +101,7 @@ class Average(Task):
     def _write(self, directory: RunDirectory, results: Sequence[Result], found: Sum) -> None:
         grid, weights, summary = found.grid, found.weights, directory.summary
         yields = np.array([yield_of(result) for result in results])
-        summary["initial_energy"] = self.evolution.equation.energy
+        summary |= {name: value for name, value in results[0].summary.items() if name in _OF_THE_PEAK}
         summary["yield"] = total = float(weights @ yields)
         summary["peak_yield"] = peak = float(yields[: grid.phases].mean())
         for name in (name for name in _SUMMED if results[0].summary.get(name) is not None):

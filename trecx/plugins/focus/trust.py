@@ -18,9 +18,7 @@ WARN_ABOVE = 0.02
 _ESTIMATED = re.compile(r"may be (off by|wholly wrong)")  # the warnings whose size is in a run's errors
 
 
-def report_trust(
-    directory: RunDirectory, results: Sequence[Result], signals: Sequence[Signal], found: Sum, tolerance: float
-) -> None:
+def report_trust(directory: RunDirectory, results: Sequence[Result], signals: Sequence[Signal], found: Sum) -> None:
     """Puts `errors` into the summary and the log, and warns."""
     shares = {name: _shares(found.weights, [one[name] for one in signals]) for name in signals[0]}
     entries = {name: _errors(name, results, own, found) for name, own in shares.items()}
@@ -30,13 +28,22 @@ def report_trust(
         ranked = sorted(entry["causes"].items(), key=lambda pair: -pair[1])[:3]
         if ranked:
             report.say(f"{name:<13} {entry['total']:.1e}, mostly " + ", ".join(f"{c} {e:.1e}" for c, e in ranked))
-    if found.error > tolerance:
+    if found.is_cut_short:
         report.warn(
             "average",
             f"The average may be off by {100 * found.error:.2g} %, since Focus:maxRuns stopped it at {len(results)} "
             "runs. Raise that and run this directory again, or give the Detector's resolution.",
         )
     _pass_warnings_on(directory, results, shares)
+
+
+def error_of_runs(results: Sequence[Result], signals: Sequence[Signal], weights: RealArray) -> float:
+    """The largest error that their own estimates leave in a quantity of the sum."""
+    return max(_weighted(name, results, _shares(weights, [one[name] for one in signals])) for name in signals[0])
+
+
+def _weighted(quantity: str, results: Sequence[Result], shares: RealArray) -> float:
+    return float((np.array([_own(result, quantity).get("total") or 0 for result in results]) @ shares).max())
 
 
 def _shares(weights: RealArray, signals: list[RealArray]) -> RealArray:
@@ -56,7 +63,7 @@ def _errors(name: str, results: Sequence[Result], shares: RealArray, found: Sum)
         for cause in dict.fromkeys(cause for one in own for cause in one.get("causes", ()))
     }
     quadrature = {cause: errors[name] for cause, errors in found.errors.items()}
-    total = float((np.array([one.get("total") or 0 for one in own]) @ shares).max()) + sum(quadrature.values())
+    total = _weighted(name, results, shares) + sum(quadrature.values())
     missing = [cause for one in own for cause in one.get("not_estimated", ["single runs"])]
     causes |= quadrature
     return {"total": total if causes else None, "causes": causes, "not_estimated": list(dict.fromkeys(missing))}

@@ -39,4 +39,5 @@ def trecx_register(register: Register) -> None:
     register("output", "harmonics", ".output:harmonics_output", "the files dipoles and harmonics_expec")
     register("quantity", "harmonics", ".results:harmonics", "the intensities up to the cut-off", order=40)
     register("chart", "harmonics", ".results:spectra", "the harmonic spectrum", order=30)
+    register("chart", "time-frequency", ".time_frequency:charts", "when each harmonic is emitted", order=32)
     register("chart", "dipoles", ".results:dipoles", "the dipoles over time", order=48)

@@ -82,5 +82,6 @@ def trecx_register(register: Register) -> None:
     register("pulse shape", "file", ".tabulated:from_file", "A(t) or F(t) from Laser:file; peak shifts it in time")
     register("proofreader", "laser", ".limits:refuse_absurd_pulses", "the limits of a pulse's numbers")
     register("check", "quiver", ".checks:check_quiver", "the box must hold the quiver motion")
+    register("caption", "laser", ".laboratory:caption", "the pulses in laboratory units, under pictures")
     register("chart", "Laser", ".charts:charts", "field and vector potential", order=60)
     register("error estimate", "pulse cut", ".emission:pulse_cut", "a part of the pulse that is left out", order=50)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .charts import laser_of, photon, time_scale
     from .emission import Emission, emission_of, pulse_outside
     from .field import LaserField
+    from .laboratory import binding_energy, centre_and_duration
     from .output import uncoupled_components
     from .shapes import Pulse, refuse_idle
 else:
@@ -25,6 +26,8 @@ __all__ = [
     "Pulse",
     "PulseShapeKind",
     "emission_of",
+    "binding_energy",
+    "centre_and_duration",
     "laser_of",
     "photon",
     "photon_energy",

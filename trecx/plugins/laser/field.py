@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -57,6 +58,13 @@ class LaserField(Drive):
                 potential[:, inside] += (plane[:, None] * value).real
                 field[:, inside] += (plane[:, None] * slope).real
         return potential, field
+
+    def of_rows(self, numbers: Sequence[int]) -> LaserField:
+        """The field of these rows alone, counted from 0, for looking at: it drives no operator."""
+        part = copy.copy(self)
+        part.rows, part.pulses = [self.rows[n] for n in numbers], [self.pulses[n] for n in numbers]
+        part._planes, part.activities, part.parameters = [self._planes[n] for n in numbers], [], {}
+        return part
 
     def field_slope(self, times: RealArray) -> RealArray:
         """dF/dt, by differences."""

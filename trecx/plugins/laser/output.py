@@ -8,6 +8,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Evolution, Operators, OutputHook, Problem, RealArray
 from trecx.plugins.laser.field import COMPONENTS, LaserField, turning_rate
+from trecx.plugins.laser.laboratory import binding_energy, keldysh, laboratory_lines
 from trecx.runs import RunDirectory
 
 _HEADER = """\
@@ -58,7 +59,8 @@ def laser_output(evolution: Evolution) -> OutputHook | None:
         _mention_absent_laser(evolution.problem)
         return None
     report.section("LASER")
-    for line in describe(laser):
+    binding = binding_energy(evolution)
+    for line in (*describe(laser), *laboratory_lines(evolution.problem, binding)):
         report.say(line)
     if missing := uncoupled_components(evolution):
         report.warn(
@@ -75,20 +77,21 @@ def laser_output(evolution: Evolution) -> OutputHook | None:
                 f"A(t) of the pulse {row.file or row.shape} jumps by {jump / pulse.amplitude:.1%} of its peak where "
                 "it begins or ends, which kicks the electron. Let A fall to zero there; a field must integrate to 0.",
             )
-    return _LaserOutput(laser)
+    return _LaserOutput(laser, keldysh(laser, binding))
 
 
 class _LaserOutput(OutputHook):
     name = "laser"
 
-    def __init__(self, laser: LaserField) -> None:
-        self._laser = laser
+    def __init__(self, laser: LaserField, gamma: float | None) -> None:
+        self._laser, self._gamma = laser, gamma
 
     def measure(self, time: float, state: ComplexArray) -> RealArray:
         return np.array(self._laser(np.array([time])))[:, :, 0]
 
     def start(self, directory: RunDirectory) -> None:
         pulses = self._laser.pulses
+        directory.summary |= {"keldysh": self._gamma} if self._gamma else {}
         times = np.linspace(min(pulse.begin for pulse in pulses), max(pulse.end for pulse in pulses), 2001)
         (potential, field), slope = self._laser(times), self._laser.field_slope(times)
         nodes, weights = np.polynomial.legendre.leggauss(8)

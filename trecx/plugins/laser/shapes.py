@@ -21,7 +21,8 @@ class Pulse:
     """`signal(t)` gives A and dA/dt between `begin` and `end`, in the plane of the ellipse as major + i·minor axis.
 
     `amplitude` is the peak of A, `omega` its central frequency, and `top_frequency` the highest that matters.
-    The run prints the `remark`, and warns of each of the `doubts`.
+    The run prints the `remark`, and warns of each of the `doubts`. `duration` is the FWHM of the intensity, for a
+    symmetric envelope that is known.
     """
 
     signal: Envelope
@@ -32,6 +33,7 @@ class Pulse:
     top_frequency: float
     remark: str = ""
     doubts: tuple[str, ...] = ()
+    duration: float | None = None
 
 
 def _needed(row: Laser, field: str) -> float:
@@ -80,7 +82,9 @@ def with_carrier(settings: Settings, number: int, envelope: Envelope, half_lengt
         return amplitude * value * carrier, amplitude * (slope * carrier + value * turning)
 
     top = omega + abs(chirp) * half_length + math.pi / rise
-    return Pulse(signal, row.peak - half_length, row.peak + half_length, amplitude, omega, top)
+    later = np.linspace(half_length, 0, 2001)
+    duration = 2 * float(np.interp(0.5, np.abs(envelope(later)[0]) ** 2, later))
+    return Pulse(signal, row.peak - half_length, row.peak + half_length, amplitude, omega, top, duration=duration)
 
 
 def _cosine_power(settings: Settings, number: int, power: int, level: float) -> Pulse:

@@ -120,15 +120,16 @@ class ExpectationTable(OutputHook):
             self._draw(directory, series.times, values)
 
     def _draw(self, directory: RunDirectory, times: RealArray, values: Array) -> None:
+        unit = "fs" if directory.settings.gives("Laser") else "au"
         with directory.picture("expec") as figure:
             axes = figure.add_subplot()
             shown = [number for number, name in enumerate(self.names) if not name.startswith("OccDual")][:8]
             for number in shown:
                 axes.plot(
-                    times,
+                    times / directory.settings.unit(unit),
                     values[:, number],
                     label=self.names[number].replace("$", r"\$") if number else "norm in the box",
                 )
-            axes.set(xlabel="time (a.u.)", ylabel="expectation value (a.u.)")
+            axes.set(xlabel=f"time ({unit.replace('au', 'a.u.')})", ylabel="expectation value (a.u.)")
             axes.grid(alpha=0.3)
             axes.legend()
