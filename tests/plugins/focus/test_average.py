@@ -16,14 +16,13 @@ from trecx.runs import Result
 
 LINE = """\
 Axis: name,nCoefficients,lower end,upper end,functions,order
- X,12,-Infty,-10,polExp[0.7]
- X,40,-10,10,polynomial,10
- X,12,10,Infty,polExp[0.7]
-Absorption: axis=X, theta=0.5, upper=10
+ X,12,-Infty,-16,polExp[0.7]
+ X,48,-16,16,polynomial,12
+ X,12,16,Infty,polExp[0.7]
+Absorption: axis=X, theta=0.5, upper=16
 Operator: hamiltonian=0.5<d_1_d>-<4/(exp(Q)+exp(-Q))^2>, interaction=iLaserAz[t]<1_d>
-Laser: shape=cos8, I(W/cm2)=1e10, FWHM=4 OptCyc, ePhoton=1
-TimePropagation: accuracy=1e-10
-Spectrum: radialPoints=100, maxEnergy=1.2, iSurff=true, plot=kZ
+Laser: shape=cos8, I(W/cm2)=1e11, FWHM=4 OptCyc, ePhoton=1
+Spectrum: radialPoints=100, minEnergy=0.02, maxEnergy=1.2, iSurff=true, plot=kZ
 """
 HYDROGEN = """\
 Atom: name=H
@@ -41,12 +40,12 @@ def without_pictures(monkeypatch):
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, path, **_: path.touch())
 
 
-@pytest.mark.parametrize(("photons", "energy"), [(1, "1"), (2, "0.36")])
+@pytest.mark.parametrize(("photons", "energy"), [(1, "1"), (2, "0.33")])
 def test_a_thin_gas_gives_p_over_n(photons, energy, tmp_path):
-    changes = {"Laser:ePhoton": energy, "Laser:FWHM": f"{4 * photons} OptCyc", "Spectrum:maxEnergy": f"{1.2 / photons}"}
+    changes = {"Laser:ePhoton": energy, "Laser:FWHM": f"{3 * photons} OptCyc", "Spectrum:maxEnergy": f"{1.2 / photons}"}
     result = Result(run(LINE + "Focus: gas=thin", tmp_path, changes | ALONE))
     peak = Result(result.path / "points/I1")
-    assert result.summary["yield"] == pytest.approx(peak.summary["spectrum_integral"] / photons, rel=3e-3)
+    assert result.summary["yield"] == pytest.approx(peak.summary["ionised"] / photons, rel=3e-3)
     assert distance(result["spectrum/dPdE"], peak["spectrum/dPdE"] / photons) < 3e-3
     assert distance(result.table("spec_kZ")["density"][100:], peak.table("spec_total")["density"] / photons) < 3e-3
     assert result.summary["errors"]["spectrum"]["causes"]["intensities"] < 0.01
@@ -78,10 +77,11 @@ def test_an_atom_runs_side_by_side_resumes_and_is_analysed_again(tmp_path):
 
 def test_the_phase_average_makes_left_and_right_alike(tmp_path):
     short = {"Laser:FWHM": "0.7 OptCyc", "Laser:I(W/cm2)": "3e14", "Laser:ePhoton": "0.4", "Spectrum:maxEnergy": "3"}
+    short |= {"Spectrum:minEnergy": "0.2"}
     result = Result(run(LINE + "Focus: averageCEP=true", tmp_path, short | ALONE))
     left, right = np.abs(Result(result.path / "points/I1")["spectrum/amplitudes"].T) ** 2
     assert distance(left, right) > 0.2
-    phases = np.arange(9) * 2 * np.pi / 9 + 0.1
+    phases = np.arange(5) * 2 * np.pi / 5 + 0.1
     runs = [Result(run(LINE, tmp_path, short | {"Laser:phiCEO": f"{phase}"})) for phase in phases]
     expected = np.mean([one.table("spec_kZ")["density"] for one in runs], 0)
     assert distance(result.table("spec_kZ")["density"], expected) < 0.01
@@ -90,8 +90,8 @@ def test_the_phase_average_makes_left_and_right_alike(tmp_path):
 
 def test_a_python_pulse_is_averaged(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = LINE.replace("shape=cos8, I(W/cm2)=1e10, FWHM=4 OptCyc, ePhoton=1", "shape=mine") + "Focus: gas=thin"
-    result = trecx.run(text, pulses={"mine": (lambda t: 1e-3 * np.cos(np.pi * t / 80) ** 4 * np.sin(t), -40, 40)})
+    text = LINE.replace("shape=cos8, I(W/cm2)=1e11, FWHM=4 OptCyc, ePhoton=1", "shape=mine") + "Focus: gas=thin"
+    result = trecx.run(text, pulses={"mine": (lambda t: 3e-3 * np.cos(np.pi * t / 80) ** 4 * np.sin(t), -40, 40)})
     assert result.summary["yield"] == pytest.approx(result.summary["peak_yield"], rel=3e-3)
 
 

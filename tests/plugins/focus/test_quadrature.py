@@ -77,3 +77,15 @@ def test_phases_are_added_until_the_mean_holds():
 def test_a_divergence_is_refused(gas, probability, power):
     with pytest.raises(RunError, match=rf"{gas} gas diverges.*like I\^{power}"):
         averaged(gas, probability, 2)
+
+
+@pytest.mark.parametrize(("gas", "n", "noise", "exact"), [("thin", 1, 3e-4, 1), ("thick", 2, 1e-7, np.pi / 4)])
+def test_numerical_noise_is_not_taken_for_a_divergence(gas, n, noise, exact):
+    energy = np.linspace(0, 4, 200)
+
+    def spectrum(x, _):
+        return x**n * np.exp(-((energy - 1) ** 2) / 0.02) / 12 + noise * np.exp(-energy) / 50
+
+    found, total = averaged(gas, lambda x, _: x**n + noise, n, spectrum=spectrum)
+    assert total == pytest.approx(exact, rel=0.01)
+    assert len(found.weights) < 20

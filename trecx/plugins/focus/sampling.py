@@ -17,6 +17,9 @@ FIRST_STEP = 0.45  # in t√n, for a signal like Iⁿ. Twice that step still int
 BEST_GAIN = 0.15  # halving a step is trusted to reduce the error to no less than this fraction
 FAINTEST = 1e-9  # of the peak intensity
 MOST_NOISE = 0.02
+FLAT = 0.3  # the power of the intensity below which a signal counts as constant
+NOISE_BELOW = 0.01  # of the highest yield; a constant yield below that is numerical noise
+FAINT_RANGE = 0.03  # of the spectrum. Weak pulses add to its strong peaks, and to its faint ranges only noise
 UNSATURATED = 0.02
 
 Point = tuple[float, float]  # I/I₀, and the shift of the phase
@@ -61,11 +64,19 @@ class Sum:
     weights: RealArray
     errors: Errors
     is_cut_short: bool = False
+    ends_in_noise: bool = False
+
+    @property
+    def curable(self) -> Errors:
+        """The errors that more runs would reduce."""
+        return {
+            cause: one for cause, one in self.errors.items() if cause != "low intensities" or not self.ends_in_noise
+        }
 
     @property
     def error(self) -> float:
-        """That of the worst quantity."""
-        return float(np.sum([list(by_quantity.values()) for by_quantity in self.errors.values()] or [0.0], 0).max())
+        """The sum of the curable errors, for the worst quantity."""
+        return float(np.sum([list(by_quantity.values()) for by_quantity in self.curable.values()] or [0.0], 0).max())
 
 
 def converged(
@@ -80,6 +91,7 @@ def converged(
 
     `noise` gives the error of the runs themselves, which looks like that of the quadrature and cannot be refined away.
     """
+    ends_in_noise = False
     while True:
         signals = measure(grid.points)
         shape = grid.last + 1, grid.phases
@@ -87,7 +99,10 @@ def converged(
         table = {name: values.reshape(*shape, *values.shape[1:]) for name, values in table.items()}
         if not table["yield"].max() > 0:
             raise RunError("nothing is ionised at any intensity, or the yield is lost in the numerical noise")
-        found = _summed(grid, table, tolerance)
+        means = {name: values.mean(1) for name, values in table.items()}
+        if not ends_in_noise and (ends_in_noise := _has_reached_noise(grid, means)):
+            grid = _before_the_noise(grid, means)
+        found = replace(_summed(grid, table, tolerance), ends_in_noise=ends_in_noise)
         tell(found)
         if found.error <= (goal := max(tolerance, min(noise(found) / 2, MOST_NOISE))):
             return found
@@ -107,7 +122,7 @@ def _summed(grid: Grid, table: Signal, tolerance: float) -> Sum:
         grid = _without_faint_end(grid, means, tolerance)
         rule = _rule(grid, means, grid.last)
         weights = rule.whole()
-        errors["intensities"] = _from_halving([_total(rule.whole(stride), means) for stride in (1, 2, 4)])
+        errors["intensities"] = _error_of_step(grid, means)
         errors["low intensities"] = _error_of_end(grid, means)
     if grid.phases > 1:
         thinned = ({name: values[:, ::stride].mean(1) for name, values in table.items()} for stride in (1, 2, 4))
@@ -119,8 +134,33 @@ def _total(weights: RealArray, means: Signal) -> Signal:
     return {name: np.tensordot(weights, values[: len(weights)], 1) for name, values in means.items()}
 
 
-def _distance(one: Signal, other: Signal, totals: Signal) -> dict[str, float]:
-    return relative({name: one[name] - other[name] for name in totals}, totals)
+def _distance(one: Signal, other: Signal, totals: Signal, least: float = 0.0) -> dict[str, float]:
+    return relative({name: one[name] - other[name] for name in totals}, totals, least)
+
+
+def _error_of_step(grid: Grid, means: Signal) -> dict[str, float]:
+    """What has stopped falling at the last intensity is left out: its sum depends on the end, and not on the step."""
+    rule, falling = _rule(grid, means, grid.last), {}
+    for name, values in means.items():
+        is_level = np.abs(values[grid.last] - values[grid.last - grid.stride]) < values[grid.last]
+        falling[name] = values - is_level * values[grid.last]
+    offset = {name: _total(rule.whole(), {name: means[name] - falling[name]})[name] for name in means}
+    totals = [_total(rule.whole(stride), falling) for stride in (1, 2, 4)]
+    return _from_halving([{name: one[name] + offset[name] for name in one} for one in totals])
+
+
+def _has_reached_noise(grid: Grid, means: Signal) -> bool:
+    yields = means["yield"][:, 0, 0]
+    return grid.last > 0 and yields[-1] < NOISE_BELOW * yields.max() and _rule(grid, means, grid.last).power < FLAT
+
+
+def _before_the_noise(grid: Grid, means: Signal) -> Grid:
+    """The grid that ends where the continuation is most certain."""
+    grids = [replace(grid, last=last) for last in range(2 * grid.stride, grid.last)]
+    best = min(grids, key=lambda one: max(_error_of_end(one, means).values()))
+    if not _rule(best, means, best.last).converges:
+        raise _divergence(grid, means, 0)
+    return best
 
 
 def _from_halving(totals: list[Signal]) -> dict[str, float]:
@@ -141,8 +181,10 @@ def _power(grid: Grid, means: Signal, higher: int, lower: int) -> float:
 
 def _size_of_end(rule: Rule, means: Signal) -> dict[str, float]:
     """What the continuation adds, relative to the sum."""
+    if not rule.converges:
+        return dict.fromkeys(means, math.inf)
     end = {name: rule.weights()[1] * values[rule.last] for name, values in means.items()}
-    return relative(end, _total(rule.whole(), means)) if rule.converges else dict.fromkeys(means, math.inf)
+    return relative(end, _total(rule.whole(), means), FAINT_RANGE)
 
 
 def _without_faint_end(grid: Grid, means: Signal, tolerance: float) -> Grid:
@@ -150,7 +192,7 @@ def _without_faint_end(grid: Grid, means: Signal, tolerance: float) -> Grid:
     for last in range(3 * grid.stride, grid.last):
         rule = _rule(grid, means, last)
         weights = _rule(grid, means, grid.last).weights()[0] * (np.arange(grid.last + 1) > last)
-        left_out = relative(_total(weights, means), _total(rule.whole(), means))
+        left_out = relative(_total(weights, means), _total(rule.whole(), means), FAINT_RANGE)
         if max(*_size_of_end(rule, means).values(), *left_out.values()) < tolerance / 20:
             return replace(grid, last=last)
     return grid
@@ -162,13 +204,13 @@ def _error_of_end(grid: Grid, means: Signal) -> dict[str, float]:
     sizes, total = _size_of_end(rule, means), _total(rule.whole(), means)
     if not (rule.converges and earlier.converges):
         return sizes
-    changes = _distance(total, _total(earlier.whole(), means), total)
+    changes = _distance(total, _total(earlier.whole(), means), total, FAINT_RANGE)
     return {name: min(sizes[name], 3 * changes[name]) for name in sizes}
 
 
 def _refined(found: Sum, table: Signal, tolerance: float) -> Grid:
-    grid = found.grid
-    large = {cause for cause, errors in found.errors.items() if max(errors.values()) > tolerance / len(found.errors)}
+    grid, curable = found.grid, found.curable
+    large = {cause for cause, errors in curable.items() if max(errors.values()) > tolerance / len(curable)}
     if "low intensities" in large:  # comes first, since the other estimates are poor until the signal has fallen
         _refuse_divergence(grid, {"yield": table["yield"].mean(1)})
         return replace(grid, last=grid.last + 2 * grid.stride)
@@ -184,10 +226,15 @@ def _refuse_divergence(grid: Grid, means: Signal) -> None:
     rules = [Rule(grid.gas, grid.step, grid.last, _power(grid, means, j, grid.last)) for j in (higher, grid.last - 1)]
     is_flat = not any(rule.converges for rule in rules) and x[higher] > 30 * x[-1] and yields[higher] < UNSATURATED
     if is_flat or x[-1] < FAINTEST:
-        raise RunError(
-            f"the average over a {grid.gas} gas diverges. From {x[higher]:.2g} to {x[-1]:.2g} of the peak intensity "
-            f"the yield goes from {yields[higher]:.3g} to {yields[grid.last]:.3g}, like I^{rules[0].power:.2f}, but it "
-            f"must fall faster than I^{CRITICAL_POWER[grid.gas]:g}. Single photons in the wings of a short pulse's "
-            "spectrum, a pulse that is not among Focus:pulses, or numerical noise can cause that"
-            + (". A thin gas converges more easily" if grid.gas == "thick" else "")
-        )
+        raise _divergence(grid, means, higher)
+
+
+def _divergence(grid: Grid, means: Signal, higher: int) -> RunError:
+    x, yields, power = grid.fractions, means["yield"][:, 0, 0], _power(grid, means, higher, grid.last)
+    return RunError(
+        f"the average over a {grid.gas} gas diverges. From {x[higher]:.2g} to {x[-1]:.2g} of the peak intensity "
+        f"the yield goes from {yields[higher]:.3g} to {yields[grid.last]:.3g}, like I^{power:.2f}, but it "
+        f"must fall faster than I^{CRITICAL_POWER[grid.gas]:g}. Single photons in the wings of a short pulse's "
+        "spectrum, a pulse that is not among Focus:pulses, or numerical noise can cause that"
+        + (". A thin gas converges more easily" if grid.gas == "thick" else "")
+    )

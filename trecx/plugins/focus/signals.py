@@ -60,12 +60,12 @@ def readable(total: RealArray) -> RealArray:
     return np.where(sums > max(READABLE * sums.max(), 0), sums, np.inf)
 
 
-def relative(changes: Mapping[str, RealArray], totals: Signal) -> dict[str, float]:
+def relative(changes: Mapping[str, RealArray], totals: Signal, least: float = 0.0) -> dict[str, float]:
     """For each quantity ∫|change| / ∫total: over all energies and directions, or if that is larger, in the worst range
-    of the two spectra that go forward and backward along z."""
+    of the two spectra that go forward and backward along z. A range counts as at `least` this part of the total."""
     errors = {}
     for name, total in totals.items():
         halves = np.stack([half.sum(1) for half in np.array_split(changes[name], 2, 1)], 1)
-        worst = (by_range(np.abs(halves)) / readable(total)).max()
+        worst = (by_range(np.abs(halves)) / np.maximum(readable(total), least * total.sum())).max()
         errors[name] = float(max(worst, np.abs(changes[name]).sum() / (total.sum() or 1)))
     return errors

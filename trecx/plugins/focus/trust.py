@@ -34,6 +34,12 @@ def report_trust(directory: RunDirectory, results: Sequence[Result], signals: Se
             f"The average may be off by {100 * found.error:.2g} %, since Focus:maxRuns stopped it at {len(results)} "
             "runs. Raise that and run this directory again, or give the Detector's resolution.",
         )
+    if found.ends_in_noise and (error := max(found.errors["low intensities"].values())) > WARN_ABOVE:
+        report.warn(
+            "noise in the focus",
+            f"The average may be off by {100 * error:.2g} %, because the yield stops falling at low intensities, as "
+            "numerical noise does. Enlarge the box and make the steps more accurate, or lower Atom:tolerance.",
+        )
     _pass_warnings_on(directory, results, shares)
 
 
