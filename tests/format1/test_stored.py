@@ -43,6 +43,24 @@ def assert_close(ours, theirs, tolerance):
     assert np.abs(ours - theirs).max() <= tolerance * np.abs(theirs).max()
 
 
+def test_a_scan_loads_with_its_table_and_maps(tmp_path):
+    folder = next(unpacked("scan", tmp_path).rglob("scan.json")).parent
+    scan, stored = trecx.load(folder), columns(folder / "scan.csv")
+    assert (scan.status, scan["Laser:phiCEO"].tolist()) == ("completed", [0, 1, 2])
+    assert scan["yield"] == pytest.approx(np.array(stored["yield"], float))
+    drawn = scan.plot("spectrum_map", unit="au", log=False).axes[0].collections[0].get_array()
+    assert drawn.reshape(3, -1).data == pytest.approx(scan["spectrum/dPdE"])
+    with pytest.raises(trecx.InputError, match="spectrum_map"):
+        scan.plot("spectrun_map")
+
+
+def test_an_unfinished_scan_loads(tmp_path):
+    scan = trecx.load(next(unpacked("scan-interrupted", tmp_path).rglob("scan.json")).parent)
+    assert (scan.status, np.isnan(scan["yield"]).tolist()) == ("interrupted", [False, True, True])
+    with pytest.raises(trecx.InputError, match="two completed points"):
+        scan.plot("spectrum_map")
+
+
 @pytest.mark.parametrize(
     ("name", "states"),
     [

@@ -1,6 +1,7 @@
 """Runs the examples of the manual's general pages, each page in order and in a folder of its own."""
 
 import csv
+import json
 import re
 import runpy
 import shlex
@@ -12,6 +13,7 @@ from support import ROOT
 from typer.testing import CliRunner
 
 from trecx.cli import app
+from trecx.runs.pool import IN_POOL
 
 pytestmark = pytest.mark.usefixtures("without_processes")
 
@@ -64,3 +66,13 @@ def test_the_tutorials_cover_the_table_of_the_paper():
     numbers = [re.match(r"a?\d+", path.name)[0] for path in (ROOT / "tutorial").glob("*.inp")]
     listed = [*range(18), 15, "a16", *range(19, 24), 51, 70, 90, 110, 111, 220, 221, 510]
     assert not Counter(str(number).zfill(2) for number in listed) - Counter(numbers)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_notebook_runs_and_stores_no_output(monkeypatch):
+    monkeypatch.setenv(IN_POOL, "1")
+    cells = json.loads((ROOT / "docs" / "experiment.ipynb").read_bytes())["cells"]
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    Path("notebook.py").write_text(code, encoding="utf-8")
+    assert runpy.run_path("notebook.py")["again"].status == "completed"

@@ -57,7 +57,9 @@ def draw(charts: Mapping[str, Curves | Image], style: Style, new_figure: Callabl
         if style.title:
             figure.suptitle(_literal(textwrap.fill(style.title[:200], int(9 * figure.get_figwidth()))), size=_FONT_SIZE)
         if style.caption:
-            text = textwrap.fill(style.caption, int(14 * figure.get_figwidth()))
+            text = textwrap.fill(
+                style.caption.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"), int(14 * figure.get_figwidth())
+            )
             figure.supxlabel(_literal(text), size=_FONT_SIZE - 4, color="dimgray")
     return figure
 

@@ -20,6 +20,7 @@ from trecx.runs.pool import IN_POOL, Pool
 from trecx.runs.result import Result
 from trecx.runs.run_directory import RunDirectory
 from trecx.runs.sub_run import SubRun
+from trecx.runs.summary import read_summary
 
 _REQUEST = ".overrides"  # those that the task asked for; a run may add to its own
 
@@ -53,7 +54,7 @@ class SideBySide:
         report = self._directory.report
         wanted = {one._reserved(self._directory, name): one._settings.overrides for name, one in runs.items()}
         changes = {path: _changes(path, overrides) for path, overrides in wanted.items()}
-        pending = [path for path in wanted if changes[path] or Result(path, self._registry).status != "completed"]
+        pending = [path for path in wanted if changes[path] or read_summary(path).get("status") != "completed"]
         shared, ended = [path for path in pending if not changes[path]], []
 
         def done(result: Result) -> None:

@@ -17,7 +17,7 @@ from trecx.runs import Result
 LINE = """\
 Axis: name,nCoefficients,lower end,upper end,functions,order
  X,12,-Infty,-16,polExp[0.7]
- X,48,-16,16,polynomial,12
+ X,72,-16,16,polynomial,18
  X,12,16,Infty,polExp[0.7]
 Absorption: axis=X, theta=0.5, upper=16
 Operator: hamiltonian=0.5<d_1_d>-<4/(exp(Q)+exp(-Q))^2>, interaction=iLaserAz[t]<1_d>
@@ -98,7 +98,7 @@ def test_a_python_pulse_is_averaged(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Focus: gas=thick", "thick gas diverges: one photon of row 1.*27.21 eV.*13.61 eV"),
+        ("Focus: gas=thick", "thick gas diverges: one photon of row 1.*27.21 eV.*13.6.* eV"),
         ("Focus: gas=thin, pulses=2", "must be rows of Laser"),
         ("Focus: tolerance=0.1", "give gas=thin"),
         ("Focus: gas=thin, maxRuns=3", "at least 7"),

@@ -34,6 +34,7 @@ def test_the_streaking_delay_is_the_wigner_delay():
     k = scan["spectrum/k"][0]
     wigner = np.average(-1 / (k * (1 + k * k)), weights=scan["spectrum/dPdE"].mean(0) * k) * 24.188843
     assert scan.summary["streaking delay (as)"] == pytest.approx(wigner, abs=0.1)
+    assert scan.summary["error of the fit (as)"] < 0.3
     assert {"streaking.png", "streaking_delay.png", "spectrum_map.png", "findings.csv"} <= {
         file.name for file in scan.path.iterdir()
     }

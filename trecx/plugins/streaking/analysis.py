@@ -91,7 +91,7 @@ def _doubts(line: RealArray, gain: float, phase_error: float) -> list[str]:
         )
     if (line > line.max(1, keepdims=True) / 2).sum(1).min() < 3:
         doubts.append("Fewer than three momenta lie on the photoline, too few for a delay. Raise radialPoints.")
-    if not 0.5 < gain < 1.3 or phase_error > 0.01:
+    if not 0.7 < gain < 1.3 or phase_error > 0.01:
         doubts.append(
             f"The mean momentum follows {gain:.2g} times A(t), with a phase error of {phase_error:.1g} rad, so the "
             "streaking delay means little. Scan at least half a cycle of the field, with a shorter ionising pulse."

@@ -13,17 +13,19 @@ from trecx.plugins.tsurff.api import stored_spectrum
 from trecx.runs import Result
 
 LEAST_RATIO = 3  # of the frequencies
+_NODES, _WEIGHTS = np.polynomial.hermite.hermgauss(7)
 
 
 @dataclass(frozen=True)
 class Shot:
-    """The ionising pulse comes at `arrival`, which is `delay` after the peak of the streaking `field`.
+    """The ionising pulse comes at `arrival`, `delay` after the peak of the streaking `field`, and lasts `duration`.
 
     `per_momentum` is dP/dk dΩ in the `direction` of that field, and on a line dP/dk for k > 0.
     """
 
     arrival: float
     delay: float
+    duration: float
     photon: float
     field: LaserField
     direction: RealArray
@@ -32,8 +34,9 @@ class Shot:
     is_line: bool
 
     def potential(self, later: float) -> float:
-        """A along the direction, this much after the arrival."""
-        return float(self.direction @ self.field(np.array([self.arrival + later]))[0][:, 0])
+        """A along the direction, this much after the arrival, averaged over a Gaussian of the pulse's duration."""
+        times = self.arrival + later + _NODES * self.duration / math.sqrt(4 * math.log(2))
+        return float(self.direction @ self.field(times)[0] @ _WEIGHTS / _WEIGHTS.sum())
 
 
 def shot_of(result: Result) -> Shot | None:
@@ -59,4 +62,4 @@ def shot_of(result: Result) -> Shot | None:
         phi = np.arctan2(direction[1:2], direction[:1])
         per_momentum = k**2 * stored_spectrum(result).on_grid(direction[2:], phi)[:, 0, 0]
     delay = timing[0] - centre_and_duration(field.pulses[0])[0]
-    return Shot(timing[0], delay, fast[0].omega, field, direction, k, per_momentum, is_line)
+    return Shot(timing[0], delay, timing[1], fast[0].omega, field, direction, k, per_momentum, is_line)
