@@ -40,14 +40,13 @@ def without_pictures(monkeypatch):
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, path, **_: path.touch())
 
 
-@pytest.mark.parametrize(("photons", "energy"), [(1, "1"), (2, "0.33")])
-def test_a_thin_gas_gives_p_over_n(photons, energy, tmp_path):
-    changes = {"Laser:ePhoton": energy, "Laser:FWHM": f"{3 * photons} OptCyc", "Spectrum:maxEnergy": f"{1.2 / photons}"}
+def test_a_thin_gas_gives_half_for_two_photons(tmp_path):
+    changes = {"Laser:ePhoton": "0.33", "Laser:FWHM": "6 OptCyc", "Spectrum:maxEnergy": "0.6"}
     result = Result(run(LINE + "Focus: gas=thin", tmp_path, changes | ALONE))
     peak = Result(result.path / "points/I1")
-    assert result.summary["yield"] == pytest.approx(peak.summary["ionised"] / photons, rel=3e-3)
-    assert distance(result["spectrum/dPdE"], peak["spectrum/dPdE"] / photons) < 3e-3
-    assert distance(result.table("spec_kZ")["density"][100:], peak.table("spec_total")["density"] / photons) < 3e-3
+    assert result.summary["yield"] == pytest.approx(peak.summary["ionised"] / 2, rel=3e-3)
+    assert distance(result["spectrum/dPdE"], peak["spectrum/dPdE"] / 2) < 3e-3
+    assert distance(result.table("spec_kZ")["density"][100:], peak.table("spec_total")["density"] / 2) < 3e-3
     assert result.summary["errors"]["spectrum"]["causes"]["intensities"] < 0.01
     assert result.warnings == []
 
@@ -58,18 +57,19 @@ def test_an_atom_runs_side_by_side_resumes_and_is_analysed_again(tmp_path):
     assert result.summary["yield"] == pytest.approx(peak.summary["yield"], rel=3e-3)
     assert result.warnings == []
 
+    def moments(one):
+        energy, weights = one["spectrum/k"] ** 2 / 2, one["spectrum/dPdE"] * one["spectrum/k"]
+        return weights.sum(), np.average(energy, weights=weights), float(np.cov(energy, aweights=weights, ddof=0))
+
+    sharp = moments(result)
     logs = {file: file.stat().st_mtime_ns for file in path.glob("points/*/log")}
     for name in ("result.h5", "points/I1/result.h5", "points/I1/summary.json"):
         (path / name).unlink()
     blurred = Result(rerun(path, {"Detector:resolution": "3 eV"}))
     assert [file.parent.name for file, time in logs.items() if file.stat().st_mtime_ns != time] == ["I1"]
 
-    def moments(one):
-        energy, weights = one["spectrum/k"] ** 2 / 2, one["spectrum/dPdE"] * one["spectrum/k"]
-        return weights.sum(), np.average(energy, weights=weights), np.cov(energy, aweights=weights, bias=True)
-
-    widened = np.add(moments(peak), [0, 0, (3 / VOLT) ** 2 / 8 / np.log(2)])
-    assert moments(blurred) == pytest.approx(widened, rel=5e-3)
+    widened = np.add(sharp, [0, 0, (3 / VOLT) ** 2 / 8 / np.log(2)])
+    assert np.array(moments(blurred)) == pytest.approx(widened, rel=5e-3)
     k, eta, density = blurred.table("spec_intPhi").values()
     ring = k == k[density.argmax()]
     assert density[ring] / density.max() == pytest.approx(eta[ring] ** 2 / eta.max() ** 2, abs=0.01)

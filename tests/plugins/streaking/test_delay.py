@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import trecx
+from trecx.plugins.streaking.analysis import _doubts
 from trecx.runs.pool import Pool
 from trecx.runs.worker import run_one
 
@@ -42,6 +43,13 @@ def test_the_streaking_delay_is_the_wigner_delay():
     assert np.corrcoef(momenta, np.sin(0.057 * delays * 41.341))[0, 1] > 0.95  # the streak goes as +A
 
 
-def test_a_line_that_is_cut_off_warns():
-    with pytest.warns(UserWarning, match="photoline is cut off"):
-        trecx.scan(WELL, {"DELAY": "-50:50:6", "Spectrum:maxEnergy": 1.1, "Laser:FWHM[1]": "1 OptCyc"}, jobs=1)
+@pytest.mark.parametrize(
+    ("k", "gain", "doubt"),
+    [
+        (np.linspace(-4, 1, 50), 1, "cut off"),
+        (np.linspace(-4, 4, 7), 1, "too few"),
+        (np.arange(-4, 4, 0.1), 0.2, "A(t)"),
+    ],
+)
+def test_a_doubtful_delay_warns(k, gain, doubt):
+    assert [doubt in text for text in _doubts(np.exp(-(k[None] ** 2)), gain, 0)] == [True]

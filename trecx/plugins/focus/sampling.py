@@ -16,7 +16,6 @@ FIRST_INTENSITIES, FIRST_PHASES = 7, 4
 FIRST_STEP = 0.45  # in t√n, for a signal like Iⁿ. Twice that step still integrates it to 0.3 %
 BEST_GAIN = 0.15  # halving a step is trusted to reduce the error to no less than this fraction
 FAINTEST = 1e-9  # of the peak intensity
-MOST_NOISE = 0.02
 FLAT = 0.3  # the power of the intensity below which a signal counts as constant
 NOISE_BELOW = 0.01  # of the highest yield; a constant yield below that is numerical noise
 FAINT_RANGE = 0.03  # of the spectrum. Weak pulses add to its strong peaks, and to its faint ranges only noise
@@ -104,7 +103,7 @@ def converged(
             grid = _before_the_noise(grid, means)
         found = replace(_summed(grid, table, tolerance), ends_in_noise=ends_in_noise)
         tell(found)
-        if found.error <= (goal := max(tolerance, min(noise(found) / 2, MOST_NOISE))):
+        if found.error <= (goal := max(tolerance, min(noise(found) / 2, 2 * tolerance))):
             return found
         if len((grid := _refined(found, table, goal)).points) > max_runs:
             if math.isinf(found.error):

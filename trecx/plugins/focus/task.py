@@ -62,6 +62,7 @@ class Average(Task):
         self._first = Grid.first(row.gas, row.average_phase, self._pulses.expected_power(binding))
         if (count := len(self._first.points)) > row.max_runs:
             raise row.error("max_runs", f"must be at least {count}")
+        self.propagations = count * getattr(single, "propagations", 1)
         problem.report.section("AVERAGE")
         if count > 1:
             problem.report.say(f"{_described(self._first)} at first, and more until the error is {self._tolerance:g}")

@@ -15,24 +15,30 @@ from trecx.plugins.focus.signals import Signal, by_range, readable
 from trecx.runs import Result, RunDirectory
 
 WARN_ABOVE = 0.02
-_ESTIMATED = re.compile(r"may be (off by|wholly wrong)")  # the warnings whose size is in a run's errors
+_SIZE = re.compile(r"may be off by ([\d.e+]+) ?%")
+_NUMBER = re.compile(r"[-+]?\d[\d.e+-]*")
 
 
 def report_trust(directory: RunDirectory, results: Sequence[Result], signals: Sequence[Signal], found: Sum) -> None:
     """Puts `errors` into the summary and the log, and warns."""
     shares = {name: _shares(found.weights, [one[name] for one in signals]) for name in signals[0]}
     entries = {name: _errors(name, results, own, found) for name, own in shares.items()}
+    if "spectrum" in entries and (means := _means(results, shares["yield"][:, 0])):
+        entries["spectrum"]["means"] = means
     directory.summary["errors"], report = entries, directory.report
     report.section("ESTIMATED RELATIVE ERRORS")
     for name, entry in entries.items():
         ranked = sorted(entry["causes"].items(), key=lambda pair: -pair[1])[:3]
         if ranked:
-            report.say(f"{name:<13} {entry['total']:.1e}, mostly " + ", ".join(f"{c} {e:.1e}" for c, e in ranked))
+            causes = ", ".join(f"{cause} {error:.1e}" for cause, error in ranked)
+            where = " in its worst range" * (shares[name].shape[1] > 1)
+            report.say(f"{name:<13} {entry['total']:.1e}{where}, mostly {causes}")
     if found.is_cut_short:
         report.warn(
             "average",
             f"The average may be off by {100 * found.error:.2g} %, since Focus:maxRuns stopped it at {len(results)} "
-            "runs. Raise that and run this directory again, or give the Detector's resolution.",
+            "runs. Raise that and run this directory again, give the Detector's resolution, or make the runs "
+            "themselves more accurate than Focus:tolerance.",
         )
     if found.ends_in_noise and (error := max(found.errors["low intensities"].values())) > WARN_ABOVE:
         report.warn(
@@ -75,25 +81,42 @@ def _errors(name: str, results: Sequence[Result], shares: RealArray, found: Sum)
     return {"total": total if causes else None, "causes": causes, "not_estimated": list(dict.fromkeys(missing))}
 
 
+def _means(results: Sequence[Result], shares: RealArray) -> dict[str, float]:
+    """The errors of the spectrum as a whole, for runs that give them."""
+    means = defaultdict[str, float](float)
+    for result, share in zip(results, shares, strict=True):
+        for cause, error in _own(result, "spectrum").get("means", {}).items():
+            means[cause] += float(share * (error or 0))
+    return dict(means)
+
+
 def _pass_warnings_on(directory: RunDirectory, results: Sequence[Result], shares: dict[str, RealArray]) -> None:
-    """A run counts with its share times its estimated error, or as wholly wrong for a warning of another kind."""
-    alike = defaultdict[str, dict[int, str]](dict)
+    """A run counts with its share times the size that its warning states, or as wholly wrong if that states none."""
+    alike = defaultdict[str, dict[int, list[str]]](dict)
     for number, result in enumerate(results):
         for text in result.warnings:
-            kind = "estimated" if _ESTIMATED.search(text) else re.sub(r"[-+]?\d[\d.e+-]*", "", text)
-            alike[kind][number] = f"{alike[kind].get(number, '')} {text}".strip()
-    said = {re.sub(r"[-+]?\d[\d.e+-]*", "", text) for text in directory.report.warnings}
+            kind = "estimated" if _SIZE.search(text) else _NUMBER.sub("", text)
+            alike[kind].setdefault(number, []).append(text)
+    said = {_NUMBER.sub("", text) for text in directory.report.warnings}
     for kind, texts in alike.items():
-        numbers = list(texts)
-        effects = [
-            own[numbers] * [[_own(results[n], name).get("total") or 0 if kind == "estimated" else 1] for n in numbers]
-            for name, own in shares.items()
-        ]
-        worst = max(effects, key=lambda effect: effect.sum(0).max())
-        main = numbers[int(worst[:, worst.sum(0).argmax()].argmax())]
-        count, share = f"{len(numbers)} of the {len(results)} runs", shares["yield"][numbers].sum()
-        if worst.sum(0).max() <= WARN_ABOVE:
+        effects = {}
+        for number, own in texts.items():
+            size = max(map(float, _SIZE.findall(" ".join(own))), default=100) / 100
+            effects[number] = size * _share_of(results[number], {name: one[number] for name, one in shares.items()})
+        main = max(effects, key=effects.__getitem__)
+        count, share = f"{len(texts)} of the {len(results)} runs", shares["yield"][list(texts)].sum()
+        if sum(effects.values()) <= WARN_ABOVE:
             directory.report.say(f"Note: {count} warn, such as {results[main].path.name}, but too faintly to matter.")
         elif kind not in said:
             where = f"In {count}, with {100 * share:.3g} % of the yield; foremost in {results[main].path.name}: "
-            directory.report.warn(kind, where * (len(results) > 1) + texts[main])
+            directory.report.warn(kind, where * (len(results) > 1) + " ".join(texts[main]))
+
+
+def _share_of(result: Result, shares: dict[str, RealArray]) -> float:
+    """A run's share of the yields, or if that is larger, of the range in which its own spectrum is worst."""
+    found = [float(own[0]) for own in shares.values() if len(own) == 1]
+    if len(own := shares.get("spectrum", np.zeros(0))) > 1 and (ends := _own(result, "spectrum").get("worst_range")):
+        energies = result["spectrum/k"] ** 2 / 2
+        middle = np.searchsorted(energies, np.mean(ends)) - (len(energies) - len(own)) // 2
+        found.append(float(own[np.clip(middle, 0, len(own) - 1)]))
+    return max(found)
