@@ -78,7 +78,9 @@ def reported_failures(again: str = "'trecx run' on the run directory") -> Iterat
     except (typer.Exit, typer.Abort, typer.BadParameter):
         raise
     except Exception as error:
-        if os.environ.get("TRECX_TRACEBACK"):
+        from trecx.core.team import OtherMemberError  # here, since it loads NumPy
+
+        if os.environ.get("TRECX_TRACEBACK") or isinstance(error, OtherMemberError):
             raise
         _exit(*_unforeseen(error))
     finally:
