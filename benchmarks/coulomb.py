@@ -73,7 +73,7 @@ def second_order(orders, box=1500):
     The first result has both orders of the two photons. The second leaves out that in which the infrared one comes
     first. The infrared photon acts as the force ∂V/∂z / ω², which makes the integrals converge.
     """
-    made = Problem(Settings(HYDROGEN.format(waves=3, points=3 * box, box=box), Registry()))
+    made = Problem(Settings(HYDROGEN.format(waves=3, points=4 * box, box=box), Registry()))
     hamiltonian, z, force = (
         one.matrix() for one in (made.hamiltonian(), made.operator("<<Z>>"), made.operator("<<DipAccZ>>"))
     )
@@ -111,11 +111,12 @@ def rabitt():
 
 
 def attoclock():
-    """Angles count from the direction opposite to the drift's A(0), in the sense of rotation."""
+    """Angles count from y, the drift direction of an electron set free at the peak, in the sense of rotation."""
     phi = np.linspace(0, 2 * np.pi, 1440, endpoint=False)
     turns = np.exp(1j * (np.pi / 2 - phi))
+    waves = {"Axis:nCoefficients[1]": "107", "Axis:nCoefficients[2]": "54"}  # a larger box needs more l
     for box, points in ((40, 90), (60, 135)):
-        result, cpu = run(INPUTS / "attoclock.inp", {"BOX": str(box), "POINTS": str(points)})
+        result, cpu = run(INPUTS / "attoclock.inp", waves | {"BOX": str(box), "POINTS": str(points)})
         spectrum = stored_spectrum(result)
         plane = spectrum.on_grid(np.zeros(1), phi)[:, 0]
         means = (np.degrees(np.angle(spectrum.k**power @ plane @ turns)) for power in range(3))
@@ -157,7 +158,8 @@ def error():
 def speed():
     """The inputs of speed.py that have one electron, with their whole tail."""
     whole = {"Operator:smooth": "", "Operator:truncate": ""}
-    for name, changes in {"hydrogen": whole, "hydrogen-fixed-step": {}, "circular": {}, "attoclock": {}}.items():
+    others = ("hydrogen-fixed-step", "argon-fixed-step", "xenon", "circular", "attoclock")
+    for name, changes in ({"hydrogen": whole} | dict.fromkeys(others, {})).items():
         print(f"{name}: {times(run(INPUTS / f'{name}.inp', changes | {'Spectrum:waves': 'Coulomb'})[1])}", flush=True)
 
 

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from one_electron import stored
+from scipy.integrate import solve_ivp
 from support import problem, run, summary, table
 
 from trecx.core import InputError
 from trecx.core.task import prepare
+from trecx.plugins.laser.api import LaserField
 
 SPACE = """
 Axis: name,nCoefficients,lower end,upper end,functions,order
@@ -80,6 +82,23 @@ def test_channels_on_a_line(tmp_path, interaction):
     found, (k, densities) = summary(directory), stored(directory, "spectrum/k", "spectrum/channel_dPdE")
     assert sum(found["channel_yields"]) == pytest.approx(found["ionised"], rel=3e-3) and not found["warnings"]
     assert np.diff(k[densities.argmax(1)] ** 2 / 2) == pytest.approx(-0.3, abs=0.05)
+
+
+@pytest.mark.parametrize("gauge", ["iLaserAz[t]<1><<D/DZ>>", "<1><<MixedGaugeDipole:Rg=15>>"])
+def test_an_ion_that_the_field_drives_shares_out_the_spectrum_of_its_electron(tmp_path, gauge):
+    """Ion and electron do not interact, so each channel has the electron's spectrum times the ion's final population."""
+    ion = {"Operator:hamiltonian": "<1>(1/2<<Laplacian>>-<<Coulomb>>)+1.35<1,1><1><1><1>"}
+    directory = run(TWO, tmp_path, ion | {"Operator:interaction": f"{gauge}+4.7*LaserFz[t](<0,1>+<1,0>)<1><1><1>"})
+    (densities,), (alone,) = stored(directory, "spectrum/channel_dPdE"), stored(run(ONE, tmp_path), "spectrum/dPdE")
+    laser = problem(ONE).shared(LaserField)
+
+    def rate(time, ion):
+        return -1j * (np.array([0, 1.35]) * ion + 4.7 * laser(np.array([time]))[1][2] * ion[::-1])
+
+    ends = laser.pulses[0].begin, laser.pulses[0].end
+    populations = abs(solve_ivp(rate, ends, [1 + 0j, 0], "DOP853", rtol=1e-8, atol=1e-8).y[:, -1]) ** 2
+    assert populations.min() > 0.2
+    assert np.abs(densities - np.outer(populations, alone)).max() < 1e-3 * alone.max()
 
 
 def test_channels_that_are_coupled_outside_are_not_passed_over():

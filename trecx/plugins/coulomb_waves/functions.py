@@ -42,6 +42,7 @@ def coulomb_f(l_max: int, eta: ArrayLike, x: ArrayLike) -> tuple[RealArray, Real
         if l < len(ratios):
             ratios[l] = ratio
     ratios[0] = (x * np.exp(1j * x) / np.sqrt(exprel(2 * np.pi * eta)) / total).real
-    values, following = np.cumprod(ratios, 0), np.arange(1.0, l_max + 2).reshape(-1, *[1] * turning.ndim)
+    values: RealArray = np.cumprod(ratios, 0, float)
+    following = np.arange(1.0, l_max + 2).reshape(-1, *[1] * turning.ndim)
     slopes = (following / x + eta / following) * values[:-1] - np.hypot(1, eta / following) * values[1:]
     return values[:-1], slopes

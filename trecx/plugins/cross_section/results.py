@@ -17,7 +17,8 @@ def quantities(result: Result) -> dict[str, Quantity]:
     """Only the cross section has to meet a tolerance."""
     if "cross_section/total" not in result.arrays:
         return {}
-    table, found = result.table("cross_section"), {}
+    table = result.table("cross_section")
+    found: dict[str, Quantity] = {}
     for start in ("cross section", "beta", "Wigner delay"):
         if (values := in_panel(table, start).get("total")) is not None:
             energy = table["photon energy (eV)"] if len(values) > 1 else None

@@ -62,10 +62,15 @@ def space_axes(sector: Sector) -> list[str]:
     return [name for name in sector.names if name != channel_axis(sector)]
 
 
-def channel_columns(sector: Sector) -> list[IntArray]:
-    """For each channel, its entries of the last index of the coefficients. Without a discrete axis, all are in 0."""
+def channel_numbers(sector: Sector) -> IntArray:
+    """The channel of each entry of the last index of the coefficients. Without a discrete axis, all are in 0."""
     axis = channel_axis(sector)
-    numbers = sector.positions(axis) if axis else np.zeros(sector.shape[-1], int)
+    return np.unique(sector.positions(axis) if axis else np.zeros(sector.shape[-1]), return_inverse=True)[1]
+
+
+def channel_columns(sector: Sector) -> list[IntArray]:
+    """For each channel of a discrete first axis, its entries of the last index of the coefficients."""
+    numbers = channel_numbers(sector)
     return [np.flatnonzero(numbers == number) for number in np.unique(numbers)]
 
 

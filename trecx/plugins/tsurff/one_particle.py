@@ -16,9 +16,10 @@ from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff import Spectrum
 from trecx.plugins.tsurff.amplitudes import Amplitudes
-from trecx.plugins.tsurff.channels import Channels, channel_columns, in_all_channels
+from trecx.plugins.tsurff.channels import Channels, channel_columns, channel_numbers, in_all_channels
 from trecx.plugins.tsurff.estimates import Finished, reported_spectrum
 from trecx.plugins.tsurff.flux_integral import FluxIntegral
+from trecx.plugins.tsurff.ion import DrivenIon
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
 from trecx.plugins.tsurff.outflow import FinalWaves
 from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_points
@@ -40,6 +41,7 @@ class OneParticleSpectrum(OutputHook):
 
     name = "surface"
     default_view: str
+    _ion: DrivenIon | None = None
     # For a task that writes a sum of spectra: gets the amplitudes, and a function that gives them on other momenta.
     receiver: Callable[[Amplitudes, Callable[[RealArray], Amplitudes]], None] | None = None
 
@@ -76,16 +78,21 @@ class OneParticleSpectrum(OutputHook):
         """The tails and the gauge, read off the operator. A model that knows them may give them instead."""
         problem, tails = self.problem, tails_of(self.problem)
         outside = outside_slots(problem, problem.sector.floor_axes[0], self.points)
+        self._ion = DrivenIon(evolution, outside)
+        evolution = self._ion.electron_alone()
         frames = (make(evolution, outside, self) for make in problem.registry.all("surface frame").values())
         gradients = [text and in_all_channels(problem.sector, text) for text in self._gradients]
         return tails, next(filter(None, frames), None) or VelocityGauge(evolution, outside, gradients)
 
     def final_ion(self, times: RealArray, channel: int) -> ComplexArray:
-        """The bra (times, channels) of the ion that ends in this channel: exp(iEt) on it alone, E being its threshold.
+        """The bra (times, channels) of the ion that ends in this channel, whose threshold is E.
 
-        A model whose field couples the channels gives the solution of the driven ion that is this after the pulse.
+        After the pulse it is exp(iEt) on that channel alone, and so it is throughout unless the field drives the ion.
         """
-        return np.outer(np.exp(1j * self.tails[channel].threshold * times), np.arange(len(self.tails)) == channel)
+        thresholds = np.array([tail.threshold for tail in self.tails])
+        if self._ion and self._ion.matrices.any():
+            return self._ion.bra(times, thresholds, channel)
+        return np.outer(np.exp(1j * thresholds[channel] * times), np.arange(len(thresholds)) == channel)
 
     def _top_energy(self) -> float:
         """The highest energy in the field of any electron that the spectrum or the laser implies."""
@@ -157,9 +164,7 @@ class OneParticleSpectrum(OutputHook):
         """The records times the `final_ion`. Their sum over the channels is that of one electron."""
         if not (len(series.times) and (len(self.tails) > 1 or self.tail.threshold)):
             return series
-        bra, numbers = self.final_ion(series.times, channel), np.empty(self.problem.sector.shape[-1], int)
-        for number, columns in enumerate(self._columns):
-            numbers[columns] = number
+        bra, numbers = self.final_ion(series.times, channel), channel_numbers(self.problem.sector)
         return Series(series.times, lambda a, b: series.read(a, b) * bra[a:b, None, None, numbers])
 
     def progress(self) -> partial[None]:

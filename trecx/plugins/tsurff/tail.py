@@ -56,7 +56,7 @@ def _tails(problem: Problem) -> list[Tail]:
     potential = potential_outside(problem, (problem.hamiltonian() + problem.interaction()).parts()[0], outside)
 
     def inverse_power(power: int) -> Sparse:
-        def function(z: ComplexArray) -> ComplexArray:
+        def function(z: ComplexArray) -> Array:
             return (radius / np.where(np.abs(z) > radius / 100, z * np.sign(z.real), radius)) ** power
 
         floors = problem.discretization.products().floors({axis: function})

@@ -135,6 +135,8 @@ def _expanded(
         if not frozen.linear:
             return None
         rest = matrix = form(frozen, slots)
+        if np.abs(matrix.data).max(initial=0) < 1e-12:  # terms that cancel leave rounding errors
+            continue
         if shapes:
             overlaps = np.array([shape.conj().multiply(matrix).sum() for shape in shapes])
             found = np.linalg.lstsq(gram, overlaps, rcond=1e-14)[0]
