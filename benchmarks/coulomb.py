@@ -73,7 +73,8 @@ def second_order(orders, box=1500):
     The first result has both orders of the two photons. The second leaves out that in which the infrared one comes
     first. The infrared photon acts as the force ∂V/∂z / ω², which makes the integrals converge.
     """
-    made = Problem(Settings(HYDROGEN.format(waves=3, points=4 * box, box=box), Registry()))
+    absorber = {"Axis:functions[4]": "polExp[0.5]", "Absorption:theta": "0.4"}  # one for fast electrons
+    made = Problem(Settings(HYDROGEN.format(waves=3, points=3 * box, box=box), Registry(), absorber))
     hamiltonian, z, force = (
         one.matrix() for one in (made.hamiltonian(), made.operator("<<Z>>"), made.operator("<<DipAccZ>>"))
     )
