@@ -86,7 +86,7 @@ def test_channels_on_a_line(tmp_path, interaction):
 
 @pytest.mark.parametrize("gauge", ["iLaserAz[t]<1><<D/DZ>>", "<1><<MixedGaugeDipole:Rg=15>>"])
 def test_an_ion_that_the_field_drives_shares_out_the_spectrum_of_its_electron(tmp_path, gauge):
-    """Ion and electron do not interact, so each channel has the electron's spectrum times the ion's final population."""
+    """Ion and electron do not interact, so a channel has the electron's spectrum times the ion's final population."""
     ion = {"Operator:hamiltonian": "<1>(1/2<<Laplacian>>-<<Coulomb>>)+1.35<1,1><1><1><1>"}
     directory = run(TWO, tmp_path, ion | {"Operator:interaction": f"{gauge}+4.7*LaserFz[t](<0,1>+<1,0>)<1><1><1>"})
     (densities,), (alone,) = stored(directory, "spectrum/channel_dPdE"), stored(run(ONE, tmp_path), "spectrum/dPdE")
