@@ -75,7 +75,7 @@ class Sum:
     @property
     def error(self) -> float:
         """The sum of the curable errors, for the worst quantity."""
-        return float(np.sum([list(by_quantity.values()) for by_quantity in self.curable.values()] or [0.0], 0).max())
+        return float(np.sum([list(by_quantity.values()) for by_quantity in self.curable.values()] or [[0.0]], 0).max())
 
 
 def converged(

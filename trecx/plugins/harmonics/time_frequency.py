@@ -50,9 +50,10 @@ def _image(result: Result, unit: str | None) -> Image:
     # The bound electron's response is far stronger, and would take all the colours.
     has_plateau = min(cutoff, highest) > binding + 6 * omega
     omegas = np.linspace(binding if has_plateau else 0, highest, _FREQUENCIES)
-    first = max(times[0], min(pulse.begin for pulse in laser.pulses))
-    last = min(times[-1], max(pulse.end for pulse in laser.pulses))
     sigma = WINDOW / omega
+    margin = min(3 * sigma, np.ptp(times) / 4)  # where the record ends, it would look like a flash
+    first = max(times[0] + margin, min(pulse.begin for pulse in laser.pulses))
+    last = min(times[-1] - margin, max(pulse.end for pulse in laser.pulses))
     centres = np.linspace(first, last, int(np.clip(3 * (last - first) / sigma, 200, _MOST_TIMES)))
     stride = max(1, int(1 / resolved / (times[1] - times[0])))
     values = gabor(times[::stride], signal[::stride], centres, omegas, sigma)

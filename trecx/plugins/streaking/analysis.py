@@ -68,7 +68,7 @@ def _fit(shots: Sequence[Shot], means: RealArray) -> tuple[float, float, float, 
 
     def linear_fit(delay: float) -> tuple[RealArray, RealArray]:
         powers = np.vander([shot.potential(delay) for shot in shots], 3, increasing=True)
-        return powers, np.linalg.lstsq(powers, means)[0]
+        return powers, np.asarray(np.linalg.lstsq(powers, means)[0], float)
 
     def misfit(delay: float) -> float:
         return float(np.sum((np.dot(*linear_fit(delay)) - means) ** 2))
@@ -78,7 +78,7 @@ def _fit(shots: Sequence[Shot], means: RealArray) -> tuple[float, float, float, 
     (powers, factors), gap = linear_fit(delay), 1e-4 * quarter
     slope = (linear_fit(delay + gap)[0] - linear_fit(delay - gap)[0]) @ factors / (2 * gap)
     own = slope - powers @ np.linalg.lstsq(powers, slope)[0]  # what no other parameter can mimic
-    error = math.sqrt(misfit(delay) / (len(shots) - 4) / max(own @ own, 1e-300))
+    error = math.sqrt(misfit(delay) / (len(shots) - 4) / max(float(own @ own), 1e-300))
     return float(delay), error, float(factors[1]), powers @ factors
 
 
