@@ -86,7 +86,7 @@ class ODEstep(ABC):
 
     def amplification(self, static: ComplexArray, driven: ComplexArray) -> ComplexArray:
         """What a step makes of y = 1 under h y′ = (static + driven) y. By default the series of exp up to `order`."""
-        return np.polynomial.polynomial.polyval(static + driven, [1 / math.factorial(n) for n in range(self.order + 1)])
+        return np.asarray(sum((static + driven) ** n / math.factorial(n) for n in range(self.order + 1)), complex)
 
     def lasting_part(self, size: float, error: ComplexArray) -> None:  # noqa: B027
         """Remove from the error of a step, in place, what the following steps will damp anyway."""

@@ -130,7 +130,7 @@ def report_errors(
     directory: RunDirectory, found: Sequence[tuple[Reported, Mapping[str, Estimate | None]]]
 ) -> dict[str, float]:
     """Puts the errors by quantity and cause into the summary and the log, warns, and returns each quantity's sum."""
-    entries, complaints = {}, defaultdict[str, list[tuple[str, Estimate]]](list)
+    entries, complaints = dict[str, dict[str, Any]](), defaultdict[str, list[tuple[str, Estimate]]](list)
     for quantity, asked in found:
         estimates = {cause: one for cause, one in {**asked, **quantity.own}.items() if one}
         ends, weights = quantity._ranges
@@ -167,7 +167,7 @@ def report_errors(
 
 def _mean(estimate: Estimate, quantity: Reported) -> float:
     """∫|error| over the integral of a curve."""
-    return float(np.sum(estimate.errors * quantity.shares) / (quantity.shares.sum() or 1))
+    return float(np.sum(np.asarray(estimate.errors) * quantity.shares) / (quantity.shares.sum() or 1))
 
 
 def _by(error: float) -> str:

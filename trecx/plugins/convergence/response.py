@@ -36,7 +36,7 @@ class _Emitter:
 
     def __init__(self, problem: Problem, labels: tuple[Mapping[str, int], ...], energy: float, time: float) -> None:
         sector, known = problem.sector, [channel.labels for channel in problem.sector.channels]
-        first, second = (known.index(one) for one in labels)
+        first, second = (known.index(dict(one)) for one in labels)
         slots = [np.flatnonzero(sector.occupied[:, one]) * len(known) + one for one in (first, second)]
         bound, self._matrix = (_within(problem, one) for one in slots)
         state = np.cos(np.arange(len(slots[0]))) + 2 + 0j

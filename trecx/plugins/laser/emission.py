@@ -17,7 +17,7 @@ from trecx.plugins.checks.api import Estimate, Outcome, Reported
 from trecx.plugins.laser.field import LaserField
 
 MOMENTUM = 0.4  # of the bound electron's √(2 Ip)
-MOST_TIMES = 200_000
+MOST_TIMES = 500_000
 PADDING = 4
 FAINT = 1e-4  # of the peak of A
 
@@ -31,6 +31,12 @@ def pulse_outside(evolution: Evolution) -> tuple[bool, bool]:
     return bool((on < schedule.begin).any()), bool((on > schedule.end).any())
 
 
+def _extent(laser: LaserField, binding: float) -> tuple[float, float, float]:
+    """When the pulses begin and end, and the most energy that an electron of the model takes up."""
+    top = binding + 3 * max(one.top_frequency for one in laser.pulses) + 8 * laser.ponderomotive_energy
+    return min(one.begin for one in laser.pulses), max(one.end for one in laser.pulses), top
+
+
 class Emission:
     """The model for the laser and the initial level of a propagation; see `applies`.
 
@@ -42,9 +48,8 @@ class Emission:
 
     def __init__(self, evolution: Evolution) -> None:
         laser, self.binding = evolution.problem.shared(LaserField), -evolution.equation.energy
-        begin, end = min(one.begin for one in laser.pulses), max(one.end for one in laser.pulses)
-        top = self.binding + 3 * max(one.top_frequency for one in laser.pulses) + 8 * laser.ponderomotive_energy
-        self._times = np.linspace(begin, end, min(MOST_TIMES, 64 + int((end - begin) * top / 2)))
+        begin, end, top = _extent(laser, self.binding)
+        self._times = np.linspace(begin, end, 64 + int((end - begin) * top / 2))
         potential = laser(self._times)[0]
         square, self._step = (potential**2).sum(0), self._times[1] - self._times[0]
         self.peak, self.peak_time = math.sqrt(square.max()), float(self._times[square.argmax()])
@@ -70,11 +75,14 @@ class Emission:
     def applies(evolution: Evolution) -> bool:
         """Whether a laser acts on one particle that is bound at first, in a static potential."""
         problem, equation, hamiltonian = evolution.problem, evolution.equation, evolution.problem.hamiltonian()
-        is_driven = len(equation.operator.factors) > 1 and problem.shared(LaserField).ponderomotive_energy > 0
+        sector, laser = problem.sector, problem.shared(LaserField)
+        is_driven = len(equation.operator.factors) > 1 and laser.ponderomotive_energy > 0
         is_static = hamiltonian.linear and len(hamiltonian.factors) == 1 and not equation.sources
-        sector = problem.sector
         is_one = len(sector.floor_axes) == 1 and {*map(coordinate_of, sector.channel_axes)} <= {"Phi", "Eta"}
-        return is_driven and is_static and is_one and equation.energy < 0
+        if not (is_driven and is_static and is_one and equation.energy < 0):
+            return False
+        begin, end, top = _extent(laser, -equation.energy)
+        return (end - begin) * top / 2 < MOST_TIMES and all(one.omega > 0 for one in laser.pulses)
 
     def _amplitudes(self, source: ComplexArray) -> ComplexArray:
         return np.asarray(ifft(source, self._count)[:, self._kept] / self._frequencies[self._kept])

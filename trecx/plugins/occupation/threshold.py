@@ -53,7 +53,8 @@ def _has_coulomb_tail(problem: Problem) -> bool:
 def _bound_shares(energies: ComplexArray, has_tail: bool) -> tuple[RealArray, RealArray]:
     """The weight of each state in the integral up to zero, and how uncertain that is."""
     if not has_tail or len(energies) < 3:
-        return 1.0 * (energies.real < 0), (energies.real < 0) * np.minimum(1, np.abs(energies.imag / energies))
+        below = np.asarray(energies.real < 0, float)
+        return below, below * np.minimum(1, np.abs(energies.imag / energies))
     edges = np.concatenate([[-np.inf], (energies[1:] + energies[:-1]).real / 2, [np.inf]])
     shares = np.clip(-edges[1:-2] / (np.diff(edges[1:-1]) + 1e-300), 0, 1)
     shares = np.concatenate([[energies[0].real < 0], shares, [0]])

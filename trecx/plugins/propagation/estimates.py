@@ -43,7 +43,8 @@ def _typical_step(outcome: Outcome, model: Emission, order: int) -> float:
 
 def _frequency_error(stepper: ODEstep, size: float, free: RealArray, driven: RealArray) -> ComplexArray:
     """i ln R/h − Ω for a wave of frequency Ω = `free` + `driven`, whose amplitude a step multiplies by R."""
-    turn = stepper.amplification(-1j * size * free, -1j * size * driven) * np.exp(1j * size * (free + driven))
+    rates = np.array([free, driven], complex) * (-1j * size)
+    turn = stepper.amplification(*rates) * np.exp(1j * size * (free + driven))
     return np.asarray(1j * np.log(turn + 1e-300) / size)
 
 

@@ -51,5 +51,5 @@ def _amplification(rows: list[RealArray], z: ComplexArray) -> ComplexArray:
 def _stability_radius(rows: list[RealArray]) -> float:
     """The largest half disc to the left in which a step does not amplify the solution of y′ = z y."""
     radii = np.arange(1, 200 * len(rows)) / 100
-    z = np.outer(radii, np.exp(1j * np.linspace(np.pi / 2, np.pi, 31)))
+    z = np.outer(radii, np.exp(1j * np.linspace(np.pi / 2, np.pi, 31))).astype(complex)
     return float(0.98 * radii[(np.abs(_amplification(rows, z)).max(1) > 1 + _TOLERATED_GROWTH).argmax()])
