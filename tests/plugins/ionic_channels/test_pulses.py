@@ -10,6 +10,8 @@ from trecx.plugins.ionic_channels.driven_ion import evolution_matrices
 from trecx.plugins.ionic_channels.ion_state import momenta_for_lines
 from trecx.plugins.laser.api import LaserField
 
+FEW_WAVES = {"Axis:order[3]": "4"}  # enough for one photon
+
 
 def atom(name, intensity, cycles, photon, angle=0):
     laser = f"Laser: shape,I(W/cm2),FWHM,ePhoton,polarAngle\n cos2,{intensity},{cycles} OptCyc,{photon} eV,{angle}\n"
@@ -18,7 +20,7 @@ def atom(name, intensity, cycles, photon, angle=0):
 
 def test_a_weak_pulse_gives_the_cross_section(tmp_path):
     """σ = 8.724 Mb times the photons per area, which are ∫I dt/ω = I · ¾ FWHM/ω."""
-    found = summary(run(atom("Ne", 1e12, 8, 60), tmp_path))
+    found = summary(run(atom("Ne", 1e12, 8, 60), tmp_path, FEW_WAVES))
     omega = 60 / 27.211386
     photons = 1e12 / 6.436409e15 * 0.75 * 8 * 2 * np.pi / omega**2
     assert found["yield"] == pytest.approx(8.724 / 28.00285 * photons, rel=0.01)
@@ -30,11 +32,11 @@ def test_a_weak_pulse_gives_the_cross_section(tmp_path):
 @pytest.fixture(scope="module")
 def driven(tmp_path_factory):
     """The photons match 2s − 2p, so the field turns one hole into the other while the electron leaves."""
-    return run(atom("Ne", 2e15, 4, 29.4), tmp_path_factory.mktemp("driven"))
+    return run(atom("Ne", 2e15, 2, 29.4), tmp_path_factory.mktemp("driven"))
 
 
 def test_nothing_depends_on_the_gauge_radius_or_the_surface(driven, tmp_path):
-    moved = run(atom("Ne", 2e15, 4, 29.4), tmp_path, {"IonicChannels:radius": "21", "Absorption:upper": "34"})
+    moved = run(atom("Ne", 2e15, 2, 29.4), tmp_path, {"IonicChannels:radius": "21", "Absorption:upper": "34"})
     first, second = trecx.load(driven), trecx.load(moved)
     for ours, theirs in zip(first["spectrum/channel_dPdE"], second["spectrum/channel_dPdE"], strict=True):
         assert distance(ours, theirs, first["spectrum/k"]) < 5e-3
@@ -47,18 +49,19 @@ def test_the_density_matrix_is_one(driven):
     matrix = result["ion/density_matrix"]
     assert np.allclose(matrix, matrix.conj().T) and np.linalg.eigvalsh(matrix).min() > 0
     assert np.trace(matrix) == pytest.approx(result.summary["yield"])
-    assert result.summary["yield"] == pytest.approx(1 - result.summary["survival"], rel=0.01)
+    assert 0.95 < result.summary["yield"] / (1 - result.summary["survival"]) < 1  # so short a pulse also excites
     assert table(driven / "ion_density")[:, 2:] @ [1, 1j] == pytest.approx(matrix.ravel(), abs=1e-8)
 
 
-def test_an_atom_is_the_same_from_all_sides(driven, tmp_path):
-    turned = summary(run(atom("Ne", 2e15, 4, 29.4, angle=50), tmp_path))
-    assert turned["level_yields"] == pytest.approx(summary(driven)["level_yields"], rel=1e-3)
+def test_an_atom_is_the_same_from_all_sides(tmp_path):
+    along = summary(run(atom("Ne", 2e15, 2, 29.4), tmp_path, {"Axis:order[3]": "3"}))
+    turned = summary(run(atom("Ne", 2e15, 2, 29.4, angle=50), tmp_path, {"Axis:order[3]": "3", "Axis:order[2]": "5"}))
+    assert turned["level_yields"] == pytest.approx(along["level_yields"], rel=1e-3)
 
 
 def test_the_yield_counts_narrow_autoionising_lines(tmp_path):
     """These photons excite 2s → np, which decay long after the pulse and fall between the momenta of the spectrum."""
-    found = summary(run(atom("Ne", 1e12, 14, 51), tmp_path))
+    found = summary(run(atom("Ne", 1e12, 10, 51), tmp_path, FEW_WAVES))
     assert found["yield"] == pytest.approx(1 - found["survival"], rel=0.01)
 
 

@@ -55,8 +55,9 @@ class IterativeSolver(Eigensolver):
         self._amount = np.complex128(0)
 
     def _preconditioner(self, energy: complex) -> Apply:
-        """Nearby energies share one."""
-        step = 0.02 * 2.0 ** np.ceil(np.log2(max(1.0, 4 * abs(energy.real))))
+        """Nearby energies share one, unless they are close to a threshold, where the levels are dense."""
+        distance = np.abs(energy.real - self._space.ion_energies).min()
+        step = 2.0 ** np.ceil(np.log2(max(0.003, distance / 8)))
         solve = self._space.operators.solver.inverse(complex(step * round(energy.real / step), step / 2))
 
         def precondition(b: ComplexArray) -> ComplexArray:

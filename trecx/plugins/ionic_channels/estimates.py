@@ -13,6 +13,8 @@ from trecx.plugins.shell.api import Scales
 from trecx.plugins.tsurff.api import Amplitudes
 from trecx.runs import RunDirectory
 
+RESOLVED_LOSS = 1e-6
+
 
 class HighestWaves(OutputHook):
     """Records the populations of the highest and the next lower l. Get it with `problem.shared`."""
@@ -33,9 +35,12 @@ class HighestWaves(OutputHook):
         self.populations = series.all()
 
 
-def report_yield(problem: Problem, spectrum: Amplitudes, ionised: float, binding: float) -> None:
-    """Has the yield judged at the end of the run."""
+def report_yield(problem: Problem, spectrum: Amplitudes, ionised: float, lost: float, binding: float) -> None:
+    """Has the yield judged at the end of the run. It cannot exceed what the initial state has `lost`."""
     own = {"partial waves": _partial_waves(problem, ionised, binding), "noise": Estimate(0.0)}  # it is no difference
+    if lost > RESOLVED_LOSS and ionised > lost:
+        fault = f"it exceeds the {lost:.4g} that the initial state has lost"
+        own["balance"] = Estimate(1 - lost / ionised, fault, "Compare with a larger box, and a smaller accuracy.")
     shares = spectrum.per_momentum * spectrum.steps
     is_emission = ionised > 0 and problem.shared(LaserField).ponderomotive_energy > 0
     problem.shared(Outcome).reported.append(

@@ -18,6 +18,8 @@ Apply = Callable[[ComplexArray], ComplexArray]
 
 TOLERANCE = 1e-5  # of the residual, relative to b
 SOLVE_TOLERANCE, MOST_ITERATIONS = 1e-6, 120
+RESONANT = 100  # a solution larger than this is on a narrow line, and its residual may grow with it
+OFF_AXIS = 1e-4  # keeps the linear systems regular on such a line
 MOST_VECTORS = 600
 SKETCH = 48  # the norms of residuals are estimated from this many random sums of their entries
 
@@ -99,11 +101,12 @@ class Resolvent:
             small, (of_rows, of_images) = self._matrix[:count, :count], self._sketched[:, :count]
             inverses = 1 / (self.poles - energies[:, None])
             errors = np.linalg.norm(inverses @ (self.parts @ (of_images - small.T @ of_rows)), axis=1)
+            errors /= np.clip(np.linalg.norm(inverses @ self.parts, axis=1) / RESONANT, 1, 100)
             if errors[worst := errors.argmax()] < TOLERANCE:
                 return np.asarray(inverses @ (self.parts @ (bras @ rows.T).T))
-            energy, shares = energies[worst], inverses[worst] @ self.parts
+            energy, shares = energies[worst] + 1j * OFF_AXIS, inverses[worst] @ self.parts
             residual = shares @ self._images[:count] - (small @ shares) @ rows
-            tolerance = max(SOLVE_TOLERANCE / errors[worst], 1e-8)
+            tolerance = max(SOLVE_TOLERANCE / errors[worst], 1e-7)
             self._basis.add(_solved(self._apply, self._preconditioner(energy), energy, residual, tolerance))
             self._take_newest()
         raise RunError(f"the resolvent needs more than {MOST_VECTORS} solves; ask for a narrower range of energies")

@@ -25,6 +25,7 @@ from trecx.plugins.tsurff.api import Amplitudes, Frame, SphereSpectrum, Tail, su
 from trecx.runs import RunDirectory
 
 NOTICEABLE_LINE = 1e-4  # of the yield
+STABLE = 1e-7  # a state of smaller half-width lives for over 0.1 ns, and counts as bound
 
 
 def tails(problem: Problem) -> list[Tail] | None:
@@ -54,6 +55,7 @@ class ChannelSpectrum(SphereSpectrum):
     def __init__(self, evolution: Evolution, space: ChannelSpace) -> None:
         self._space, self._laser = space, evolution.problem.shared(LaserField)
         self._initial_energy, self._ion_evolutions = evolution.equation.energy, dict[bytes, ComplexArray]()
+        self._initial = evolution.initial
         super().__init__(evolution)
 
     def read_outside(self, evolution: Evolution) -> tuple[list[Tail], Frame]:
@@ -79,11 +81,11 @@ class ChannelSpectrum(SphereSpectrum):
         return np.asarray(self._ion_evolutions[key][..., channel].conj() * np.exp(1j * energies[channel] * times[-1]))
 
     def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:
-        self.receiver = partial(self._write, directory)
+        self.receiver = partial(self._write, directory, 1 - abs(np.vdot(self._initial, state)) ** 2)
         super().finish(directory, series, state)
 
     def _write(
-        self, directory: RunDirectory, spectrum: Amplitudes, on_momenta: Callable[[RealArray], Amplitudes]
+        self, directory: RunDirectory, lost: float, spectrum: Amplitudes, on_momenta: Callable[[RealArray], Amplitudes]
     ) -> None:
         """The yields take momenta of their own, if those of the input leave out electrons or narrow lines."""
         self.writer.write(directory, spectrum)
@@ -99,7 +101,7 @@ class ChannelSpectrum(SphereSpectrum):
                 k, steps = momenta_for_lines(whole.k[-1], len(whole.k), lines)
                 matrix = density_matrix(on_momenta(k), steps)
         write_ion_state(directory, self._space, matrix)
-        report_yield(self.problem, whole, directory.summary["yield"], -self._initial_energy)
+        report_yield(self.problem, whole, directory.summary["yield"], lost, -self._initial_energy)
 
     def _narrow_lines(self, grid: RealArray, ionised: float) -> list[complex]:
         """The complex momenta of the autoionising states that are populated, and decay too slowly for this grid."""
@@ -111,5 +113,5 @@ class ChannelSpectrum(SphereSpectrum):
         gap, width = np.diff(grid, prepend=0).max(), np.abs(k.imag)
         # The grid misses a line between its points, and overrates one that it hits.
         error = populations[:, None] * (1 + gap * width / np.pi / np.abs(k[..., None] - grid).min(-1) ** 2)
-        is_narrow = (width < np.minimum(gap / 2, 0.05 * k.real)) & (k.real < grid[-1])
+        is_narrow = (width < np.minimum(gap / 2, 0.05 * k.real)) & (k.real < grid[-1]) & (width * k.real > STABLE)
         return k[is_narrow & (error > NOTICEABLE_LINE * ionised)].tolist()
