@@ -111,7 +111,7 @@ class IterativeSolver(Eigensolver):
             return np.asarray(result)
         known = self._resolvent
         if not known or np.linalg.norm(rest - np.vdot(known.direction, rest) * known.direction) > 1e-7 * norm:
-            known = self._resolvent = Resolvent(self._operator, self._preconditioner, rest)
+            known = self._resolvent = Resolvent(self._operator, self._preconditioner, self._space.complement, rest)
         self._amount = np.vdot(known.direction, rest)
         return np.asarray(result + self._amount * known(bras, np.asarray(energies)))
 

@@ -15,6 +15,7 @@ from scipy.linalg import eig
 from trecx.core import Array, ComplexArray, RunError, Sparse
 
 Apply = Callable[[ComplexArray], ComplexArray]
+Project = Callable[[ComplexArray], None]
 
 TOLERANCE = 1e-5  # of the residual, relative to b
 SOLVE_TOLERANCE, MOST_ITERATIONS = 1e-6, 120
@@ -25,22 +26,25 @@ SKETCH = 48  # the norms of residuals are estimated from this many random sums o
 
 
 class _Orthonormal:
-    """A growing list of orthonormal `rows`."""
+    """A growing list of orthonormal `rows`. Cancellation would let rounding errors grow that `project` removes."""
 
-    def __init__(self, first: ComplexArray) -> None:
+    def __init__(self, first: ComplexArray, project: Project | None = None) -> None:
+        self._project = project
         self._store = np.empty((32, len(first)), complex)
         self._store[0], self.rows = first / np.linalg.norm(first), self._store[:1]
 
     def add(self, vector: ComplexArray) -> ComplexArray:
         """Appends what is new in the vector, and returns its coefficients in all rows."""
         count, shares = len(self.rows), np.zeros(len(self.rows) + 1, complex)
-        for _ in range(2):
+        for _ in range(3):
             before = np.linalg.norm(vector)
             overlaps = (self.rows @ vector.conj()).conj()
             vector = vector - overlaps @ self.rows
+            if self._project:
+                self._project(vector)
             shares[:count] += overlaps
             shares[count] = np.linalg.norm(vector)
-            if shares[count].real > 0.1 * before:
+            if shares[count].real > 0.7 * before:
                 break
         if count == len(self._store):
             self._store = np.concatenate([self._store, np.empty_like(self._store)])
@@ -70,8 +74,10 @@ def _solved(apply: Apply, precondition: Apply, energy: complex, b: ComplexArray,
 class Resolvent:
     """For one right side b. The subspace is kept, so further energies cost little."""
 
-    def __init__(self, apply: Apply, preconditioner: Callable[[complex], Apply], right_side: ComplexArray) -> None:
-        self._apply, self._preconditioner, self._basis = apply, preconditioner, _Orthonormal(right_side)
+    def __init__(
+        self, apply: Apply, preconditioner: Callable[[complex], Apply], project: Project, right_side: ComplexArray
+    ) -> None:
+        self._apply, self._preconditioner, self._basis = apply, preconditioner, _Orthonormal(right_side, project)
         size, random = len(right_side), np.random.default_rng(0)
         where = random.integers(SKETCH, size=size), np.arange(size)
         self._sketch = sp.csr_array((random.choice([-1.0 + 0j, 1.0], size), where), (SKETCH, size))
