@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
-import scipy.fft
+import scipy  # its fft is loaded on first use, which spares other runs the time
 from numpy.polynomial import chebyshev
 
 from trecx.core import Array, ComplexArray, RealArray, Series, Sparse

@@ -67,6 +67,10 @@ class CompiledSteps:
             solve = self._solver_into(1j) if all(self._products) else None
             self._solve = native(solve, right_side, right_side)
             self.is_possible = self._solve is not None
+            self._loops = (
+                native(partial(next_right_side), scratch, 0, 1.0, 1.0, 1.0, store, scratch),
+                native(partial(fold), store, np.zeros(0, np.int64), 0, 1.0, store, scratch),
+            )
 
     def foresee(self, times: RealArray) -> None:
         """Keeps the time factors of these steps, if each row has the times of one."""
@@ -101,7 +105,7 @@ class CompiledSteps:
         if rows.min(initial=0) < 0:
             rates, rows = self._rates_at(np.array(times)[:, None] + self._nodes * size), np.arange(len(times))
         solve: Any = self._solver_into(1j * self._tableau.gamma * size)
-        functions = (self._solve and self._solve[0], solve.args), *self._products
+        functions = (self._solve and self._solve[0], solve.args, None), *self._products, *self._loops
         records = np.zeros((len(stops), len(reader[0]) - 1), complex)
         step = rates, rows, float(size), self._shifts, y, y.view(float)
         _take_steps(functions, NO_START, self._tables, self._arrays, *step, reader, np.array(stops, np.int64), records)
@@ -126,7 +130,7 @@ def _combine(out: RealArray, a: float, x: RealArray, b: float, y: RealArray) -> 
 
 
 @compiled(_nrt=False, no_cfunc_wrapper=True)
-def _take_steps(functions: tuple[Native, Native, Native], no_start: tuple[Any, ...], tables: tuple[Any, ...],
+def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables: tuple[Any, ...],
                arrays: tuple[Any, ...], rates: ComplexArray, rows: IntArray, size: float, shifts: bool,
                y: ComplexArray, floats: RealArray, reader: tuple[Any, ...], stops: IntArray,
                records: ComplexArray) -> None:  # fmt: skip
@@ -134,7 +138,7 @@ def _take_steps(functions: tuple[Native, Native, Native], no_start: tuple[Any, .
 
     `floats` is y again, as real numbers.
     """
-    solve, explicit, implicit = functions
+    solve, explicit, implicit, combine, folded = functions
     vectors, store, right_side, right_floats, scratch, implicit_rate = arrays
     gamma, powers, weights, places, combinations, sums, foldings = tables
     (a, b, c), (starts, columns, entries), length, stop = no_start, reader, len(y), 0
@@ -159,10 +163,10 @@ def _take_steps(functions: tuple[Native, Native, Native], no_start: tuple[Any, .
                     call(solve, right_side, vectors[value, :length])
                     call(explicit, own[stage], vectors[value, :length], vectors[value + 1, :length], 1.0, a, b, c)
                 combination = combinations[stage, : value + 2]
-                found = next_right_side(combination, lead, size, shift, is_weak / gamma, store, right_floats)
+                found = call(combine, combination, lead, size, shift, is_weak / gamma, store, right_floats)
                 growth += 2 * weights[stage] * found
                 if count:
-                    fold(foldings[stage], sums[stage, :count], value + 1, size, store, scratch)
+                    call(folded, foldings[stage], sums[stage, :count], value + 1, size, store, scratch)
             call(solve, right_side, y)
             factor = complex(math.cos(shift * size), -math.sin(shift * size))
             if is_weak:

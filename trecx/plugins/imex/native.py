@@ -9,19 +9,21 @@ from numba import typeof, types
 from numba.core import cgutils
 from numba.extending import intrinsic, is_jitted
 
-Native = tuple[int, tuple[Any, ...]]  # the address, and the leading arguments
+Native = tuple[int, tuple[Any, ...], float | None]  # the address, the leading arguments, and an example of the result
 
 
 def native(function: Any, *arguments: Any) -> Native | None:
-    """For a `partial` of a compiled function without a result; None for any other. The `arguments` are examples."""
+    """For a `partial` of a compiled function that returns a float or nothing; None for any other.
+
+    The `arguments` are examples.
+    """
     if not (isinstance(function, partial) and is_jitted(function.func)) or function.keywords:
         return None
     kinds = tuple(map(typeof, (*function.args, *arguments)))
     function.func.compile(kinds)
     code = function.func.overloads[kinds]
-    if code.signature.return_type != types.none:
-        return None
-    return code.library.get_pointer_to_function(code.fndesc.llvm_func_name), function.args
+    result = 0.0 if code.signature.return_type == types.float64 else None
+    return code.library.get_pointer_to_function(code.fndesc.llvm_func_name), function.args, result
 
 
 @intrinsic
@@ -29,11 +31,10 @@ def call(typing_context: Any, function: Any, *arguments: Any) -> Any:
     """call(native, *arguments), with arguments of the same types as the examples."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address, leading = cgutils.unpack_tuple(builder, values[0])
+        address, leading, _ = cgutils.unpack_tuple(builder, values[0])
         kinds = [*function[1], *arguments]
-        pointer = builder.inttoptr(address, context.call_conv.get_function_type(types.none, kinds).as_pointer())
+        pointer = builder.inttoptr(address, context.call_conv.get_function_type(function[2], kinds).as_pointer())
         given = [*cgutils.unpack_tuple(builder, leading), *cgutils.unpack_tuple(builder, values[1])]
-        context.call_conv.call_function(builder, pointer, types.none, kinds, given)
-        return context.get_dummy_value()
+        return context.call_conv.call_function(builder, pointer, function[2], kinds, given)[1]
 
-    return types.void(function, types.StarArgTuple.from_types(arguments)), generate
+    return function[2](function, types.StarArgTuple.from_types(arguments)), generate

@@ -66,10 +66,10 @@ class ImplicitExplicit(ODEstep):
         return steps if steps.is_possible else None
 
     def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
-        (self._compiled or super()).advance(times, size, y)
+        (self._compiled.advance if self._compiled else super().advance)(times, size, y)
 
     def recorder(self, matrix: Sparse) -> Recorder:
-        return (self._compiled or super()).recorder(matrix)
+        return self._compiled.recorder(matrix) if self._compiled else super().recorder(matrix)
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         working = part_of(self._working)

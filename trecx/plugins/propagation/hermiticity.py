@@ -34,7 +34,7 @@ def _unscaled_slots(problem: Problem) -> IntArray:
     ones = np.zeros(problem.size, complex)
     ones[space.slots()] = 1
     inside, whole = (applied_once(space.overlap_operator(unscaled), ones) for unscaled in (True, False))
-    return np.intersect1d(space.slots(), np.flatnonzero(np.abs(inside - whole) < 1e-10))
+    return np.flatnonzero((ones != 0) & (np.abs(inside - whole) < 1e-10))
 
 
 def _gains(operator: OperatorTree, time: float, slots: IntArray) -> bool:

@@ -34,7 +34,7 @@ GROWTH = 1.4  # between the numbers of channels in use, since each needs an oper
 def _shells(equation: Equation, state: ComplexArray, threshold: float) -> RealArray:
     """The shell of each channel, infinite if it cannot be reached."""
     count = equation.sector.shape[-1]
-    graph = truly_coupled_channels(equation.operator, equation.sector)
+    graph = truly_coupled_channels(simplified(equation.operator), equation.sector)
     occupied = np.flatnonzero(np.abs(state.reshape(-1, count)).max(0) > threshold)
     return dijkstra(graph, directed=False, indices=occupied, unweighted=True, min_only=True)
 
