@@ -13,9 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from trecx.core import ComplexArray, IntArray, Member, RealArray
-from trecx.plugins.double_emission.driven import DrivenIon
+from trecx.plugins.double_emission.driven import DrivenIon, Kicks
 from trecx.plugins.double_emission.exits import DirectionGroup, Exit, Outside
 from trecx.plugins.double_emission.ion import CoupledStates, Ion
+from trecx.plugins.double_emission.ion_steps import IonSteps
 from trecx.plugins.tsurff.api import Window
 
 STEPS_AT_ONCE = 32
@@ -25,10 +26,11 @@ _EMPTY = 1e-11
 
 @dataclass(frozen=True)
 class Clock:
-    """Equal steps over a window; `times` has their ends and middles."""
+    """Equal steps over a window; `times` has their ends and middles. In a field the ion takes `substeps` in each."""
 
     window: Window
     times: RealArray
+    substeps: int
 
     @property
     def step(self) -> float:
@@ -50,7 +52,7 @@ class Escape:
     def __init__(self, exits: tuple[Exit, Exit], outside: tuple[Outside, Outside], ion: Ion, clock: Clock) -> None:
         self.exits, self.outside, self.ion, self.clock, self.k = exits, outside, ion, clock, outside[0].k
         self.weight = clock.window.weight(clock.times)
-        factors = ion.hamiltonian.weights(clock.times)[:, 1:]
+        factors = ion.factors(np.append(clock.times, clock.times[-1] + clock.step / 2))
         self.factors = np.where(np.abs(factors) > 1e-9 * np.abs(factors).max(0, initial=0), factors, 0)
         self.double: dict[tuple[int, int], ComplexArray] = {}
         self.single = np.zeros((len(ion.levels), len(self.k), outside[0].groups[-1].rows.stop))
@@ -76,7 +78,7 @@ class Escape:
         """The members of a team share the directions of k₁. Only the root reads records and reports."""
         times, staying = self.clock.times, self.exits[1].particle
         inside = np.setdiff1d(np.arange(staying.sector.shape[0]), self.exits[1].outside // staying.sector.shape[-1])
-        work = np.cumsum(1 + 3 * self.factors.any(1))  # a step in the field costs about four free ones
+        work = np.cumsum(1 + 5 * self.factors[:-1].any(1))  # a step in the field costs about six free ones
         for first in range(0, len(times) - 1, 2 * STEPS_AT_ONCE):
             span = slice(first, min(first + 2 * STEPS_AT_ONCE + 1, len(times)))
             data = member.broadcast(None if member.rank else records(times[span]))
@@ -127,8 +129,7 @@ class _Branch:
         own = self._own = member.share(directions)
         self._is_started = True
         self._parts = [slice(first, min(first + width, own.stop)) for first in range(own.start, own.stop, width)]
-        self._states = [np.zeros((states, part.stop - part.start, momenta), complex) for part in self._parts]
-        self._driven = DrivenIon(self._coupled, escape.k, escape.clock.step)
+        self._states = [np.zeros((states, (part.stop - part.start) * momenta), complex) for part in self._parts]
         self._sums = {
             at: np.zeros((len(group.directions) * momenta, own.stop - own.start, momenta), complex)
             for at, group in self._onward.items()
@@ -139,7 +140,9 @@ class _Branch:
             traces.append(
                 (escape.exits[1].trace[:, :, None, point] * (self._channels[:, None] == channel)) @ pairs.right
             )
-        self._trace = np.concatenate(traces, -1)
+        self._trace, clock = np.concatenate(traces, -1), escape.clock
+        motion = IonSteps(self._coupled, escape.ion.factors, clock.times[1::2], clock.substeps, directions * momenta)
+        self._driven = DrivenIon(self._coupled, self._trace.reshape(-1, states), clock.step, motion)
 
     def advance(self, span: slice, records: ComplexArray, negligible: float, member: Member) -> None:
         escape, coupled = self._escape, self._coupled
@@ -154,42 +157,32 @@ class _Branch:
         )
         flat = np.hstack([piece @ pairs.left.T for piece, pairs in zip(pieces, coupled.blocks, strict=True)])
         data = flat.reshape(*data.shape[:2], -1) * (1j * escape.weight[span, None, None])
-        ends = slice(span.start + 2, span.stop, 2)
-        waves = {at: self._second_waves(group, ends) for at, group in self._onward.items()}
+        middles, steps = slice(span.start + 1, span.stop, 2), range(span.start // 2, span.stop // 2)
+        kicks = Kicks(self._driven, steps, data, escape.factors[span.start : span.stop + 1])
+        free = np.exp(0.5j * np.outer(escape.clock.times[span], escape.k**2))
+        waves = {at: self._second_waves(group, middles, free[1::2]) for at, group in self._onward.items()}
         for number, part in enumerate(self._parts):
-            surface = self._propagated(number, span, data)
-            self._count_late(part, surface[escape.clock.times[ends] > escape.clock.late])
-            surface *= np.exp(0.5j * np.outer(escape.clock.times[ends], escape.k**2))[:, None, None, None, None]
+            self._states[number], surface = kicks.apply(self._states[number], self._first_waves(part, span, free))
+            # Value and slope on the second surface: (steps, 2, sides, channels, directions, momenta).
+            surface = surface.reshape(len(steps), *self._trace.shape[:3], -1, len(escape.k))
+            self._count_late(part, surface[escape.clock.times[middles] > escape.clock.late])
             for at, group in self._onward.items():
                 own = np.take(surface.reshape(*surface.shape[:4], -1), self._channels.searchsorted(group.channels), 3)
-                own = escape.exits[1].covariant(escape.outside[1].potential[ends], group.channels, own)
+                own = escape.exits[1].covariant(escape.outside[1].potential[middles], group.channels, own)
                 sums = self._sums[at][:, part.start - self._own.start : part.stop - self._own.start]
                 sums += (waves[at] @ own.reshape(-1, own.shape[-1])).reshape(sums.shape)
 
-    def _propagated(self, number: int, span: slice, data: ComplexArray) -> ComplexArray:
-        """Value and slope on the second surface after each step: (steps, 2, sides, channels, directions, momenta)."""
-        part, u = self._parts[number], self._states[number]
-        phases = self._escape.outside[0].phases(self._group.directions[part], span)
-        table, factors = self._group.table[part], self._escape.factors[span]
+    def _first_waves(self, part: slice, span: slice, free: ComplexArray) -> ComplexArray:
+        """The Volkov waves on the first surface, of shape (times, columns of the table, directions · momenta)."""
+        phases = self._escape.outside[0].phases(self._group.directions[part], span) * free[:, None]
+        table = self._group.table[part]
+        return np.multiply(phases.reshape(len(free), 1, -1), table.reshape(-1, table.shape[-1]).T, order="C")
 
-        def source(at: int) -> ComplexArray:
-            return (data[at].T @ (table * phases[at][..., None]).reshape(-1, table.shape[-1]).T).reshape(u.shape)
-
-        surface, trace, after = [], self._trace.reshape(-1, len(u)), source(0)
-        for at in range(0, len(data) - 1, 2):
-            sources = [after, source(at + 1), after := source(at + 2)]
-            u = self._driven.step(u, sources, factors[at : at + 3])
-            surface.append(trace @ u.reshape(len(u), -1))
-        self._states[number] = u
-        return np.reshape(surface, (len(surface), *self._trace.shape[:3], *u.shape[1:]))
-
-    def _second_waves(self, group: DirectionGroup, ends: slice) -> ComplexArray:
-        """The trapezoidal rule with the Volkov waves, of shape (directions · momenta, steps · columns)."""
+    def _second_waves(self, group: DirectionGroup, middles: slice, free: ComplexArray) -> ComplexArray:
+        """The midpoint rule with the Volkov waves, of shape (directions · momenta, steps · columns)."""
         escape = self._escape
-        times = escape.clock.times[ends]
-        weights = 1j * escape.clock.step * escape.weight[ends] * np.where(times == escape.clock.times[-1], 0.5, 1)
-        free = weights[:, None] * np.exp(0.5j * np.outer(times, escape.k**2))
-        phases = (escape.outside[1].phases(group.directions, ends) * free[:, None]).transpose(1, 2, 0)
+        weighted = 1j * escape.clock.step * escape.weight[middles, None] * free
+        phases = (escape.outside[1].phases(group.directions, middles) * weighted[:, None]).transpose(1, 2, 0)
         return (phases[..., None] * group.table[:, :, None]).reshape(len(group.directions) * len(escape.k), -1)
 
     def _count_late(self, part: slice, surface: ComplexArray) -> None:
@@ -201,8 +194,8 @@ class _Branch:
         if not self._is_started:
             return
         escape, to_waves, level = self._escape, self._group.to_waves[:, self._own], self._coupled.level
-        none = np.zeros((len(level), 0, len(escape.k)), complex)
-        bound = to_waves @ np.concatenate([u[level >= 0] for u in (none, *self._states)], 1)
+        kept = np.hstack([u[level >= 0] for u in (np.zeros((len(level), 0), complex), *self._states)])
+        bound = to_waves @ kept.reshape(len(kept), to_waves.shape[1], len(escape.k))
         member.sum(bound)
         np.add.at(escape.single[..., self._group.rows], level[level >= 0], np.abs(bound.transpose(0, 2, 1)) ** 2)
         for at, group in self._onward.items():

@@ -64,6 +64,10 @@ class Ion:
                 CoupledStates(own, rows, couplings, np.concatenate([numbers[member] for member in members]))
             )
 
+    def factors(self, times: RealArray) -> ComplexArray:
+        """The time factors of the couplings, of shape (times, factors)."""
+        return self.hamiltonian.weights(times)[:, 1:]
+
 
 def _between(bra: Eigenpairs, matrix: Sparse, ket: Eigenpairs) -> ComplexArray:
     return bra.left @ (matrix[bra.slots][:, ket.slots] @ ket.right)

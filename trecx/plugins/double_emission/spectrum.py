@@ -27,13 +27,14 @@ from trecx.plugins.checks.api import Estimate, Outcome, Reported
 from trecx.plugins.cut_energy.api import CutEnergy
 from trecx.plugins.double_emission import ExchangeSymmetry, OrderOfEscape, trust, views
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
+from trecx.plugins.double_emission.driven import LARGEST_TURN
 from trecx.plugins.double_emission.escape import Clock, Escape
 from trecx.plugins.double_emission.exits import Exit, is_supported
 from trecx.plugins.double_emission.ion import Ion
 from trecx.plugins.double_emission.pictures import draw_spectra, draw_view
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
-from trecx.plugins.tsurff.api import Spectrum, default_max_energy, flux_window, momentum_grid, resampled
+from trecx.plugins.tsurff.api import Spectrum, Window, default_max_energy, flux_window, momentum_grid, resampled
 from trecx.plugins.two_particle.api import Pair, find_pair, stable_turn
 from trecx.runs import RunDirectory
 
@@ -92,15 +93,22 @@ class PairSpectrum(OutputHook):
             raise order.error("amplitude", f"must be one of {', '.join(orders)}")
         self._orders, window = orders[order.amplitude], flux_window(evolution)
         ions = [Ion(self._pair.particles[1 - side], self._parts.own[1 - side], self._cut()) for side in self._recorded]
-        step = min(self._step, self._turn / (max(ion.highest for ion in ions) + self._k[-1] ** 2 / 2))
-        count = max(2, math.ceil((window.end - window.begin) / step))
-        self._clock = Clock(window, np.linspace(window.begin, window.end, 2 * count + 1))
+        self._clock = self._new_clock(window, max(ion.highest for ion in ions))
         self._outside = [one.free_motion(self._k, self._clock.times) for one in self._exits]
         self._ions, self._job = ions, problem.team.job(self._escaped)
         self._escapes = self._new_escapes()
         if (needed := sum(escape.memory for escape in self._escapes)) > available_memory():
             advice = "Lower it or maxEnergy, or set symmetry12"
             raise row.error("radial_points", f"the spectrum would need {needed / 1e9:.0f} GB of memory. {advice}")
+
+    def _new_clock(self, window: Window, highest: float) -> Clock:
+        """A strong field mixes the ion's fastest states with the others, so the kicks must then resolve them."""
+        step = self._step
+        if math.isfinite(self._turn):
+            step = min(step, LARGEST_TURN / (highest + 2 * math.pi / STEPS_PER_PERIOD / step))
+        count = max(2, math.ceil((window.end - window.begin) / step))
+        substeps = max(1, math.ceil(step * highest / self._turn))
+        return Clock(window, np.linspace(window.begin, window.end, 2 * count + 1), substeps)
 
     def _new_escapes(self) -> list[Escape]:
         exits, outside = self._exits, self._outside

@@ -29,3 +29,4 @@ def trecx_register(register: Register) -> None:
     register("spectral cut", "separable", ".cut:separable", "projection=op1:Axes1+op2:Axes2 cuts each particle alone")
     register("automatic stepper", "separable cut", ".cut:offer", "RK4 with a cut on each of two particles")
     register("automatic stepper", "exponential", ".stepper:offer", "exact for two particles that do not interact")
+    register("stepper wrapper", "exchange", ".exchange:using_exchange", "half the work for a singlet or a triplet")

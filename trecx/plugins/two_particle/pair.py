@@ -121,6 +121,15 @@ class Pair:
         first, second = (OperatorTree.from_terms(self.particles[side].size, own[side]) for side in (0, 1))
         return Parts((first, second), coupling)
 
+    def on_first(self, operator: OperatorTree) -> OperatorTree:
+        """The operator with the first particle's own terms doubled, and those of the second left out."""
+        terms = []
+        for factor, weight, floor in operator.terms():
+            sides = [side for one in floor.as_products() or () for side in (0, 1) if self._alone(one, side)]
+            if sides != [1]:
+                terms.append((factor, 2 * weight if sides == [0] else weight, floor))
+        return OperatorTree.from_terms(operator.size, terms)
+
     def _alone(self, floor: ProductFloor, side: int) -> ProductFloor | None:
         """The floor as one of this particle, if it leaves the other untouched."""
         if not _is_identity(floor.factors[1 - side]):

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.linalg.blas import zgemm
 
 from trecx.core import Array, ComplexArray, Eigenpairs, Member, Projection, Projector
 from trecx.plugins.two_particle.levels import Levels
@@ -99,6 +100,14 @@ class PairProjector(Projection):
         self._wide[:, :count] = first
         second -= self._tall[:, :, :count] @ (first @ self._other_left)
         array -= np.matmul(self._tall, self._wide, out=work).transpose(1, 2, 0)
+
+    def before_symmetrising(self, x: ComplexArray) -> None:
+        """For X = ±Xᵀ in one channel, P X Pᵀ is the part of that parity of X − R (2 L X − L X Lᵀ Rᵀ): half the work."""
+        left, right = self._left[0], self._tall[0, :, : self._count]
+        array = x.reshape(len(right), -1)
+        overlaps = left @ array
+        overlaps -= (0.5 * overlaps @ left.T) @ right.T
+        zgemm(-2, overlaps.T, right.T, 1, array.T, overwrite_c=True)
 
 
 def _above(levels: Levels, cut: float) -> tuple[ComplexArray, ComplexArray]:
