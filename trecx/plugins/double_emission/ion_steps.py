@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
@@ -74,22 +75,28 @@ class IonSteps:
         return self._factors((starts[:, None] + self._offsets).ravel()).reshape(len(starts), len(self._offsets), -1)
 
     def _piece_from(self, first: int) -> _Piece:
-        count = min(_LONGEST_PIECE, len(self._starts) - first)
-        while count >= self._shortest_piece:
-            starts = self._starts[first : first + count]
-            at_nodes = self._sampled(np.interp(_POINTS, [-1, 1], starts[[0, -1]]))
-            if self._is_smooth(at_nodes, self._sampled(starts)):
-                unit = np.eye(self._states, dtype=complex)
-                series = np.tensordot(_TO_SERIES, [self._direct(factors)(unit) for factors in at_nodes], 1)
+        """The longest piece over which the field is smooth, or half of it if U itself shows that this is too long."""
+        counts = [count := min(_LONGEST_PIECE, len(self._starts) - first)]
+        while (count := count * 3 // 4) >= self._shortest_piece:
+            counts.append(count)
+        worthwhile = (count for count in reversed(counts) if count >= self._shortest_piece)
+        longest = max(takewhile(lambda count: self._is_smooth(self._starts[first:][:count]), worthwhile), default=0)
+        for count in (longest, longest // 2):
+            if count >= self._shortest_piece:
+                unit, at_nodes = np.eye(self._states, dtype=complex), self._at_nodes(self._starts[first:][:count])
+                series = np.tensordot(_TO_SERIES, np.array([self._direct(factors)(unit) for factors in at_nodes]), 1)
                 if np.abs(series[-1]).max() < 10 * TOLERANCE:
                     return _Piece(range(first, first + count), series)
-            count = count * 3 // 4
-        return _Piece(range(first, first + int(min(self._shortest_piece / 2, _LONGEST_PIECE))), None)
+        return _Piece(range(first, first + max(2 * longest, counts[-1])), None)
 
-    def _is_smooth(self, at_nodes: ComplexArray, everywhere: ComplexArray) -> bool:
-        """Whether the phase exp(i h f p) of the fastest state is interpolated well at every step."""
+    def _at_nodes(self, starts: RealArray) -> ComplexArray:
+        return self._sampled(np.interp(_POINTS, [-1, 1], starts[[0, -1]]))
+
+    def _is_smooth(self, starts: RealArray) -> bool:
+        """Whether the phase exp(i h f p) of the fastest state is interpolated well at every one of these steps."""
         known, wanted = (
-            np.exp(1j * self._size * self._momentum * f.reshape(len(f), -1)) for f in (at_nodes, everywhere)
+            np.exp(1j * self._size * self._momentum * factors.reshape(len(factors), -1))
+            for factors in (self._at_nodes(starts), self._sampled(starts))
         )
         interpolated = chebvander(np.linspace(-1, 1, len(wanted)), NODES - 1) @ (_TO_SERIES @ known)
         return bool(np.abs(interpolated - wanted).max() < TOLERANCE)

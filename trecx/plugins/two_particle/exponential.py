@@ -65,13 +65,6 @@ class ExponentialRule:
             turned += np.multiply(gain, value, out=stage)
         return turned
 
-    def combined(self, u: ComplexArray, *slopes: ComplexArray) -> ComplexArray:
-        """The end of the step from N at the beginning, twice N in the middle, and N at the end."""
-        result = self._half * self._half * u
-        for gain, slope in zip(self._gains, slopes, strict=True):
-            result += gain * slope
-        return result
-
 
 def _product_plus(a: ComplexArray, b: ComplexArray, c: ComplexArray, out: ComplexArray) -> ComplexArray:
     return np.add(np.multiply(a, b, out=out), c, out=out)
