@@ -78,7 +78,7 @@ def using_exchange(stepper: ODEstep, state: ComplexArray, threshold: float) -> O
 
 def _keeps_symmetry(equation: Equation, pair: Pair, parity: int) -> bool:
     """Tries the projector, and the part of each time factor, on a random state."""
-    x = np.random.default_rng(0).standard_normal(equation.size) + 0j
+    x = np.random.default_rng(0).standard_normal(equation.size).astype(complex)
     x += parity * pair.exchanged(x)
     for part in equation.operator.parts():
         whole, half = _image(part, x), _image(pair.on_first(part), x)
