@@ -1,6 +1,6 @@
 """How often the automatic numerics of `Atom` meet their tolerance, and what they cost against the cheapest input.
 
-    python benchmarks/atoms.py --seed 3 --draws 63 --cheapest 9
+    python benchmarks/atoms.py --seed 3 --draws 63 --cheapest 7 14
 
 Each experiment is drawn at random, run as a user would, and compared with a run of a fifth of the tolerance. Results
 are kept in --cache, so an interrupted call goes on. Times are CPU times without imports and pictures.
@@ -142,7 +142,7 @@ def main():
     parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--draws", type=int, default=63)
     parser.add_argument("--seconds", type=float, default=4, help="the most that a draw may be expected to cost")
-    parser.add_argument("--cheapest", type=int, default=0, help="search the cheapest input for so many draws")
+    parser.add_argument("--cheapest", type=int, nargs=2, default=(0, 0), help="search it for this range of draws")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "trecx-atoms")
     options = parser.parse_args()
     options.cache.mkdir(parents=True, exist_ok=True)
@@ -161,7 +161,7 @@ def main():
             *(f"\n    {warning}" for warning in found["warnings"]),
             flush=True,
         )
-        if number < options.cheapest:
+        if number in range(*options.cheapest):
             sample.append((text, found, reference))
     errors, warned, repeated, costs = np.array(rows).T
     met = errors <= TOLERANCE

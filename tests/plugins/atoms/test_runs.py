@@ -75,3 +75,10 @@ def test_a_filled_level_takes_no_population(tmp_path):
     assert frozen["filled_population"] < 1e-20
     assert 1 - frozen["survival"] < 0.02
     assert not frozen["warnings"]
+
+
+def test_a_tiny_yield_is_not_buried_by_the_tail_of_the_initial_state(tmp_path):
+    result = trecx.load(run(f"Atom: name=H\n{LASER} cos2,1e8,3 OptCyc,1.5\n", tmp_path))
+    k = result["spectrum/k"]
+    assert result.summary["yield"] == pytest.approx(first_order(k * k / 2, 1, 1.5, 1e8, 4 * np.pi) @ k * k[0], rel=0.01)
+    assert not result.warnings

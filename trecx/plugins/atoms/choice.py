@@ -110,7 +110,8 @@ def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, f
     omega = scales.potential / scales.quiver if scales.quiver else 1.0
     while remaining_error(scales.quiver, omega, radius, charge) > 0.42 * USUAL_TOLERANCE * (1 + scales.quiver / 150):
         radius *= 1.03
-    radius = max(radius * 1.35 ** max(finer, -0.5), state.radius)
+    cut = settings.constant("Rtrunc")
+    radius = max(radius * 1.35 ** max(finer, -0.5), state.radius, cut.real if cut and cut != math.inf else 0)
     return surface if surface > 0.9 * radius else math.ceil(radius)
 
 

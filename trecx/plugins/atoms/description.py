@@ -7,6 +7,7 @@ from trecx.plugins.atoms import Atom, Budget
 from trecx.plugins.atoms.cost import expected_cost
 from trecx.plugins.atoms.levels import orbital
 from trecx.plugins.atoms.species import species_of
+from trecx.plugins.polar.api import Truncation
 from trecx.plugins.shell.api import Level
 
 
@@ -14,7 +15,8 @@ def describe(problem: Problem) -> bool:
     settings, report = problem.settings, problem.report
     if not settings.gives("Atom"):
         return False
-    settings.get(Budget)
+    for model in (Budget, Truncation):  # the expansion has read them
+        settings.get(model)
     species = species_of(settings)
     if settings.get(Atom).model.upper() != "SAE":
         return True

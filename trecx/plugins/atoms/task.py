@@ -20,6 +20,7 @@ _CURES = {
     "absorber": ("absorber", 4),
     "step": ("step", 4),
     "potential tail": ("box", 2.3),
+    "initial state outside": ("box", 1000),
     "momenta": ("momenta", 10),
 }
 AIM = 0.45  # of the tolerance, for each cause

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from trecx.plugins.shell.sum import Electron
 from trecx.runs import RunDirectory
 
+NOISE = 1e-16  # a yield that the errors of the finest steps can feign
 WEAK_RANGES = 30  # times the tolerance: what hardly shows on a logarithmic plot
 # The yield is the integral of the spectrum, so what limits only 1 − (the bound populations) does not count.
 _NOT_OF_THE_INTEGRAL = ("noise", "Rydberg states")
@@ -18,6 +19,8 @@ _CURES = {
     "absorber": "more functions in the absorber",
     "step": "shorter time steps",
     "potential tail": "a larger box with waves=Coulomb",
+    "initial state outside": "a larger box",
+    "noise": "a stronger pulse",
     "end time": "iSurff=true",
     "pulse cut": "the whole pulse",
 }
@@ -36,8 +39,8 @@ class Errors:
     energies: tuple[float, float]
 
     @classmethod
-    def of(cls, electrons: Sequence[Electron]) -> Errors:
-        """From the summaries of these orbitals."""
+    def of(cls, electrons: Sequence[Electron], outside: float) -> Errors:
+        """From the summaries of these orbitals, whose probability `outside` the surface passes for ionisation."""
         total = sum(one.summary["yield"] for one in electrons)
         whole, worst, worst_total = dict[str, float](), dict[str, float](), 0.0
         for one in electrons:
@@ -50,6 +53,8 @@ class Errors:
             for sums, own in ((whole, means), (worst, spectrum.get("causes", {}))):
                 sums |= {cause: sums.get(cause, 0) + share * (error or 0) for cause, error in own.items()}
             worst_total += share * (spectrum.get("total") or 0)
+        if mean := total / len(electrons):
+            whole |= {"initial state outside": outside / mean, "noise": NOISE / mean}
         lower, upper = electrons[0].summary.get("errors", {}).get("spectrum", {}).get("worst_range", (0, 0))
         return cls(whole, worst, worst_total, (lower, upper))
 

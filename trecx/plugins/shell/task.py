@@ -85,9 +85,12 @@ class ShellSum(Propagation):
         for key, text in list(warnings.items()):
             is_partial = key == "spectrum integral" or (key == "spectrum grid" and "edge" in text)
             is_estimate = key == "tolerance" or (key.startswith("error ") and "harmonics" not in text)
-            if is_estimate or (is_partial and not self._is_complete):
+            is_void = key.startswith("spectrum ") and not electrons[0].summary["yield"]
+            if is_estimate or is_void or (is_partial and not self._is_complete):
                 del warnings[key]
-        errors = Errors.of(electrons)
+        on_surface = self._hook.measure(self.evolution.schedule.begin, self.evolution.initial)[0]
+        decay = 2 * np.sqrt(2 * abs(self.evolution.equation.energy))
+        errors = Errors.of(electrons, float((np.abs(on_surface) ** 2).sum() / decay))
         excesses = {cause: 1.0 for key, cause in _FAULTS.items() if key in warnings} | errors.excesses(tolerance)
         if excesses and not self._is_analysis:
             self.improve(excesses)
@@ -100,6 +103,8 @@ class ShellSum(Propagation):
         gaps = np.diff(spectrum.k, prepend=0)
         is_covered = spectrum.from_zero and spectrum.k[-1] > 0.95 * k[-1] and gaps.max() < 1.1 * k[0]
         self._is_complete = is_covered
+        if not any(pulse.amplitude for pulse in self._problem.shared(LaserField).pulses):
+            spectrum, is_covered = replace(spectrum, values=0 * spectrum.values), True
         with self._problem.report.stage("spectrum"):
             whole = spectrum if is_covered else replace(on_momenta(k), from_zero=True)
         self._spectrum, self._directory.summary["yield"] = spectrum, min(whole.integral, 1.0)
