@@ -118,7 +118,7 @@ def cheapest(text, first, reference):
     while open_:
         for lower in list(open_):
             try:
-                trial = lower(numerics)
+                trial = None if lower(numerics) == numerics else lower(numerics)
                 items = {key: value for key, value in trial.items().items() if "Constraint" not in key} if trial else {}
                 found = run(text, items | {"Atom:maxAttempts": "1", "Atom:core": first["core"]}) if trial else None
             except (InputError, RunError):
