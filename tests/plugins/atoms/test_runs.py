@@ -56,7 +56,7 @@ def test_a_part_of_the_spectrum_leaves_the_yield_and_the_stored_numerics(hydroge
 
 
 def test_too_few_waves_are_refined_or_else_warned_of(hydrogen, tmp_path, monkeypatch):
-    monkeypatch.setattr(choice, "_waves", lambda *scales: 4)
+    monkeypatch.setattr(choice, "_waves", lambda *scales: 2)
     coarse, refined = (trecx.load(run(INFRARED, tmp_path, {"Atom:maxAttempts": text})) for text in "13")
     wanted = summary(hydrogen)["yield"]
     assert abs(coarse.summary["yield"] / wanted - 1) > 0.01
