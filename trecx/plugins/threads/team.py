@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
@@ -17,10 +18,33 @@ from trecx.plugins.compiled.api import NO_ROOM, Mailbox, spinning_wait
 Outcome = TypeVar("Outcome")
 
 _MAILBOX_BYTES = 1 << 26
+_LOST_CORE_SECONDS = 1e-3
+_MOST_NAPS = 2000
 
 
 class _AbandonedError(Exception):
     """Another member has failed."""
+
+
+class _Vigil:
+    """One thread stays awake for its messages, but ever more rarely while that fails.
+
+    On a crowded machine it would otherwise keep the sender from a core, for a whole time slice per message.
+    """
+
+    def __init__(self, watch: Callable[[IntArray, int], None]) -> None:
+        self._watch, self._naps, self._naps_left = watch, 0, 0
+
+    def __call__(self, sent: IntArray, seen: int) -> None:
+        if self._naps_left:
+            self._naps_left -= 1
+            return
+        off_core = time.perf_counter() - time.thread_time()
+        self._watch(sent, seen)
+        if sent[0] == seen or time.perf_counter() - time.thread_time() - off_core > _LOST_CORE_SECONDS:
+            self._naps = self._naps_left = min(4 * self._naps + 1, _MOST_NAPS)
+        else:
+            self._naps = self._naps * 7 // 8
 
 
 class _Pipe:
@@ -73,7 +97,7 @@ class _Thread(Member):
 
 class ThreadTeam(Team):
     def __init__(self, size: int) -> None:
-        self._watch = spinning_wait() if size <= available_cores() else None
+        self._vigils = [_Vigil(spinning_wait()) if size <= available_cores() else None for _ in range(size)]
         self.size, self._pool = size, ThreadPoolExecutor(size - 1)
         self._pipes: list[list[_Pipe]] = [[] for _ in range(size)]
         self._mailboxes = [Mailbox(np.zeros(_MAILBOX_BYTES, np.uint8)) for _ in range(size)]
@@ -91,7 +115,7 @@ class ThreadTeam(Team):
     def _run(self, function: Callable[[Member, Any], Outcome], argument: Any) -> Outcome:
         for row, mailbox in zip(self._pipes, self._mailboxes, strict=True):  # a failed job may have left messages
             mailbox.clear()
-            row[:] = (_Pipe(self._watch) for _ in range(self.size))
+            row[:] = (_Pipe(vigil) for vigil in self._vigils)
         errors = dict(np.geterr())
         others = [self._pool.submit(member.work, function, None, errors) for member in self._members[1:]]
         try:
