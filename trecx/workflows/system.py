@@ -97,22 +97,34 @@ class System:
     def on_grid(self, state: ArrayLike, **points: ArrayLike) -> ComplexArray:
         """The wave function at the points given by axis, as in `X=x`. The result has one dimension for each axis.
 
-        An axis without points keeps its basis functions.
+        An axis without points keeps its basis functions. Functions beside the axes, such as off-centre ones, count
+        only with their projection on the basis of the axes.
         """
         return self._grid(points)(self.problem.discretization.on_axes(self._padded(state)).array)
 
     def quadrature(self) -> dict[str, RealArray]:
-        """By axis, the points of the basis's own quadrature, from which `from_grid` loses nothing."""
-        return GridMap.on_quadrature(self.problem.sector, self.problem.sector.names).coordinates
+        """By axis in input order, the points of the basis's own quadrature, from which `from_grid` loses nothing."""
+        sector = self.problem.sector
+        points = GridMap.on_quadrature(sector, sector.names).coordinates
+        return {axis: points[axis] for axis in sector.names}
 
     def from_grid(self, values: ArrayLike, **points: ArrayLike) -> ComplexArray:
-        """The reverse of `on_grid`: the state that fits the values best."""
+        """The reverse of `on_grid`: the state that fits the values best.
+
+        They have one dimension for each axis, in input order. A length of 1 stands for all points on that axis.
+        """
         grid, own = self._grid(points), GridMap.on_quadrature(self.problem.sector, list(points))
         grid.weights |= {a: own.weights[a] for a in points if np.array_equal(own.coordinates[a], grid.coordinates[a])}
         shape = tuple(len(grid.coordinates[axis]) for axis in self.problem.sector.names)
-        if np.shape(values) != shape or not np.isfinite(values).all():
-            raise InputError(f"the values must be finite and of shape {shape}; theirs is {np.shape(values)}")
-        return self._from_axes(grid.inverse(np.asarray(values)))
+        names, given = self.problem.sector.names, np.shape(values)
+        if len(given) != len(shape) or any(
+            length != wanted and (length != 1 or axis not in points)
+            for axis, length, wanted in zip(names, given, shape, strict=True)
+        ):
+            raise InputError(f"the values must be of shape {shape}, for the axes {', '.join(names)}; theirs is {given}")
+        if not np.isfinite(values).all():
+            raise InputError("the values must be finite; some are inf or nan")
+        return self._from_axes(grid.inverse(np.broadcast_to(values, shape)))
 
     def converted(self, state: ArrayLike, source: System) -> ComplexArray:
         """A state of the system `source`, projected on this one's basis. Both need the same axes, in any order."""
@@ -178,7 +190,7 @@ class System:
     def _on_axes_factor(self) -> ComplexArray:
         """A discretization may have taken a volume factor into its coefficients."""
         if not self.problem.discretization.is_one_sector:
-            raise InputError("a hybrid basis has no map from a grid, nor to or from another basis")
+            raise InputError("a hybrid basis with further functions has no map from a grid, nor between bases")
         return self.problem.discretization.on_axes(np.ones(self.problem.size, complex)).data
 
     def _from_axes(self, array: ComplexArray) -> ComplexArray:

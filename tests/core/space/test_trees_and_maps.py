@@ -163,3 +163,27 @@ def test_back_from_an_equidistant_grid_if_it_is_fine_enough():
         made.from_grid(x[1:], X=x)
     with pytest.raises(InputError, match="no map"):
         made.converted(np.ones(4), system("Y,6,0,1,polynomial,6"))
+
+
+def test_the_quadrature_comes_in_the_order_that_the_values_need():
+    made = system(*sphere(3, 3), "Rn,40,0,30,polynomial,20")
+    grid = made.quadrature()
+    assert list(grid) == ["Phi", "Eta", "Rn"]
+    _, eta, r = np.meshgrid(*grid.values(), indexing="ij", sparse=True)
+    state = made.from_grid(eta * r**2 * np.exp(-r / 2) / np.sqrt(32 * np.pi), **grid)  # 2p of hydrogen
+    assert made.expectation("1/2<<Laplacian>>-<<Coulomb>>", state) == pytest.approx(-1 / 8, abs=1e-5)
+
+
+def test_values_that_do_not_fit_the_grid_are_refused_with_the_cause():
+    made = system(*sphere(), RADIAL)
+    r = made.quadrature()["Rn"]
+    with pytest.raises(InputError, match="for the axes Phi, Eta, Rn"):
+        made.from_grid(r[None, None], Rn=r)  # the first two count channels, not points
+    with pytest.raises(InputError, match="inf or nan"):
+        made.from_grid(np.full((3, 3, len(r)), np.nan), Rn=r)
+
+
+def test_an_index_shows_its_axes_and_subtracts_only_another():
+    assert repr(SPINOR) == "<Index on Vec.Phi.Eta.Rn with 8 channels>"
+    with pytest.raises(InputError, match="in both trees"):
+        SPINOR - ["Vec"]

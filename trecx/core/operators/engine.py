@@ -25,7 +25,7 @@ NO_START = np.zeros(0, complex), np.zeros((0, 1), complex), np.zeros(0)  # as y,
 
 
 class FlatOperator:
-    """An operator tree made ready for many products. Here its floors are simply applied in turn."""
+    """An operator tree made ready for many products. Steppers call `update`, so override that or `add_terms`."""
 
     def __init__(self, tree: OperatorTree) -> None:
         self.size = tree.size

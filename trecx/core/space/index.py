@@ -44,6 +44,9 @@ class Index(Tree):
         super().__init__(children)
         self.basis, self.position, self.labels, self.floor = basis, position, dict(labels or {}), tuple(floor)
 
+    def __repr__(self) -> str:
+        return f"<Index on {'.'.join(self.axes)} with {len(list(self.leaves()))} channels>"
+
     @property
     def axes(self) -> tuple[str, ...]:
         """The names of the levels from here down, then those of the floor."""
@@ -53,9 +56,7 @@ class Index(Tree):
         """The nodes that hold a basis on this axis."""
         if axis not in self.axes:
             raise unknown("axis", axis, self.axes)
-        return [
-            node for node in self.walk() if any(basis and basis.name == axis for basis in (node.basis, *node.floor))
-        ]
+        return [node for node in self.walk() if any(one and one.name == axis for one in (node.basis, *node.floor))]
 
     def permuted(self, axes: Sequence[str]) -> Index:
         """The same functions with the axes in this order. Floor axes stay below all others."""
@@ -72,9 +73,9 @@ class Index(Tree):
 
     def __sub__(self, other: Index) -> Index:
         """The channels whose quantum numbers `other` lacks, such as those that a constraint removes."""
-        taken = {frozenset(leaf.labels.items()) for leaf in other.leaves()}
-        if sorted(self.axes) != sorted(other.axes):
+        if not isinstance(other, Index) or sorted(self.axes) != sorted(other.axes):
             raise InputError(f"a difference needs the axes {', '.join(self.axes)} in both trees")
+        taken = {frozenset(leaf.labels.items()) for leaf in other.leaves()}
         if not (left := [path for path in self.paths() if frozenset(path[-1].labels.items()) not in taken]):
             raise InputError("the difference is empty: the second tree has all channels of the first")
         return _regrown([_functions(path) for path in left], self.axes)
@@ -185,8 +186,7 @@ class Coefficients:
 
 
 def read_constraints(axes: Sequence[Axis], settings: Settings) -> list[IndexConstraint]:
-    constraints = []
-    names = [axis.name for axis in axes if not axis.coordinate.floor]
+    constraints, names = [], [axis.name for axis in axes if not axis.coordinate.floor]
     for row in settings.rows(BasisConstraint):
         with located(row.where()):
             kind, argument, _ = split_name(row.kind)
