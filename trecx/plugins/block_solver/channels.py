@@ -14,6 +14,7 @@ from trecx.core import (
     OperatorTree,
     ProductFloor,
     Sector,
+    Sparse,
     SparseFloor,
     TimeFactor,
     cancelling_sum,
@@ -45,20 +46,18 @@ class _Alike:
 def simplified(operator: OperatorTree) -> OperatorTree:
     """The same operator with like terms summed. Couplings that cancel, as in the two terms of L², are then gone."""
     products: list[_Alike] = []
-    matrices: dict[TimeFactor, list[tuple[complex, OperatorFloor]]] = {}
+    matrices: dict[TimeFactor, list[Sparse]] = {}
     terms = []
     for factor, weight, floor in operator.terms():
         if own := floor.as_products():
             if not (alike := next((one for one in products if one.takes(factor, own[0])), None)):
                 products.append(alike := _Alike(factor, []))
             alike.terms.append((weight, own[0]))
-        elif floor.as_sparse() is not None and not floor.as_low_rank():
-            matrices.setdefault(factor, []).append((weight, floor))
+        elif (matrix := floor.as_sparse()) is not None and not floor.as_low_rank():
+            matrices.setdefault(factor, []).append(weight * matrix)
         else:
             terms.append((factor, weight, floor))
-    for factor, floors in matrices.items():
-        summed = cancelling_sum([weight * floor.as_sparse() for weight, floor in floors], operator.size)
-        terms.append((factor, 1.0, SparseFloor(summed)))
+    terms += [(factor, 1.0, SparseFloor(cancelling_sum(own, operator.size))) for factor, own in matrices.items()]
     terms = [one.summed() for one in products] + terms
     return OperatorTree.from_terms(operator.size, terms, operator.factors, operator.engine)
 

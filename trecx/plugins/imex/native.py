@@ -20,8 +20,9 @@ def native(function: Any, *arguments: Any) -> Native | None:
     if not (isinstance(function, partial) and is_jitted(function.func)) or function.keywords:
         return None
     kinds = tuple(map(typeof, (*function.args, *arguments)))
-    function.func.compile(kinds)
-    code = function.func.overloads[kinds]
+    dispatcher: Any = function.func
+    dispatcher.compile(kinds)
+    code = dispatcher.overloads[kinds]
     result = 0.0 if code.signature.return_type == types.float64 else None
     return code.library.get_pointer_to_function(code.fndesc.llvm_func_name), function.args, result
 
