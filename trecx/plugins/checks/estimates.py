@@ -18,7 +18,7 @@ from trecx.runs import RunDirectory
 WARN_ABOVE = 0.02
 READABLE = 1e-6  # of the highest range: what a logarithmic plot still shows clearly
 RANGES = 120
-MINOR_SHARE = 0.25  # of the largest cause. A gross fault spoils the estimates of the others too
+MINOR_SHARE = 0.1  # of the largest cause. A gross fault spoils the estimates of the others too
 
 Shared = TypeVar("Shared")
 
