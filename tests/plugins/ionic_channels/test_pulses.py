@@ -54,9 +54,12 @@ def test_the_density_matrix_is_one(driven):
 
 
 def test_an_atom_is_the_same_from_all_sides(tmp_path):
-    along = summary(run(atom("Ne", 2e15, 2, 29.4), tmp_path, {"Axis:order[3]": "3"}))
-    turned = summary(run(atom("Ne", 2e15, 2, 29.4, angle=50), tmp_path, {"Axis:order[3]": "3", "Axis:order[2]": "5"}))
-    assert turned["level_yields"] == pytest.approx(along["level_yields"], rel=1e-3)
+    along = trecx.load(run(atom("Ne", 2e15, 2, 29.4), tmp_path, {"Axis:order[3]": "3"}))
+    turned = trecx.load(
+        run(atom("Ne", 2e15, 2, 29.4, angle=50), tmp_path, {"Axis:order[3]": "3", "Axis:order[2]": "5"})
+    )
+    for level in (slice(0, 3), slice(3, 4)):
+        assert distance(*(one["spectrum/channel_dPdE"][level].sum(0) for one in (turned, along))) < 2e-4
 
 
 def test_the_yield_counts_narrow_autoionising_lines(tmp_path):

@@ -72,7 +72,7 @@ class Gaunt:
         """Multiplication by a function of shape (factors, nodes): bras, kets, and the radial function between them."""
         present = np.flatnonzero(np.abs(function).max(1) > 1e-11)
         matrices = np.zeros((len(present), self._lists[0].size, self._lists[2].size))
-        for matrix, factor in zip(matrices, present, strict=True):
+        for matrix, factor in zip(matrices, present.tolist(), strict=True):
             matrix[:] = self.matrix(factor)
         bras, kets = np.nonzero(matrices.any(0))
         return bras, kets, matrices[:, bras, kets].T @ function[present]

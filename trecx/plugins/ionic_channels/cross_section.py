@@ -73,7 +73,8 @@ class ChannelCrossSection(Task):
         summarise(space, directory)
         with report.stage("resolvent"):
             found = {name: self._response(name) for name in self._sources}
-        total, by_ion = (np.sum([self._shares[name] * one[part] for name, one in found.items()], 0) for part in (1, 2))
+        total = np.sum([self._shares[name] * one[1] for name, one in found.items()], 0)
+        by_ion = np.sum([self._shares[name] * one[2] for name, one in found.items()], 0)
         levels = np.array([ion.level for ion in space.ions])
         parts = {level: by_ion[:, levels == level].sum(1) for level in dict.fromkeys(levels.tolist())}
         parts |= {name.lower(): one[1] for name, one in found.items() if len(found) > 1}

@@ -47,7 +47,7 @@ def summarise(space: ChannelSpace, directory: RunDirectory) -> None:
 def with_eigenvalues(problem: Problem) -> Callable[[RunDirectory, Sequence[Eigenpairs]], None] | None:
     """Summarises a calculation of levels."""
     space = space_of(problem)
-    return space and (lambda directory, pairs: summarise(space, directory))
+    return (lambda directory, pairs: summarise(space, directory)) if space else None
 
 
 def with_propagation(evolution: Evolution) -> OutputHook | None:

@@ -21,7 +21,7 @@ from trecx.plugins.propagation.api import expectation
 def dipole_source(evolution: Evolution) -> ChannelDipoles | None:
     """For a space of ionic channels."""
     space = space_of(evolution.problem)
-    return space and ChannelDipoles(evolution, space)
+    return ChannelDipoles(evolution, space) if space else None
 
 
 class ChannelDipoles(DipoleSource):

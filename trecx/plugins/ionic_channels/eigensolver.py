@@ -85,7 +85,7 @@ class IterativeSolver(Eigensolver):
         for _ in range(6):
             start = np.linalg.qr(np.array([self._preconditioner(near)(x) for x in start]).T)[0].T
         inner = np.zeros((min(count + guards, len(space.inner_energies)), space.size), complex)
-        chosen = np.argsort(rank(space.inner_energies + 0j))[: len(inner)]
+        chosen = np.argsort(rank(space.inner_energies.astype(complex)))[: len(inner)]
         inner[np.arange(len(inner)), space.sector.size + chosen] = 1
 
         def correction(residual: ComplexArray, value: complex) -> ComplexArray:
@@ -94,7 +94,7 @@ class IterativeSolver(Eigensolver):
         capacity = 30 + 5 * (count + guards)
         values, vectors = davidson(self._operator, [*inner, *start], correction, rank, count, guards, capacity)
         left = np.linalg.solve(vectors @ vectors.T, vectors)  # the operator is symmetric
-        pairs = Eigenpairs(values, np.arange(space.size), vectors.T, left)
+        pairs = Eigenpairs(values, np.arange(space.size), vectors.T, left.astype(complex))
         return [pairs.take([number]) for number in np.argsort(values.real, kind="stable")]
 
     def blocks(self) -> list[Eigenpairs]:

@@ -110,7 +110,7 @@ class ChannelOperators:
         moments, orders = self.potentials.moments, self.potentials.multipoles.l
         present = moments.any((0, 1)) & (orders > 0)
         for order in np.unique(orders[present]).tolist():
-            numbers = np.flatnonzero(present & (orders == order))
+            numbers = np.flatnonzero(present & (orders == order)).tolist()
             channel = sum(self._between_ions(moments[..., n], self._gaunt.matrix(n)) for n in numbers)
             tail = partial(_tail, self._space.grid.radius, 1.0, order + 1)
             yield from self._space.products(unscaled).floors({"Rn": tail}, channel)

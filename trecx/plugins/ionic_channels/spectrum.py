@@ -41,12 +41,12 @@ def tails(problem: Problem) -> list[Tail] | None:
 def spectrum_method(evolution: Evolution) -> ChannelSpectrum | None:
     """For a space of ionic channels."""
     space = space_of(evolution.problem)
-    return space and ChannelSpectrum(evolution, space)
+    return ChannelSpectrum(evolution, space) if space else None
 
 
 def highest_waves(evolution: Evolution) -> HighestWaves | None:
     """What the error estimate of the yield needs."""
-    return space_of(evolution.problem) and evolution.problem.shared(HighestWaves)
+    return evolution.problem.shared(HighestWaves) if space_of(evolution.problem) else None
 
 
 class ChannelSpectrum(SphereSpectrum):

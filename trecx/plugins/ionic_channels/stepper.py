@@ -55,4 +55,4 @@ def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[
         made = ChannelStepper(equation) if space_of(equation.problem) else None
     except InputError:
         return None
-    return made and (1.0, "method=channelIMEX", lambda: made)
+    return (1.0, "method=channelIMEX", lambda: made) if made else None
