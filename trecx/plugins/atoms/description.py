@@ -15,8 +15,8 @@ def describe(problem: Problem) -> bool:
     settings, report = problem.settings, problem.report
     if not settings.gives("Atom"):
         return False
-    for model in (Budget, Truncation):  # the expansion has read them
-        settings.get(model)
+    for category in (Budget, Truncation):  # the expansion has read them
+        settings.get(category)
     species = species_of(settings)
     if settings.get(Atom).model.upper() != "SAE":
         return True
