@@ -13,6 +13,7 @@ import numpy as np
 from trecx.core import Array, Member, OtherMemberError, Team
 from trecx.plugins.compiled.api import NO_ROOM, Mailbox
 from trecx.plugins.mpi.launch import joined_library
+from trecx.plugins.mpi.waiting import Waiting
 
 Outcome = TypeVar("Outcome")
 
@@ -22,15 +23,16 @@ _SHARED_MEGABYTES = 32  # on a node, but at least one for each rank; a container
 
 
 class _Rank(Member):
-    def __init__(self, library: Any, world: Any, mailboxes: dict[int, Mailbox]) -> None:
-        self._library, self._world, self._mailboxes = library, world, mailboxes
+    def __init__(self, library: Any, world: Any, mailboxes: dict[int, Mailbox], wait: Waiting) -> None:
+        self._library, self._world, self._mailboxes, self._wait = library, world, mailboxes, wait
         self.rank, self.size = self._world.rank, self._world.size
         self._smaller: dict[int, Member | None] = {self.size: self}
 
     def among_first(self, count: int) -> Member | None:
         if count not in self._smaller:
             world = self._world.Split(int(self.rank >= count), self.rank)
-            self._smaller[count] = _Rank(self._library, world, self._mailboxes) if self.rank < count else None
+            smaller = _Rank(self._library, world, self._mailboxes, self._wait)
+            self._smaller[count] = smaller if self.rank < count else None
         return self._smaller[count]
 
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
@@ -51,27 +53,26 @@ class _Rank(Member):
 
         def finish() -> None:
             for rank, (place, request) in places.items():
-                request.Wait()
+                self._wait([request])
                 if place[0] != NO_ROOM:
                     mailboxes[rank].take(int(place[0]), receive[rank])
                 else:
                     requests.append(world.Irecv(receive[rank], rank, 0))
-            self._library.Request.Waitall(requests)
+            self._wait(requests)
 
         return finish
 
     def start_sum(self, array: Array) -> Callable[[], None]:
         if self.size == 2:
             return super().start_sum(array)
-        return partial(self._library.Request.Wait, self._world.Iallreduce(self._library.IN_PLACE, array))
+        return partial(self._wait, [self._world.Iallreduce(self._library.IN_PLACE, array)])
 
     def _fill(self, array: Array) -> None:
-        self._world.Bcast(array)
+        self._wait([self._world.Ibcast(array)])
 
 
-def _mailboxes(library: Any) -> dict[int, Mailbox]:
+def _mailboxes(library: Any, node: Any) -> dict[int, Mailbox]:
     """Those of the ranks on this node. All ranks call this."""
-    node = library.COMM_WORLD.Split_type(library.COMM_TYPE_SHARED)
     try:
         window = library.Win.Allocate_shared(_SHARED_MEGABYTES // min(node.size, _SHARED_MEGABYTES) << 20, comm=node)
     except library.Exception:  # an MPI library may be built without shared windows
@@ -85,7 +86,10 @@ def _mailboxes(library: Any) -> dict[int, Mailbox]:
 
 class MpiTeam(Team):
     def __init__(self, library: Any) -> None:
-        self._member, self._world = _Rank(library, library.COMM_WORLD, _mailboxes(library)), library.COMM_WORLD
+        self._world = library.COMM_WORLD
+        node = self._world.Split_type(library.COMM_TYPE_SHARED)
+        self._wait = Waiting(library, node)
+        self._member = _Rank(library, self._world, _mailboxes(library, node), self._wait)
         self.rank, self.size = self._member.rank, self._member.size
         self._jobs: list[Callable[[Member, Any], Any]] = []
         self._in_place = library.IN_PLACE
@@ -112,7 +116,7 @@ class MpiTeam(Team):
 
     def _announce(self, number: int) -> int:
         message = np.array([number])
-        _wait_politely(self._world.Ibcast(message))
+        self._wait([self._world.Ibcast(message)])
         return int(message[0])
 
     def from_root(self, compute: Callable[[], Array]) -> Array:
@@ -142,7 +146,7 @@ class MpiTeam(Team):
         """A rank that has failed meets the others at whichever of these calls is their next."""
         failed = np.zeros(self.size)
         failed[self.rank] = failure is not None
-        _wait_politely(self._world.Iallreduce(self._in_place, failed))
+        self._wait([self._world.Iallreduce(self._in_place, failed)])
         if failed.any():
             raise failure if failure and failed.argmax() == self.rank else OtherMemberError
 
@@ -164,14 +168,6 @@ class MpiTeam(Team):
             self._world.Abort(code)
         elif self._is_serving and self.rank == 0:
             self._announce(_STOP)
-
-
-def _wait_politely(request: Any) -> None:
-    """MPI's own waiting spins, and would take cores from a root that works alone."""
-    start = time.monotonic()
-    while not request.Test():
-        if time.monotonic() - start > 0.01:
-            time.sleep(0.001)
 
 
 def launched_team() -> MpiTeam | None:
