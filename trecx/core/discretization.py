@@ -52,7 +52,7 @@ class Discretization:
 
     def __init__(self, problem: Problem, axes: Sequence[Axis]) -> None:
         self.problem = problem
-        self.index = build_index(axes, read_constraints(axes, problem.settings))
+        self.index = build_index(axes, read_constraints(axes, problem.settings), problem.team.nodes)
         self.sector = Sector(axes, self.index)
         self.size = self.sector.size
         self._products = {unscaled: Products(problem, self.sector, unscaled) for unscaled in (False, True)}

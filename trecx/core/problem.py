@@ -33,6 +33,8 @@ Parameters = Mapping[str, Callable[[RealArray], ArrayLike]]
 class Problem:
     """Everything is built on first use and kept. Two problems share nothing but the registry."""
 
+    spreading: Any = None  # the team's, once a task has asked for it. States then only behave like arrays
+
     def __init__(self, settings: Settings, report: Report | None = None, team: Team | None = None) -> None:
         self.settings, self.registry, self.report = settings, settings.registry, report or Report()
         self.team = team or self._requested_team()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
@@ -74,4 +75,6 @@ def _describe(problem: Problem) -> None:
         problem.report.say(
             f"{axis.name}: {count} functions on [{axis.boundaries[0]:g}, {axis.boundaries[-1]:g}]{scaled}"
         )
-    problem.report.say(f"{len(problem.discretization.slots())} coefficients in {len(sector.channels)} channels")
+    count = sum(math.prod(basis.size for basis in channel.floor) for channel in sector.channels)  # needs no memory
+    count = count if problem.discretization.is_one_sector else len(problem.discretization.slots())
+    problem.report.say(f"{count} coefficients in {len(sector.channels)} channels")

@@ -33,6 +33,10 @@ class Member(ABC):
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
         """Start moving contiguous arrays to and from other ranks. Call the result to wait for the end."""
 
+    def prepared(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], Callable[[], None]]:
+        """The `exchange` of these arrays, to be started again and again."""
+        return lambda: self.exchange(send, receive)
+
     def share(self, count: int) -> slice:
         """This member's part of `count` equal pieces of work."""
         return slice(count * self.rank // self.size, count * (self.rank + 1) // self.size)
@@ -108,7 +112,7 @@ class _Alone(Member):
 class Team:
     """This base is a team of one. A plugin's class overrides one of the two ways to come into being."""
 
-    size, rank = 1, 0
+    size, rank, nodes = 1, 0, 1
 
     @classmethod
     def of_threads(cls, count: int, report: Report) -> Team | None:
@@ -137,6 +141,9 @@ class Team:
         the task is being constructed, because that is all that the other MPI ranks run by themselves.
         """
         return lambda argument: function(_Alone(), argument)
+
+    def spreading(self, problem: Any) -> Any:
+        """What keeps the vectors of a problem in pieces, one in each member's memory; None if they stay whole."""
 
     def from_root(self, compute: Callable[[], Array]) -> Array:
         """While the task is being constructed, only the root calls `compute`, and the other MPI ranks get a copy."""

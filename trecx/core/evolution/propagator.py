@@ -46,7 +46,8 @@ class Propagator:
         linear = (hook for hook in hooks if hook.linear_map is not None and hook.spacing is not None)
         self._recorded = next((hook for hook in linear if hook.first_read >= self._untransformed), None)
         if self._recorded:
-            self._record = stepper.recorder(sp.csr_array(self._recorded.linear_map))
+            matrix = self._recorded.linear_map
+            self._record = stepper.recorder(matrix if self._equation.problem.spreading else sp.csr_array(matrix))
             self._record_shape = np.shape(self._recorded.measure(schedule.begin, self._side))
 
     def start(self, state: ComplexArray) -> tuple[Position, Measurements]:

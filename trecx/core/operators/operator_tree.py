@@ -147,7 +147,9 @@ class OperatorTree(Tree):
         return self.engine.flat(self)
 
     def __call__(self, x: ComplexArray, time: float = 0.0) -> ComplexArray:
-        out = np.empty(self.size, complex)
         weights = _ONE if self.factors == [STATIC] else self.weights(time)
+        if acted_on_by := getattr(x, "acted_on_by", None):  # a vector in pieces
+            return acted_on_by(self, weights)  # type: ignore[no-any-return]
+        out = np.empty(self.size, complex)
         self.flat.apply(weights, np.ascontiguousarray(x, complex), out)
         return out

@@ -199,11 +199,11 @@ def read_constraints(axes: Sequence[Axis], settings: Settings) -> list[IndexCons
     return constraints
 
 
-def build_index(axes: Sequence[Axis], constraints: Sequence[IndexConstraint] = ()) -> Index:
+def build_index(axes: Sequence[Axis], constraints: Sequence[IndexConstraint] = (), nodes: int = 1) -> Index:
     levels = [axis for axis in axes if not axis.coordinate.floor]
     floor = [axis for axis in axes if axis.coordinate.floor]
     per_channel = math.prod(axis.nominal_size for axis in floor)
-    memory = available_memory()
+    memory = available_memory() * (nodes if len(floor) > 1 else 1)  # only such states are kept in pieces
     in_blocks = BYTES_PER_BLOCK_ENTRY * sum(
         request.elements * request.order**2 for axis in floor for request in axis._requests
     )
