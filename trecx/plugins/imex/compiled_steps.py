@@ -15,14 +15,15 @@ from trecx.jit import compiled
 from trecx.plugins.imex.implicit import ImplicitPart
 from trecx.plugins.imex.loops import (
     BARELY_DEPLETED,
-    BLOCK,
+    begin_step,
     bounded_shift,
-    fold,
+    combine,
     next_right_side,
     restoring_factor,
+    squared_norm,
 )
 from trecx.plugins.imex.native import Native, call, native
-from trecx.plugins.imex.places import PLACES, stages
+from trecx.plugins.imex.places import RIGHT_SIDE, stages
 from trecx.plugins.imex.tableau import Tableau, powers_of_the_solve
 
 _MUST_BE_PLAIN = "derivative", "apply_operator", "rates", "summed"
@@ -35,10 +36,9 @@ def _tables(tableau: Tableau) -> tuple[Any, ...]:
         tableau.gamma,
         powers_of_the_solve(tableau),
         np.array([stage.weight for stage in listed]),
-        np.array([(stage.value, stage.lead, len(stage.sums)) for stage in listed]),
-        np.array([np.resize(stage.combination, PLACES) for stage in listed]),
-        np.array([np.resize(stage.sums, 4) for stage in listed]),
-        np.array([np.resize(stage.folding, (4, PLACES)) for stage in listed]),
+        np.array([stage.value for stage in listed]),
+        np.array([np.resize(stage.words, max(len(one.words) for one in listed)) for stage in listed]),
+        np.array([np.resize(stage.weights, max(len(one.weights) for one in listed)) for stage in listed]),
     )
 
 
@@ -46,18 +46,13 @@ class CompiledSteps:
     """It `is_possible` if the engine's products and solves are compiled functions, and the equation is undivided."""
 
     def __init__(
-        self,
-        tableau: Tableau,
-        explicit: Equation,
-        implicit: ImplicitPart,
-        store: RealArray,
-        right_side: ComplexArray,
-        shifts: bool,
+        self, tableau: Tableau, explicit: Equation, implicit: ImplicitPart, store: RealArray, shifts: bool
     ) -> None:
         self._operator, self._solver_into, self._shifts = explicit.operator, implicit.solver_into, shifts
         self._tableau, self._tables, self._nodes = tableau, _tables(tableau), np.array(tableau.nodes[:-1])
-        rate, scratch = np.zeros(1, complex), np.zeros(PLACES * BLOCK)
-        self._arrays = store.view(complex), store, right_side, right_side.view(float), scratch, rate
+        rate, sums, vectors = np.zeros(1, complex), np.zeros(2), store.view(complex)
+        self._y, right_side = vectors[1, : explicit.size], vectors[RIGHT_SIDE, : explicit.size]
+        self._arrays = vectors, store, sums, rate
         self._rates, self._row_of = np.zeros((0, len(self._nodes), 1), complex), dict[tuple[float, float], int]()
         self._reads_nothing = self._reader(sp.csr_array((0, explicit.size)))
         self.is_possible = all(getattr(type(explicit), name) is getattr(Equation, name) for name in _MUST_BE_PLAIN)
@@ -67,10 +62,7 @@ class CompiledSteps:
             solve = self._solver_into(1j) if all(self._products) else None
             self._solve = native(solve, right_side, right_side)
             self.is_possible = self._solve is not None
-            self._loops = (
-                native(partial(next_right_side), scratch, 0, 1.0, 1.0, 1.0, store, scratch),
-                native(partial(fold), store, np.zeros(0, np.int64), 0, 1.0, store, scratch),
-            )
+            self._stage = native(partial(next_right_side), np.zeros(0, np.int64), sums, 1.0, 1.0, 1.0, store, sums)
 
     def foresee(self, times: RealArray) -> None:
         """Keeps the time factors of these steps, if each row has the times of one."""
@@ -105,80 +97,65 @@ class CompiledSteps:
         if rows.min(initial=0) < 0:
             rates, rows = self._rates_at(np.array(times)[:, None] + self._nodes * size), np.arange(len(times))
         solve: Any = self._solver_into(1j * self._tableau.gamma * size)
-        functions = (self._solve and self._solve[0], solve.args, None), *self._products, *self._loops
+        functions = (self._solve and self._solve[0], solve.args, None), *self._products, self._stage
         records = np.zeros((len(stops), len(reader[0]) - 1), complex)
-        step = rates, rows, float(size), self._shifts, y, y.view(float)
+        step = rates, rows, float(size), self._shifts, len(y)
+        self._y[:] = y
         _take_steps(functions, NO_START, self._tables, self._arrays, *step, reader, np.array(stops, np.int64), records)
+        y[:] = self._y
         return records
-
-
-_internal = compiled(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
-
-
-@_internal
-def _dot(x: RealArray, y: RealArray) -> float:
-    total = 0.0
-    for n in range(len(x)):
-        total += x[n] * y[n]
-    return total
-
-
-@_internal
-def _combine(out: RealArray, a: float, x: RealArray, b: float, y: RealArray) -> None:
-    for n in range(len(out)):
-        out[n] = a * x[n] + b * y[n]
 
 
 @compiled(_nrt=False, no_cfunc_wrapper=True)
 def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables: tuple[Any, ...],
-               arrays: tuple[Any, ...], rates: ComplexArray, rows: IntArray, size: float, shifts: bool,
-               y: ComplexArray, floats: RealArray, reader: tuple[Any, ...], stops: IntArray,
-               records: ComplexArray) -> None:  # fmt: skip
+               arrays: tuple[Any, ...], rates: ComplexArray, rows: IntArray, size: float, shifts: bool, length: int,
+               reader: tuple[Any, ...], stops: IntArray, records: ComplexArray) -> None:  # fmt: skip
     """Step n has the time factors `rates[rows[n]]`. After `stops[j]` steps, `records[j]` gets the CSR `reader` times y.
 
-    `floats` is y again, as real numbers.
+    y has this `length`, and stays at place 1.
     """
-    solve, explicit, implicit, combine, folded = functions
-    vectors, store, right_side, right_floats, scratch, implicit_rate = arrays
-    gamma, powers, weights, places, combinations, sums, foldings = tables
-    (a, b, c), (starts, columns, entries), length, stop = no_start, reader, len(y), 0
+    solve, explicit, implicit, combined = functions
+    vectors, store, sums, implicit_rate = arrays
+    gamma, powers, weights, places, words, combinations = tables
+    (a, b, c), (starts, columns, entries), padded, stop = no_start, reader, store.shape[1], 0
+    first, y, second, right_side = (
+        vectors[0, :length],
+        vectors[1, :length],
+        vectors[2, :length],
+        vectors[RIGHT_SIDE, :length],
+    )
     implicit_rate[0] = -1j * size
     for step in range(len(rows)):
-        own, first, rate, slope = rates[rows[step]], store[1], store[0], store[2]
-        norm, interaction, growth, is_driven = _dot(floats, floats), 0.0, 0.0, not shifts
+        own, is_driven = rates[rows[step]], not shifts
         for stage in range(own.shape[0]):
             for part in range(1, own.shape[1]):
                 is_driven |= own[stage, part] != 0
-        if is_driven or norm > BARELY_DEPLETED:
-            call(implicit, implicit_rate, y, vectors[0, :length], 1.0, a, b, c)
-            call(explicit, own[0], y, vectors[2, :length], 1.0, a, b, c)
-            _combine(first, 1.0, floats, 0.0, floats)
-            _combine(right_floats, 1.0, floats, -gamma, rate)
-            for n in range(length if shifts else 0):
-                interaction += floats[2 * n + 1] * slope[2 * n] - floats[2 * n] * slope[2 * n + 1]
-            is_weak, shift = norm > BARELY_DEPLETED, bounded_shift(size, norm, interaction)
+        if not is_driven:
+            squared_norm(y, padded, sums)
+        if is_driven or sums[0] > BARELY_DEPLETED:
+            call(implicit, implicit_rate, y, first, 1.0, a, b, c)
+            call(explicit, own[0], y, second, 1.0, a, b, c)
+            begin_step(gamma, store, padded, sums)
+            norm, growth = sums[0], 0.0
+            shift = bounded_shift(size, norm, sums[1] if shifts else 0.0)
             for stage in range(len(weights)):
-                value, lead, count = places[stage, 0], places[stage, 1], places[stage, 2]
                 if stage:
-                    call(solve, right_side, vectors[value, :length])
-                    call(explicit, own[stage], vectors[value, :length], vectors[value + 1, :length], 1.0, a, b, c)
-                combination = combinations[stage, : value + 2]
-                found = call(combine, combination, lead, size, shift, is_weak / gamma, store, right_floats)
+                    value = vectors[places[stage], :length]
+                    call(solve, right_side, value)
+                    call(explicit, own[stage], value, vectors[places[stage] + 1, :length], 1.0, a, b, c)
+                found = call(combined, words[stage], combinations[stage], size, shift, 1 / gamma, store, sums)
                 growth += 2 * weights[stage] * found
-                if count:
-                    call(folded, foldings[stage], sums[stage, :count], value + 1, size, store, scratch)
             call(solve, right_side, y)
             factor = complex(math.cos(shift * size), -math.sin(shift * size))
-            if is_weak:
-                factor *= restoring_factor(norm + growth, _dot(floats, floats))
-            for n in range(length):
-                y[n] *= factor
+            if norm > BARELY_DEPLETED:
+                squared_norm(y, padded, sums)
+                factor *= restoring_factor(norm + growth, sums[0])
+            combine(y, padded, factor, y, 0.0, y)
         else:  # the same step by Horner's rule, which needs only the solves
-            _combine(right_floats, powers[-1], floats, 0.0, floats)
+            combine(right_side, padded, complex(powers[-1]), y, 0.0, y)
             for power in range(len(powers) - 2, -1, -1):
-                call(solve, right_side, vectors[1, :length])
-                _combine(right_floats, powers[power], floats, 1.0, first)
-            _combine(floats, 1.0, right_floats, 0.0, right_floats)
+                call(solve, right_side, right_side)
+                combine(right_side if power else y, padded, complex(powers[power]), y, 1.0, right_side)
         if stop < len(stops) and stops[stop] == step + 1:
             for row in range(records.shape[1]):
                 total = 0j

@@ -1,16 +1,22 @@
-"""What an IMEX stage does between the explicit slope and the solve. places.py explains the vectors."""
+"""What an IMEX stage does between the explicit slope and the solve. places.py explains the vectors.
+
+They are rows of one `store`, padded with zeros to a `length` that fills whole vector registers.
+"""
 
 from __future__ import annotations
 
 import math
+from functools import reduce
+from typing import Any
 
 from trecx.core import IntArray, RealArray
 from trecx.jit import compiled
+from trecx.plugins.compiled.api import INT64, LANES, Emitter, vector_function
+from trecx.plugins.imex.places import RIGHT_SIDE, SHAPES
 
 BARELY_DEPLETED = 0.95
 LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
 LARGEST_TURN = 0.4
-BLOCK = 256  # numbers that stay in the first cache while all vectors are added to them
 _compiled = compiled(_nrt=False, no_cfunc_wrapper=True)  # without reference counting a call costs almost nothing
 
 
@@ -31,58 +37,85 @@ def restoring_factor(expected: float, reached: float) -> float:
     return math.sqrt(1 + excess) if -LARGEST_GAIN < excess < LARGEST_LOSS else 1.0
 
 
+def _total(e: Emitter, slot: Any, out: Any) -> None:
+    """out[0] = the sum over the lanes."""
+    b, lanes = e.builder, e.builder.load(slot)
+    b.store(reduce(b.fadd, (b.extract_element(lanes, INT64(lane)) for lane in range(LANES))), out)
+
+
+def _chunks(e: Emitter, length: Any) -> Any:
+    return e.walk(e.builder.sdiv(length, INT64(LANES)), (0, LANES))
+
+
+@vector_function
+def _combined(e: Emitter, words: Any, weights: Any, numbers: Any, store: Any, length: Any, out: Any) -> None:
+    """`next_right_side` in a single pass over the vectors, which are often too long for the caches."""
+    b, (size, turn, inverse_gamma) = e.builder, map(e.splat, numbers)
+    (growth,), turn = e.accumulators(1), e.times_i(turn)
+    for shape in e.cases(e.word(words), range(len(SHAPES))):
+        reads, writes = SHAPES[shape]
+        vectors = [e.at(store, (place, length)) for place in e.words(e.at(words, 1), reads + writes)]
+        factors = [[e.number(weights, row * reads + n) for n in range(reads)] for row in range(writes)]
+        with _chunks(e, length) as (at,):
+            *inputs, slope, earlier = (e.load(e.at(vector, at)) for vector in vectors[: reads + 1])
+            value, slope = inputs[-1], b.fmul(slope, size)
+            e.accumulate(growth, value, e.fma(b.fsub(value, earlier), inverse_gamma, slope))
+            inputs.append(e.fma(e.swapped(value), turn, slope))
+            if writes == 1:  # a later stage needs it
+                e.store(inputs[-1], e.at(vectors[reads - 1], at))
+            for vector, row in zip(vectors[reads:], factors, strict=True):
+                total = b.fmul(row[0], inputs[0])
+                for factor, other in zip(row[1:], inputs[1:], strict=True):
+                    total = e.fma(factor, other, total)
+                e.store(total, e.at(vector, at))
+    _total(e, growth, out)
+
+
 @_compiled
 def next_right_side(
-    weights: RealArray, lead: int, size: float, shift: float, inverse_gamma: float, vectors: RealArray, out: RealArray
+    words: IntArray,
+    weights: RealArray,
+    size: float,
+    shift: float,
+    inverse_gamma: float,
+    store: RealArray,
+    out: RealArray,
 ) -> float:
-    """out = Σ weights · vectors, with the slopes times `size`. The last two are a stage's value Y and its slope.
+    """Forms the combinations of a `Stage` with these `words` and `weights`. `out` is room for one number.
 
-    First the energy `shift` is taken out of that slope. The result is h Re⟨Y|dY/dt⟩, where the implicit slope is
-    (Y − the right-hand side that `out` held)/γh. If that is not needed, `inverse_gamma` is 0.
+    First the stage's slope is multiplied by h = `size`, and the energy `shift` is taken out of it. The result is
+    h Re⟨Y|dY/dt⟩ for the stage's value Y, whose implicit slope is (Y − its right-hand side)/γh.
     """
-    last, growth, length = len(weights) - 1, 0.0, vectors.shape[1]
-    for start in range(0, len(out), 2 * BLOCK):
-        own, first = out[start : start + 2 * BLOCK], vectors[lead, start:]
-        value, slope = vectors[last - 1, start:], vectors[last, start:]
-        if inverse_gamma:
-            for n in range(len(own)):
-                growth += value[n] * ((value[n] - own[n]) * inverse_gamma + size * slope[n])
-        # Choosing between both neighbours is the one way to multiply by i that the compiler vectorises well.
-        before, after = vectors.reshape(-1)[(last - 1) * length + start - 1 :], value[1:]
-        a, b, c = weights[0], weights[last - 1], size * weights[last]
-        for n in range(len(own)):
-            real, imag = before[n], after[n]
-            slope[n] = shifted = slope[n] + (shift * real if n & 1 else -shift * imag)
-            own[n] = a * first[n] + b * value[n] + c * shifted
-        for i in range(1, last - 1, 2):
-            a, b, u, v = weights[i], size * weights[i + 1], vectors[i, start:], vectors[i + 1, start:]
-            for n in range(len(own)):
-                own[n] += a * u[n] + b * v[n]
-    return growth
+    _combined(words, weights, (size, shift * size, inverse_gamma), store, store.shape[1], out)
+    return float(out[0])
 
 
-@_compiled
-def fold(weights: RealArray, sums: IntArray, last: int, size: float, vectors: RealArray, scratch: RealArray) -> None:
-    """vectors[sums] = weights @ vectors, two rows at a time, with the slopes up to the `last` times `size`."""
-    late = size if last == 6 else 1.0
-    for start in range(0, vectors.shape[1], BLOCK):
-        count = min(BLOCK, vectors.shape[1] - start)
-        p, q, r, s = vectors[0, start:], vectors[1, start:], vectors[2, start:], vectors[3, start:]
-        t, u, v = vectors[4, start:], vectors[5, start:], vectors[6, start:]
-        for row in range(0, len(sums), 2):
-            w, out = weights[row], scratch[row * BLOCK :]
-            a = w[0], w[1], size * w[2], w[3], size * w[4], w[5], late * w[6]
-            w = weights[row + 1]
-            b = w[0], w[1], size * w[2], w[3], size * w[4], w[5], late * w[6]
-            for n in range(count):
-                x = p[n], q[n], r[n], s[n], t[n], u[n], v[n]
-                out[n], out[BLOCK + n] = _dot(a, x), _dot(b, x)
-        for row in range(len(sums)):
-            source, target = scratch[row * BLOCK :], vectors[sums[row], start:]
-            for n in range(count):
-                target[n] = source[n]
+@vector_function
+def begin_step(e: Emitter, gamma: Any, store: Any, length: Any, out: Any) -> None:
+    """out = ⟨y|y⟩, −Im⟨y|slope⟩. The right-hand side becomes that which a solve would have turned into y."""
+    (norm, interaction), minus_gamma = e.accumulators(2), e.builder.fneg(e.splat(gamma))
+    with _chunks(e, length) as (at,):
+        implicit, y, slope = (e.load(e.at(store, (place, length), at)) for place in range(3))
+        e.accumulate(norm, y, y)
+        e.accumulate(interaction, y, e.times_i(slope))
+        e.store(e.fma(minus_gamma, implicit, y), e.at(store, (RIGHT_SIDE, length), at))
+    _total(e, norm, out)
+    _total(e, interaction, e.at(out, 1))
 
 
-@compiled(inline="always")
-def _dot(a: tuple[float, ...], x: tuple[float, ...]) -> float:
-    return a[0] * x[0] + a[1] * x[1] + a[2] * x[2] + a[3] * x[3] + a[4] * x[4] + a[5] * x[5] + a[6] * x[6]
+@vector_function
+def squared_norm(e: Emitter, x: Any, length: Any, out: Any) -> None:
+    """out[0] = ⟨x|x⟩."""
+    (norm,) = e.accumulators(1)
+    with _chunks(e, length) as (at,):
+        e.accumulate(norm, *[e.load(e.at(x, at))] * 2)
+    _total(e, norm, out)
+
+
+@vector_function
+def combine(e: Emitter, out: Any, length: Any, a: Any, x: Any, b: Any, y: Any) -> None:
+    """out = a x + b y, for a complex a and a real b."""
+    real, imag, b = map(e.splat, (*a, b))
+    with _chunks(e, length) as (at,):
+        second = e.builder.fmul(b, e.load(e.at(y, at)))
+        e.store(e.add_scaled(second, e.load(e.at(x, at)), real, imag), e.at(out, at))

@@ -12,7 +12,7 @@ import numpy as np
 from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Recorder, Schedule, Sparse
 from trecx.plugins.imex.compiled_steps import CompiledSteps
 from trecx.plugins.imex.implicit import ImplicitPart, orthonormalised, with_border_of_low_rank
-from trecx.plugins.imex.loops import BARELY_DEPLETED, BLOCK, bounded_shift, fold, next_right_side, restoring_factor
+from trecx.plugins.imex.loops import BARELY_DEPLETED, bounded_shift, next_right_side, restoring_factor
 from trecx.plugins.imex.places import PLACES, stages
 from trecx.plugins.imex.tableau import FOR_ONE_DRIVE, FOR_SEVERAL_DRIVES, STAGES, Tableau
 
@@ -44,10 +44,9 @@ class ImplicitExplicit(ODEstep):
             self.transformed = 0
         self.solver = self.implicit_part(working)
         self._working, self._explicit = working, working.with_operator(self.solver.rest)
-        store = equation.vectors(PLACES)
-        self._store, self._vectors = store.view(float), list(store[:, : equation.size])
-        self._scratch = np.zeros(PLACES * BLOCK)
-        self._right_side = equation.vector()
+        store = equation.vectors(PLACES + 1)
+        self._store, self._sums = store.view(float), np.zeros(2)
+        *self._vectors, self._right_side = store[:, : equation.size]
         self._only_drives = not (self.solver.rest.children[0].terms() or working.sources)
 
     def _use(self, tableau: Tableau) -> None:
@@ -60,9 +59,7 @@ class ImplicitExplicit(ODEstep):
     def _compiled(self) -> CompiledSteps | None:
         if self._working.projector or self._working.sources or type(self).step is not ImplicitExplicit.step:
             return None
-        steps = CompiledSteps(
-            self._tableau, self._explicit, self.solver, self._store, self._right_side, self._only_drives
-        )
+        steps = CompiledSteps(self._tableau, self._explicit, self.solver, self._store, self._only_drives)
         return steps if steps.is_possible else None
 
     def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
@@ -97,22 +94,15 @@ class ImplicitExplicit(ODEstep):
         floats, right_side, summed = y.view(float), self._right_side.view(float), self._working.summed
         derivative(time, self._vectors[1], self._vectors[2])
         norm, interaction = summed(float(floats @ floats), -float(np.vdot(y, self._vectors[2]).imag))
-        is_weak, shift, growth = (
-            norm > BARELY_DEPLETED,
-            bounded_shift.py_func(size, norm, interaction * self._only_drives),
-            0.0,
-        )
-        if is_weak:
+        shift, growth = bounded_shift.py_func(size, norm, interaction * self._only_drives), 0.0
+        if is_weak := norm > BARELY_DEPLETED:
             np.multiply(self._vectors[0], -gamma, out=self._right_side)
             right_side += floats
-        for node, weight, value, lead, combination, sums, folding in self._stages:
+        for node, weight, value, words, weights in self._stages:
             if node:
                 solve(self._right_side, self._vectors[value])
                 derivative(time + node * size, self._vectors[value], self._vectors[value + 1])
-            found = next_right_side(combination, lead, size, shift, is_weak / gamma, self._store, right_side)
-            growth += 2 * weight * found
-            if len(sums):
-                fold(folding, sums, value + 1, size, self._store, self._scratch)
+            growth += 2 * weight * next_right_side(words, weights, size, shift, 1 / gamma, self._store, self._sums)
         solve(self._right_side, y)
         if projector:
             projector(y)
