@@ -20,6 +20,7 @@ from trecx.runs.execution import execute
 
 TUTORIAL = Path(__file__).parent.parent / "tutorial"
 ATTOSECONDS, OMEGA_800 = 24.188843, 0.05695419
+COULOMB = {"Spectrum:waves": "Coulomb"}
 HYDROGEN = """
 Axis: name,nCoefficients,lower end,upper end,functions,order
  Phi,1
@@ -117,7 +118,7 @@ def attoclock():
     turns = np.exp(1j * (np.pi / 2 - phi))
     waves = {"Axis:nCoefficients[1]": "107", "Axis:nCoefficients[2]": "54"}  # a larger box needs more l
     for box, points in ((40, 90), (60, 135)):
-        result, cpu = run(INPUTS / "attoclock.inp", waves | {"BOX": str(box), "POINTS": str(points)})
+        result, cpu = run(INPUTS / "attoclock.inp", waves | COULOMB | {"BOX": str(box), "POINTS": str(points)})
         spectrum = stored_spectrum(result)
         plane = spectrum.on_grid(np.zeros(1), phi)[:, 0]
         means = (np.degrees(np.angle(spectrum.k**power @ plane @ turns)) for power in range(3))
@@ -161,7 +162,7 @@ def speed():
     whole = {"Operator:smooth": "", "Operator:truncate": ""}
     others = ("hydrogen-fixed-step", "argon-fixed-step", "xenon", "circular", "attoclock")
     for name, changes in ({"hydrogen": whole} | dict.fromkeys(others, {})).items():
-        print(f"{name}: {times(run(INPUTS / f'{name}.inp', changes | {'Spectrum:waves': 'Coulomb'})[1])}", flush=True)
+        print(f"{name}: {times(run(INPUTS / f'{name}.inp', changes | COULOMB)[1])}", flush=True)
 
 
 PARTS = {part.__name__: part for part in (rabitt, attoclock, molecule, error, speed)}

@@ -7,6 +7,7 @@ The end of its input stops it at a checkpoint, so it never outlives its parent.
 from __future__ import annotations
 
 import _thread
+import gc
 import json
 import os
 import signal
@@ -57,11 +58,13 @@ def main() -> None:
     requests = SimpleQueue[bytes]()
     threading.Thread(target=_listen, args=(os.dup(0), requests), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, waiting on standard input can block the loading of a DLL
+    gc.set_threshold(100_000)  # a run makes many objects, and most of its garbage at its end
     registry = Registry()
     while line := requests.get():
         name, pictures = json.loads(line)
         run_one(Path(name), pictures, registry)
         os.write(answers, b"\n")
+        gc.collect()
 
 
 if __name__ == "__main__":
