@@ -24,8 +24,8 @@ $(INSTALLED): $(PARTS) | $(BIN)/python
 
 demo: $(RUNNABLE)
 	mkdir -p demo
-	cp tutorial/11shortPulseIR.inp demo/hydrogen.inp
-	$(BIN)/trecx run demo/hydrogen.inp
+	cp tutorial/43NeonFocus.inp demo/
+	$(BIN)/trecx run demo/43NeonFocus.inp
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -q -n 2
@@ -48,3 +48,4 @@ bench: $(INSTALLED)
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/generate.py
+	$(BIN)/mkdocs build --strict

@@ -183,8 +183,8 @@ def test_a_generated_package(from_parts, kind, tmp_path):
 
 
 def test_the_guide_leads_from_an_empty_folder_to_a_run(from_parts, tmp_path):
-    guide = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
-    for name, content in re.findall(r"^`(\S+\.\w+)` [^\n]*:\n\n```\w*\n(.*?)```", guide, re.MULTILINE | re.DOTALL):
+    guide = (ROOT / "docs" / "how-to" / "plugin.md").read_text(encoding="utf-8")
+    for name, content in re.findall(r"(?ms)^`(\S+\.\w+)` (?:[^\n]|\n(?!\n))*:\n\n```\w*\n(.*?)```", guide):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(content, encoding="utf-8")
     from_parts.prove(tmp_path)

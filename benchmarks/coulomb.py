@@ -1,4 +1,4 @@
-"""The figures of docs/coulomb.md and docs/cross-sections.md. Names on the command line select among the PARTS."""
+"""The figures of docs/methods/spectra.md and docs/methods/validation.md. Arguments select among the PARTS."""
 
 import sys
 import tempfile

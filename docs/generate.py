@@ -1,19 +1,30 @@
-"""Rewrites the generated ends of hooks.md, input-reference.md and tutorials.md. `make docs` runs it."""
+"""Writes the generated pages of docs/reference from the registry, the commands and the docstrings.
+
+`make docs` runs it. A module adds a section by a heading in its docstring: `## Input Laser: Envelopes`,
+`## Output: Spectra`, `## Command scan: Maps` or `## Python: Contract tests`.
+"""
 
 import ast
+import inspect
 import re
+from functools import cache, cached_property
 from itertools import pairwise
 from pathlib import Path
+from types import FunctionType
 from typing import NamedTuple
 
-from trecx.cli.reference import description, facts, main_first
+import typer.main
+
+import trecx
+from trecx.cli import app
+from trecx.cli.reference import Note, description, facts, main_first, notes
 from trecx.core.language.schema import Item, Schema
 from trecx.core.registry import Registry
 from trecx.workflows.tutorials import title, tutorials
 
 DOCS = Path(__file__).parent
 SOURCE = DOCS.parent / "trecx"
-MARK = "<!-- `make docs` writes the rest of this page. -->\n"
+MARK = "<!-- `make docs` writes this page from the code. -->\n"
 # The kinds whose names a user writes into an input, and where.
 NAMED = {
     "coordinate": "`Axis: name`",
@@ -32,8 +43,10 @@ NAMED = {
     "eigenvalue selection": "`Eigen: select`",
     "spectrum view": "`Spectrum: plot`",
     "pair spectrum view": "`Spectrum: plot`, for two electrons",
-    "refused input": "nowhere: it is refused, for the reason given",
 }
+# Sections come in the order of these modules, and then in that of the other modules' paths.
+FIRST = ["runs/__init__", "propagation", "tsurff", "polar", "harmonics", "occupation", "checks", "cli/commands/run"]
+MEMBERS = (FunctionType, property, cached_property)
 
 
 def plain(text: str) -> str:
@@ -44,35 +57,116 @@ def plain(text: str) -> str:
 
 
 def table(heads: list[str], rows: list[list[str]]) -> str:
-    lines = [heads, ["---"] * len(heads), *([f"`{row[0]}`".replace("|", r"\|"), *map(plain, row[1:])] for row in rows)]
+    """A row without a name is a remark on those below it."""
+    lines = [heads, ["---"] * len(heads)]
+    for name, first, *rest in rows:
+        lead = [f"`{name}`".replace("|", r"\|"), plain(first)] if name else ["", f"*{plain(first)}*"]
+        lines.append([*lead, *map(plain, rest)])
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def reference() -> str:
-    registry = Registry()
-    schema, parts = Schema(registry), ["## Categories\n"]
+@cache
+def all_notes() -> list[Note]:
+    def place(file: Path) -> tuple[int, Path]:
+        name = file.relative_to(SOURCE).with_suffix("").as_posix()
+        return next((n for n, one in enumerate(FIRST) if name in (one, f"plugins/{one}/__init__")), len(FIRST)), file
+
+    texts = [file.read_text(encoding="utf-8") for file in sorted(SOURCE.rglob("*.py"), key=place)]
+    return [note for text in texts if "\n## " in text for note in notes(ast.get_docstring(ast.parse(text), False))]
+
+
+def sections(part: str, subject: str, level: int) -> list[str]:
+    """With each row of a table on one line, and each cited page as a link."""
+    found = []
+    for note in all_notes():
+        if (note.part, note.subject) == (part, subject):
+            text = re.sub(r"^\|.*(?:\n {4}.*)+", lambda row: " ".join(row[0].split()), note.text, flags=re.MULTILINE)
+            text = re.sub(r"\bdocs/([\w/-]+\.md)", r"[\1](../\1)", text)
+            found.append(f"{'#' * level} {note.title}\n\n{text}\n")
+    return found
+
+
+def categories(schema: Schema) -> list[str]:
+    parts = []
     for category in schema.categories():
         models = [one for one in main_first(schema, category) if one.__module__.startswith("trecx.")]
-        items = [Item(model, field) for model in models for field in model.model_fields]
-        rows = [[one.name, one.model.model_fields[one.field].description or "", "; ".join(facts(one))] for one in items]
+        rows = []
+        for model in models:
+            rows += [["", description(model), ""]] * (model is not models[0])
+            for field, info in model.model_fields.items():
+                rows.append([Item(model, field).name, info.description or "", "; ".join(facts(Item(model, field)))])
         if rows:
-            text = plain(" ".join(dict.fromkeys(map(description, models))))
-            parts += [f"### {category}\n", f"{text}\n", table(["Item", "Meaning", "Details"], rows)]
-    parts.append("## Names\n")
+            parts += [f"### {category}\n", f"{plain(description(models[0]))}\n"]
+            parts += [table(["Item", "Meaning", "Details"], rows), *sections("Input", category, 4)]
+    return parts
+
+
+def names(registry: Registry, kind: str) -> str:
+    """Shorthands that differ only in their axes share a row."""
+    axes: dict[tuple[str, str], list[str]] = {}
+    for one in registry.entries(kind):
+        if one.plugin.module.startswith("trecx."):
+            name, _, where = one.name.partition(" for ")
+            axes.setdefault((name, one.summary), []).append(where)
+    if kind == "shorthand":
+        return table(["Name", "Meaning", "Axes"], [[*key, "; ".join(where)] for key, where in sorted(axes.items())])
+    return table(["Name", "Meaning"], [list(key) for key in axes])
+
+
+def inputs() -> str:
+    registry = Registry()
+    parts = ["[The input language](language.md) has the syntax. `trecx help CATEGORY` prints the same entries.\n"]
+    parts += ["## Categories\n", *categories(Schema(registry)), "## Names\n"]
     for kind, place in NAMED.items():
-        entries = [one for one in registry.entries(kind) if one.plugin.module.startswith("trecx.")]
-        if entries:
-            rows = [[one.name, one.summary] for one in entries]
-            parts += [f"### {kind.capitalize()}\n", f"Used in: {place}.\n", table(["Name", "Meaning"], rows)]
+        parts += [f"### {kind.capitalize()}\n", f"Used in: {place}.\n", names(registry, kind)]
+    parts += ["## Refused input\n", "Each is refused with this advice.\n", names(registry, "refused input")]
     return "\n".join(parts)
 
 
+def commands() -> str:
+    parts = []
+    for name, command in sorted(typer.main.get_command(app).commands.items()):
+        rows = []
+        for one in command.params:
+            is_option = one.param_type_name == "option"
+            word = ", ".join([*one.opts, *one.secondary_opts]) if is_option else one.metavar or one.name.upper()
+            rows.append(
+                [word, one.help, "" if one.default is None or isinstance(one.default, bool) else str(one.default)]
+            )
+        parts += [f"## trecx {name}\n", f"{plain(inspect.cleandoc(command.help))}\n"]
+        parts += [table(["Argument", "Meaning", "Default"], rows), *sections("Command", name, 3)]
+    return "\n".join(parts)
+
+
+def call(name: str, thing: object) -> str:
+    """`name(a, b=1)`, without the annotations; an attribute is its name alone."""
+    if isinstance(thing, property | cached_property) or inspect.isclass(thing) and issubclass(thing, Exception):
+        return name
+    given = [one for one in inspect.signature(thing).parameters.values() if one.name != "self"]
+    return f"{name}{inspect.Signature([one.replace(annotation=one.empty) for one in given])}"
+
+
+def python() -> str:
+    parts = ["[The guide](../how-to/python.md) has examples. Numbers are in atomic units.\n"]
+    for name in sorted(trecx.__all__, key=lambda name: (name[0].isupper(), name.endswith("Error"), name)):
+        thing = getattr(trecx, name)
+        parts += [f"## trecx.{name}\n", f"`{call(name, thing)}`\n", f"{plain(inspect.getdoc(thing))}\n"]
+        members = vars(thing).items() if inspect.isclass(thing) else ()
+        shown = {key: one for key, one in members if key[0] != "_" and isinstance(one, MEMBERS)}
+        if rows := [[call(key, one), " ".join((one.__doc__ or "").split())] for key, one in shown.items()]:
+            parts.append(table(["Member", "Meaning"], rows))
+    return "\n".join([*parts, *sections("Python", "", 2)])
+
+
 def gallery() -> str:
-    lines = ["| Tutorial | Subject | What to look at |", "|---|---|---|"]
+    lines = [
+        "`trecx tutorial NAME` copies one of these [commented inputs](../tutorial/hamiltonian.md#more-examples).\n"
+    ]
+    lines += ["| Tutorial | Subject | What to look at |", "|---|---|---|"]
     for name, path in tutorials().items():
         found = re.search(r"^# ?Look at:?(.*(?:\n#(?! ?Try).+)*)", path.read_text(encoding="utf-8"), re.MULTILINE)
         advice = " ".join(found[1].replace("\n#", " ").split()) if found else ""
-        lines.append(f"| [{name}](../tutorial/{path.name}) | {plain(title(path))} | {plain(advice)} |")
+        lines.append(f"| [{name}](../../tutorial/{path.name}) | {plain(title(path))} | {plain(advice)} |")
     return "\n".join(lines) + "\n"
 
 
@@ -112,10 +206,10 @@ def owners() -> dict[Path, list[Kind]]:
 
 
 def hooks() -> str:
-    parts, apis = ["## The kinds\n"], []
+    parts, apis = ["[The plugin interface](plugins.md#kinds) explains the terms.\n", "## The kinds\n"], []
     for file, kinds in owners().items():
         path = file.relative_to(SOURCE.parent)
-        link = f"[`{'.'.join(path.with_suffix('').parts)}`](../{path.as_posix()})"
+        link = f"[`{'.'.join(path.with_suffix('').parts)}`](../../{path.as_posix()})"
         if kinds:
             rows = [[one.name, f"`{one.protocol}`", one.how, f"`{one.target}`. {one.notes}".strip()] for one in kinds]
             parts += [f"### In {link}\n", table(["Kind", "Type", "How", "Target"], rows)]
@@ -129,8 +223,15 @@ def hooks() -> str:
 
 def pages() -> dict[Path, str]:
     """What the pages should hold."""
-    ends = {DOCS / "hooks.md": hooks(), DOCS / "input-reference.md": reference(), DOCS / "tutorials.md": gallery()}
-    return {path: f"{path.read_text(encoding='utf-8').split(MARK)[0]}{MARK}\n{end}" for path, end in ends.items()}
+    made = {
+        "input": ("Input", inputs()),
+        "output": ("Output", "\n".join(sections("Output", "", 2))),
+        "commands": ("Commands", commands()),
+        "python": ("Python interface", python()),
+        "hooks": ("Hooks", hooks()),
+        "examples": ("Example inputs", gallery()),
+    }
+    return {DOCS / "reference" / f"{name}.md": f"# {head}\n\n{MARK}\n{text}" for name, (head, text) in made.items()}
 
 
 if __name__ == "__main__":

@@ -110,7 +110,9 @@ def input_items():
 
 def documented():
     """The public kinds of hooks, and the public types of plugins with their attributes."""
-    text = (Path(trecx.__file__).parents[1] / "docs" / "hooks.md").read_text(encoding="utf-8")
+    folder = Path(trecx.__file__).parents[1] / "docs" / "reference"
+    guide, hooks = ((folder / name).read_text(encoding="utf-8") for name in ("plugins.md", "hooks.md"))
+    text = guide.partition("### Types of standard plugins")[2].partition("\n#")[0] + hooks
     rows = dict(re.findall(r"^\| `([^`]+)` \|(.*)", text.partition("## Private kinds")[0], re.MULTILINE))
     types = {name: re.findall(r"`(\w+)`", cells) for name, cells in rows.items() if name.startswith("trecx.")}
     return sorted(rows.keys() - types.keys()), types

@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 import pytest
 from support import ROOT, registry
 
-REFERENCE = (ROOT / "docs" / "hooks.md").read_text(encoding="utf-8")
+REFERENCE = (ROOT / "docs" / "reference" / "plugins.md").read_text(encoding="utf-8").split("## What is public")[0]
 ROWS = dict(re.findall(r"^\| `([^`]+)` \|(.*)", REFERENCE, re.MULTILINE))
 TYPES = {name: cells for name, cells in ROWS.items() if name.startswith("trecx.")}
 APIS = [f"trecx.plugins.{file.parent.name}.api" for file in sorted(ROOT.glob("trecx/plugins/*/api.py"))]

@@ -3,13 +3,30 @@
 from __future__ import annotations
 
 import inspect
+import re
+import sys
 import textwrap
-from typing import Literal, get_args, get_origin
+from typing import Literal, NamedTuple, get_args, get_origin
 
 from trecx.cli.flags import flagged_items
 from trecx.core.category import Category
 from trecx.core.language.schema import Item, Schema
 from trecx.core.registry import Registry
+
+
+class Note(NamedTuple):
+    """A section of a module's docstring, headed as in `## Input Laser: Envelopes`. Its text is Markdown."""
+
+    part: str
+    subject: str
+    title: str
+    text: str
+
+
+def notes(docstring: str | None) -> list[Note]:
+    """The sections for the reference. A row of a table may go on in indented lines."""
+    pieces = re.split(r"^## (Input|Output|Command|Python) ?([^:\n]*): (.+)\n", docstring or "", flags=re.MULTILINE)
+    return [Note(pieces[n], pieces[n + 1], pieces[n + 2], pieces[n + 3].strip("\n")) for n in range(1, len(pieces), 4)]
 
 
 def _kinds(registry: Registry) -> list[str]:
@@ -63,8 +80,15 @@ def topic_text(topic: str, registry: Registry) -> str:
     if topic in _kinds(registry):
         return "\n".join(_entry(entry.name, entry.summary) for entry in registry.entries(topic))
     models = main_first(schema, topic)
-    lines = [textwrap.fill(f"{models[0].category}: {' '.join(map(description, models))}", 110), ""]
-    for one in (Item(model, field) for model in models for field in model.model_fields):
-        extra = f" ({'; '.join(facts(one))})" if facts(one) else ""
-        lines.append(_entry(one.name, f"{one.model.model_fields[one.field].description}{extra}"))
-    return "\n".join(lines)
+    name, lines = models[0].category, []
+    for model in models:
+        lead = f"{name}: " * (model is models[0])
+        lines += ["", textwrap.fill(lead + description(model), 110)]
+        for one in (Item(model, field) for field in model.model_fields):
+            extra = f" ({'; '.join(facts(one))})" if facts(one) else ""
+            lines.append(_entry(one.name, f"{model.model_fields[one.field].description}{extra}"))
+    for plugin in registry.plugins:
+        for note in notes(getattr(sys.modules.get(plugin.module), "__doc__", None)):
+            if (note.part, note.subject) == ("Input", name):
+                lines += ["", note.title, "-" * len(note.title), note.text.replace("\\|", "|")]
+    return "\n".join(lines[1:])

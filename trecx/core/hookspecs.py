@@ -23,4 +23,4 @@ class Register(Protocol):
 
 @hookspec
 def trecx_register(register: Register) -> None:
-    """Call `register` once for each thing the plugin provides. docs/hooks.md lists the kinds."""
+    """Call `register` once for each thing the plugin provides. docs/reference/hooks.md lists the kinds."""

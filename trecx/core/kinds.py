@@ -1,4 +1,4 @@
-"""The type of the target of each hook kind that the kernel reads. docs/hooks.md is made from the docstrings."""
+"""The type of the target of each hook kind that the kernel reads. Their docstrings make docs/reference/hooks.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,40 @@
-"""Finds damage in stored files by CRC-32. docs/output.md describes where the checksums are."""
+"""Finds damage in stored files by CRC-32.
+
+## Output: Checksums
+
+All are the CRC-32 of zlib. Those of text ignore carriage returns.
+
+| Of | Where |
+|---|---|
+| an HDF5 file | in its first 8192 bytes, a user block that HDF5 readers skip. Line 1 is `trecx checksums N`, with the
+    checksum N of line 2. That is JSON: the file's `size`, the `arrays` as `name: [start, length, checksum]`, and one
+    checksum for the `rest` after the block, which includes the smallest arrays if the line has no room for them |
+| `records/NAME` | in each checkpoint, as the attribute `checksum` of the group `records/NAME`, for the first `count`
+    rows |
+| text tables | `checksums` in the `summary.json` of a completed run, by file name |
+| `summary.json` | `checksum`, in hexadecimal: that of Python's `json.dumps` of all its other entries |
+| `files/` | `checksums` in `run.json` |
+
+A change by another program counts as damage, so edit or repack only copies, under another name.
+
+## Output: Damaged files
+
+Stored data have checksums, which are verified before the data are used. A message names the file and the part.
+
+| Damaged | `trecx run` on the directory |
+|---|---|
+| `checkpoint.h5`, or records after the previous checkpoint | goes on from `checkpoint-previous.h5` |
+| both checkpoints, or earlier records | starts from the beginning |
+| a text table, `summary.json`, or a result in `result.h5` | writes it again, from the records in `result.h5` |
+| the records, the last state or the structure of a propagation's `result.h5` | stops: restore the file, or delete it to
+    propagate again |
+| a copy in `files/` | stops: restore it |
+
+Checkpoints and records that cannot be used are moved to `damaged/`. What was found is in the output, in `log`, and
+under `mended` in `summary.json`; it is no warning, since the results are those of an undisturbed run. `trecx.load`,
+`plot` and `scan` refuse a damaged array or table, and still read the others. Files of format 1 have no checksums, so
+there only missing records and what HDF5 itself cannot read are found.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Writes and reads result.h5 and checkpoints. docs/output.md describes the format."""
+"""Writes and reads result.h5 and checkpoints. docs/reference/output.md describes the format."""
 
 from __future__ import annotations
 

@@ -1,4 +1,20 @@
-"""`trecx.run`, `trecx.scan` and `trecx.load`, and how their arguments become an input."""
+"""`trecx.run`, `trecx.scan` and `trecx.load`, and how their arguments become an input.
+
+## Python: Runs from Python
+
+`run(source, overrides)` takes an input file, a run directory to take up again, or the text of an input: any string with
+a line break. A file runs into `NAME/0000` as on the command line, and text into `trecx-runs/0000`. The run's warnings
+become Python warnings, and `verbose=True` prints its log. Wrong input raises `InputError`, and a run that cannot go on
+`RunError`.
+
+`load` returns a `Result` or a `ScanResult`, which a type checker takes for `Any`.
+
+- A function takes up to three NumPy arrays, and may stand in any formula. On an axis with an absorber its argument is
+  complex, so it must be analytic there, or zero: `abs`, `np.where` and interpolation give wrong values without notice.
+- A pulse is (A(t), begin, end), with F = +dA/dt. A must vanish at both ends. The row of `Laser` may add `peak`,
+  `scale`, `polarAngle` and `azimuthAngle`, and `lambda(nm)` or `ePhoton` to define `OptCyc`.
+- Functions are not stored, so such a run can be loaded and plotted, but not resumed, scanned or analysed again.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,15 @@
-"""The text, tables, pictures and input that a convergence study leaves."""
+"""The text, tables, pictures and input that a convergence study leaves.
+
+## Output: Convergence studies
+
+| In `NAME/converge00/` | Content |
+|---|---|
+| `report.txt` | the report |
+| `result.csv` | `quantity`, `value`, `error`, `relative` |
+| `effects.csv`, `effects.png` | the relative change of each quantity, by round and parameter |
+| `spectrum.csv`, `spectrum.png` | the spectrum with its error at each point; the same for `harmonics` |
+| the other folders | the runs, named by a hash of their input |
+"""
 
 from __future__ import annotations
 

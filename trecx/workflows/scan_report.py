@@ -1,4 +1,20 @@
-"""The table and the picture of a scan."""
+"""The table and the picture of a scan.
+
+## Output: Scans
+
+| In `NAME/scan00/` | Content |
+|---|---|
+| `0000/`, `0001/`, ... | a run per point, the first scanned name varying fastest |
+| `finer/` | the runs behind the error bars |
+| `scan.json` | the plan: the values, and which run belongs to which point |
+| `scan.csv` | a row per point: `run`, the scanned values, `status`, each quantity with its absolute `error` (for a
+    spectrum its `relative error`), `largest error from`, the numbers of `summary.json`, and `messages` |
+| `scan.png` | the first quantity over the first scanned name |
+| `*_map.png`, `streaking*.png`, `findings.csv` | maps, and what is found from all points together, such as a streaking
+    delay |
+
+An error that could not be found is `inf`. Text that a spreadsheet would take for a formula begins with `'`.
+"""
 
 from __future__ import annotations
 

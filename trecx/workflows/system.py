@@ -1,4 +1,34 @@
-"""`trecx.System`: an input's operators and states as SciPy and NumPy objects."""
+"""`trecx.System`: an input's operators and states as SciPy and NumPy objects.
+
+## Python: States of a System
+
+States are in a basis that is orthonormal unless it is a hybrid one. `propagate` uses the stepper that a run would, but
+does not make the checks that a run makes during and after the propagation.
+
+With an absorber, matrices are not Hermitian, and `expectation` integrates over the unscaled region only. On `Rn`,
+`on_grid` gives r·ψ. Off-centre functions enter it only by their projection on the main subset, so their cusps are
+missing.
+
+`converted` projects a state on another basis with the same axes. Their order, the constraints, the functions and the
+boxes may differ, and the result is exact where the new basis holds the old. What it cannot hold is dropped without
+notice, and so is the part where the two absorbers differ. `from_grid` is the least-squares fit to values on any grid
+that determines the functions. On the quadrature grid it is the projection. The values have one dimension for each axis,
+in input order, as `np.meshgrid(*grid.values(), indexing="ij", sparse=True)` gives them. Both methods work with
+orbitals, but not with off-centre functions or further sectors.
+
+`system.problem.sector.index` is the tree of the basis, an `Index`. Its `leaves()` are the channels, each with its
+quantum numbers in `labels`.
+
+| | |
+|---|---|
+| `index.axes`, `index.find("Eta")` | the names of the levels; the nodes on one axis |
+| `index.permuted(axes)` | the tree with its levels in another order. It is an error to put an axis above one that its
+    functions depend on |
+| `index / other`, `index / ["Phi2", "Eta2", "Rn2"]` | the quotient: the tree without those axes, such as one electron's
+    factor of a pair |
+| `index - other` | the channels that `other` lacks, such as those that a constraint removes. It is an error if there
+    are none |
+"""
 
 from __future__ import annotations
 

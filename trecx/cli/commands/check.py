@@ -1,3 +1,19 @@
+"""The command `trecx check`.
+
+## Command check: The estimate
+
+`trecx check NAME.inp` takes the same overrides as `trecx run`. It builds everything, prints the basis, the initial
+state, the pulses and the early warnings, and writes nothing. It exits with 0 for a valid input and 2 for a wrong one.
+
+It estimates the CPU time of the whole command, without the compiling that only a first run does. The setup is measured.
+The propagation is run for 0.6 s, and then in a few short stretches spread over the rest. The spectrum and the other
+results are begun on stand-in records, in a temporary folder, and extrapolated from their progress; what shows no
+progress for 8 s makes the estimate say "more than". Several propagations, as for RABITT or a shell, count as multiples
+of the first, and only the first attempt counts of a run that refines itself, as an `Atom` may: argon at 800 nm made
+three, and took 2.4 times the estimate. With `--threads` the time is that of all threads together. For `Eigen`, solving
+is part of the setup, so the check takes as long as the run. The memory is the most that the check itself took.
+"""
+
 from __future__ import annotations
 
 import sys

@@ -1,3 +1,29 @@
+r"""The command `trecx converge`.
+
+## Command converge: Quantities and parameters
+
+The report has the relative effect of each parameter on each quantity, the results with their error bars, and the error
+of the input as it was given. `NAME-cheapest.inp` is the cheapest input found whose error is within the tolerance. The
+exit code is 1 if the tolerance is not met. The runs stay in `NAME/converge00/`, so a second call with another tolerance
+or more rounds computes only what is new.
+
+| Quantity | What it is |
+|---|---|
+| `yield`, `single yield`, `double yield` | the ionised fraction; for two electrons the integrals of their spectra |
+| `depletion` | 1 − the final population of the initial state; judged where there is no yield |
+| `spectrum` | dP/dE, or σ(k₁,k₂). Its relative error is ∫\|error\| over the integral, so a weak plateau hardly counts:
+    `spectrum.png` shows the bar at each energy |
+| `harmonics` | the intensities up to the classical cut-off, each order with equal weight |
+| `delay 0`, ... | the RABITT delays of the sidebands, in attoseconds |
+| `initial energy` | a jump in it shows that more partial waves have renumbered the states |
+| `energy 0`, `width 0`, ... | the first ten eigenvalues, or the ends of traces. Where some are bound, only those are
+    judged |
+
+The parameters are `partial waves`, `m range`, `constraint`, `multipoles`, `order`, `box`, `absorber`, `cut`, `step`,
+`threshold`, `end time` and `off-centre functions`, as far as the input has them. `trecx help refinement` says how much
+one level of each is.
+"""
+
 from __future__ import annotations
 
 from typing import Annotated

@@ -1,3 +1,18 @@
+"""The command `trecx new_plugin`.
+
+## Command new-plugin: The templates
+
+| `new-plugin` | It starts out as | In an input |
+|---|---|---|
+| `basis` | the sine functions of a box | `myBasis` in the column `functions` of `Axis` |
+| `potential` | the Pöschl-Teller well | `<myPotential[3](Q)>` |
+| `operator` | the projector on a Gaussian | `[[myOperator:1]]` |
+| `constraint` | even or odd l only | `BasisConstraint: kind=myConstraint[1]` |
+| `stepper` | a Runge-Kutta method of order 3 | `TimePropagation: method=myStepper` |
+| `spectrum` | dP/dE in eV | `Spectrum: plot=mySpectrum` |
+| `output` | the autocorrelation, with a category of its own | `MyOutput: spacing=0.1` |
+"""
+
 from __future__ import annotations
 
 from pathlib import Path

@@ -1,3 +1,36 @@
+r"""The command `trecx plot`.
+
+## Command plot: Charts
+
+A path is a run directory, a folder of them, or a file in one. Curves of several runs are overlaid and maps are set side
+by side, labelled by the inputs that differ. A scan without `--what` gives its own curve. The picture is written to
+`plot_NAME.png` beside the runs, or to `--output` (PNG, PDF or SVG).
+
+| `--what` | Shows | `--unit`, default first |
+|---|---|---|
+| `spectrum` | dP/dE, summed over all directions | `eV`, `au`, `k` |
+| `spec_*` | that file: dP/dE by partial wave, a polar momentum map, or the map of two energies | `eV`, `au`, `k`;
+    momentum maps in `au` |
+| `momenta_zx`, `momenta_xy`, `momenta_zy` | \|b(k)\|² in that plane, from any spectrum in polar coordinates | `au` |
+| `harmonics_expec` | the harmonic spectrum, with the classical cut-off marked | `order`, `eV` |
+| `time_frequency` | when each harmonic is emitted | `fs`, `au`, `OptCyc` |
+| `focus` | the yield over the intensities of a focus | |
+| `NAME_map`, `streaking`, `streaking_delay` | of a scan: maps and streaking | as `NAME` |
+| `rabitt` | the delays of the sidebands | `eV`, `order` |
+| `expec`, `dipoles` | one panel per column | `fs` with a laser, `au`, `OptCyc` |
+| `occupations` | the final populations over the energy | `eV`, `au` |
+| `Laser` | the field; `--column A` for the vector potential | `fs`, `au`, `OptCyc` |
+| `eig`, `traceEig*` | levels, complex eigenvalues, or energy and width along a trace | `au`, `eV` |
+| `wf`, `eigenfunction` | densities at up to six times or of six states; `wf0.5` is a single file | `au` |
+| any other table | its columns over the first | |
+
+`--column` takes a name or the beginning of names. `--log`, `--linear`, `--xrange`, `--yrange` and `--title` do what
+they say. A logarithmic scale spans at most 12 decades for curves and 4 for maps, unless `--yrange` widens it.
+
+`runs` and `plot` also read the run directories of the C++ program. `spectrum` and `momenta_*` need `result.h5`, which
+these lack.
+"""
+
 from __future__ import annotations
 
 from pathlib import Path

@@ -1,3 +1,22 @@
+"""The command `trecx plugins`.
+
+## Command plugins: When a plugin is at fault
+
+| Fault | What happens |
+|---|---|
+| It fails to import, or wants another API version | Runs that do not use it go on, with a warning that names it. An
+    input that uses it is refused, with the cause |
+| Two plugins claim one name, item, flag or prefactor | An input that uses the name is refused, naming both. For an
+    asked kind that is every input that asks the kind |
+| It claims a function or unit of the kernel | The kernel's holds, and `trecx plugins` shows the clash |
+
+`trecx plugins` lists each plugin with its package, version, provisions and faults, and `trecx plugins NAME` explains
+one. `trecx plugins --check` also imports everything, and exits with 1 on a fault.
+
+`summary.json` records under `plugins` those that the run used: the ones whose names or items are in the input, or are
+defaults for it, and the ones that answered when asked.
+"""
+
 from __future__ import annotations
 
 import textwrap

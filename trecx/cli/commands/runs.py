@@ -1,3 +1,12 @@
+"""The command `trecx runs`.
+
+## Command runs: The listing
+
+Each row has the status, the seconds used, the last time, norm and energy, the number of warnings, and the inputs that
+differ among the runs. `--show` chooses inputs, macros or keys of `summary.json` instead. A run that was killed shows as
+`interrupted`, and one that is only reserved as `waiting`.
+"""
+
 from __future__ import annotations
 
 from pathlib import Path

@@ -1,3 +1,23 @@
+"""The command `trecx submit`.
+
+## Command submit: Job scripts
+
+`submit` takes the arguments of `run` or of `scan`, or the folder of either. It checks the input, reserves the run
+directories with copies of the data files, writes `job.sh` beside them and, without `--no-submit`, calls `sbatch`. A
+scan is a job array, of which `--jobs` limits the tasks that run at a time. An array has at most 1001 tasks, and is
+halved until the cluster's limits admit it; each task then does several points in turn.
+
+SLURM warns the job 2 % of its time before the limit (2 to 10 minutes). The run then writes a checkpoint, and the job
+submits itself again, up to 30 times. Under `--jobs` it is requeued instead, which keeps it within the array's limit;
+where that is forbidden, it waits for the other jobs of its name. `scancel` ends it for good, also at a checkpoint. Only
+the propagation has checkpoints: the initial state and the spectrum must each fit in one job.
+
+The script calls the Python that ran `submit`, so the nodes must see that installation, and be allowed to call `sbatch`.
+It asks for a core for each of the run's `--threads`. `--ranks N` asks for N cores instead, since a rank has one thread,
+and starts the run with the `mpiexec` beside that Python, or else the one on the `PATH`. Paths are quoted in it, and
+options for `sbatch` must be one line without quotes.
+"""
+
 from __future__ import annotations
 
 from typing import Annotated

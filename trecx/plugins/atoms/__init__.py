@@ -1,4 +1,51 @@
-"""Atoms by name. The category Atom stands for a whole input, with numerics that the program chooses."""
+"""Atoms by name. The category Atom stands for a whole input, with numerics that the program chooses.
+
+## Input Atom: States and overrides
+
+| `state=` | Means |
+|---|---|
+| left out | the outer shell |
+| another full shell, such as `2s` of Ne | its electrons alone. The yields of several shells are not added |
+| an empty level, such as `2p` of H | one excited electron, averaged over m |
+| one orbital, such as `2p+1` or `2p(cos1)` | its two electrons, or the one |
+
+| To change | Write |
+|---|---|
+| the accuracy | `Atom: tolerance=0.002` |
+| the spectrum | any item of `Spectrum`. A higher `maxEnergy` also refines the basis, so that it shows the plateau |
+| the box | `Absorption: upper=60`, or `Surface: points=60` |
+| one axis | its rows of `Axis`, such as `Axis: name=Eta, order=40`. The other axes are supplied |
+| the steps | any item of `TimePropagation` |
+| the operator | `Operator: hamiltonian=1/2<<Laplacian>>+<<Atom>>+...`, where `<<Atom>>` is the potential. If a term
+    breaks the symmetry of the pulse, edit `expanded.inp` instead |
+| the task | `Eigen`, `Dipole`, `Rabitt` and the like, as in any input |
+
+Overrides and scans act before the choice, so each point of a scan has its own numerics. A run directory keeps those
+that it was started with.
+
+A run that is expected to need more memory than there is, or more CPU time than `Atom: maxHours`, is refused with its
+cost before anything is built.
+
+## Python: Adding an atom
+
+A plugin registers a function from the charge to a `Species`. A target of the kind `atom model` replaces the whole
+expansion.
+
+```python
+from trecx.core import hookimpl
+from trecx.plugins.atoms.api import Species
+
+
+def potassium(charge):
+    shells = {"1s": 2, "2s": 2, "2p": 6, "3s": 2, "3p": 6, "4s": 1}
+    return Species("K", 19, "-(1+18*exp(-1.7*Q))/Q", shells, "a rough guess", 4.341, "NIST")
+
+
+@hookimpl
+def trecx_register(register):
+    register("atom", "K", potassium, "potassium")
+```
+"""
 
 from typing import Literal
 

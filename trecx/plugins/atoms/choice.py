@@ -1,4 +1,4 @@
-"""Chooses the numerics from the scales of the atom and the pulse. docs/atoms.md gives the rules and their tests.
+"""Chooses the numerics from the scales of the atom and the pulse. docs/methods/atoms.md gives the rules.
 
 The constants aim at a quarter of the tolerance for each parameter, and were fitted to runs that vary one at a time.
 """

@@ -1,4 +1,35 @@
-"""Densities |Ψ|² and Ψ*·AΨ on product grids, and records of AΨ."""
+r"""Densities |Ψ|² and Ψ*·AΨ on product grids, and records of AΨ.
+
+## Input Plot: Densities
+
+`Plot` has one row per axis. It writes |ψ|², or |r·ψ|² on `Rn`, at the print times or for each eigenstate:
+
+    Plot: axis,points,lowerBound,upperBound
+     Rn,101,0,10
+     Eta,31,-1,1
+
+Axes that are not listed are integrated over their unscaled part, with their measure. The parabolic factor enters as
+soon as one of its axes is integrated. An axis with 0 points gives one column per basis function, such as one per l. The
+transformation goes through the tree of the basis one axis at a time, so no matrix for the whole grid is formed.
+
+With `operator` in the first row, the plot is Re Ψ\*·AΨ, whose integral is the expectation value of A. The operator is
+`hamiltonian` or any operator string, and may depend on time. This is the current density for the interaction
+`iLaserAz[t]<1_d>`:
+
+    Plot: axis,points,lowerBound,upperBound,operator
+     X,201,-20,20,-i<1_d>+i*iLaserAz[t]<1>
+
+A factor `-i` before A gives the imaginary part. AΨ is expanded in the basis, like Ψ. It therefore lacks the partial
+waves that A raises beyond the basis, and it vanishes at a wall. Where the true AΨ does not, as for `<<Coulomb>>` or a
+derivative at r = 0, the plot oscillates by some 10 % in the element at the wall: make that element small.
+
+`Output: apply='<Q>, hamiltonian'` keeps the coefficients of AΨ for each listed operator at the print times, in
+result.h5. `System.on_grid` takes them to a grid.
+
+## Output: Densities
+
+`wfTIME` and `eigenfunctionN` have the coordinates, then the density. TIME is in optical cycles if there is a laser.
+"""
 
 from typing import Literal
 

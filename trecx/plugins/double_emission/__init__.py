@@ -1,4 +1,50 @@
-"""Spectra of two electrons from surface fluxes: double emission, and single emission by the level of the ion."""
+"""Spectra of two electrons from surface fluxes: double emission, and single emission by the level of the ion.
+
+## Input Spectrum: Two surfaces
+
+`symmetry12=true` records one surface instead of two and halves the work; the input is refused unless operator and
+initial state have that symmetry. `amplitude=Rn1.Rn2` keeps only the order of escape in which electron 1 leaves first.
+
+## Output: Spectra of two electrons
+
+The amplitudes b(k₁, k₂) belong to plane waves normalised to δ(k − k′), and σ = |b|². The double yield is the integral
+over all ordered pairs, without an exchange factor: ∬σ dk₁dk₂ on lines, ∬σ k₁²k₂² dk₁dk₂ in space.
+
+| `summary.json` | Content |
+|---|---|
+| `double_yield` | the probability that both electrons leave |
+| `single_yields` | that either one leaves, for each level of the ion, lowest first |
+| `ion_levels` | the energies of these levels. States of different l or m within 5 % form one level |
+
+`spec_total`, `spec_single`, `spectrum.png` and on lines `spec_quadrants` are always written. `Spectrum: plot` adds one
+more, and `trecx run NAME/0000 -plot=...` does so without a new propagation.
+
+| File `spec_…` | Rows | Columns |
+|---|---|---|
+| `total` | k₁, k₂ | σ over all directions; on lines for k₁, k₂ > 0 |
+| `quadrants` (lines) | k₁, k₂ of both signs | σ |
+| `single` | k | σ over all directions, for each level of the ion |
+| `sharing`, `sharing[E]` | E = E₁ + E₂ up to `maxEnergy`, and ε = E₁/E | dP/dE dε |
+| `JAD`, `JAD[E1,E2]`, `JAD[E1=..,E2=..]` | θ₁, θ₂ from z towards x, 0 to 360 degrees | σ at the nearest momenta of the
+    grid; by default at the peak of E₁ = E₂ |
+| `JAD[theta1=θ,E=E]`, `JAD[theta1=a:b:n,E=E]` | 181 values of cos θ₂, with φ₁ = φ₂ = 0 | σ for each θ₁ (in degrees; the
+    header has radians), when both electrons have the energy E. With `cppOrder=true`, or with `a:b:n`, unnamed values
+    mean this, in radians |
+| `partial`, `lPartial` | k₁, k₂ | σ for each (m₁, l₁, m₂, l₂), or each (l₁, l₂) |
+| `sumRn1`, `sumRn2` | k₂, or k₁ | σ integrated over the named electron |
+| `partialRn1`, `partialRn2` | k₁, or k₂ | σ for each (m, l) of the named electron, integrated over the other |
+
+`result.h5` has b as `spectrum/double/amplitudes`, of shape (k₁, k₂, columns). Beside it, `m1`, `l1`, `m2`, `l2` or
+`direction1`, `direction2` label the columns. `spectrum/single/dPdE` has the shape (levels, k).
+
+| Warning | Raised when | Remedy |
+|---|---|---|
+| the run ends before the flux has passed | over 1 % of all or of the double emission came in the last tenth of the run
+    or during `Source: turnOff` | a later `end` |
+| the yields do not add up | they differ by 5 % from the probability that left | more `radialPoints`, a higher
+    `maxEnergy` or order, a larger box |
+| potential outside the surface | over 1e-4 a.u. is left there | `trunc[a,b]`, or `smooth` and `truncate` |
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

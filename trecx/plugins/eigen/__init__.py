@@ -1,4 +1,25 @@
-"""Eigenvalues of the Hamiltonian."""
+r"""Eigenvalues of the Hamiltonian.
+
+## Input Eigen: Results and limits
+
+`Eigen` solves for eigenvalues of `Operator:hamiltonian`. Each degenerate one is counted, and the choice of vectors
+within a degenerate level is arbitrary.
+
+`All` and `LargeAbs` need blocks of at most 5000 coefficients, and so does a `Rectangle` with more than 127 eigenvalues
+in the circle around it. In a static field, or with a scaling angle above π/4, the smallest real parts belong to the
+turned continuum. Use `Nearest` there.
+
+## Output: Eigenvalues
+
+`eig` has the columns Re E and Im E, sorted by the real part.
+
+| Item | Result |
+|---|---|
+| `Eigen: vectors=true` | `eigen/vectors` in result.h5: unit norm in the unscaled region, largest coefficient positive |
+| `Eigen: elements=true` | ⟨m\|O\|n⟩ over the unscaled region for each operator of `Operator:expectationValue`. The file
+    `elements` has the columns m, n, then real and imaginary part per operator; result.h5 has `eigen/elements` |
+| `Plot` | the densities `eigenfunction0`, `eigenfunction1`, ... and a picture |
+"""
 
 from typing import Literal
 

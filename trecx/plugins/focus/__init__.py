@@ -1,4 +1,53 @@
-"""What an experiment averages over: the intensities in the focus, the carrier-envelope phase, and the detector."""
+"""What an experiment averages over: the intensities in the focus, the carrier-envelope phase, and the detector.
+
+## Input Focus: Pulses, runs and limits
+
+The averages work on an `Atom` and on any other input with a `Laser`, and may be combined with each other and with
+`Detector`. `Focus: pulses=1 2` names the rows of `Laser` that vary; by default all share one focus. A row at q times
+the lowest frequency turns its phase q times as fast, as a harmonic does. Other ratios need `pulses`.
+
+**Divergence.** The volume grows without limit towards low intensities. A thick gas needs a signal that falls faster
+than I^(3/2), so it is refused for one photon. Either gas is refused if a pulse that does not vary ionises by itself.
+Where the photon energies do not tell that beforehand, the run stops with the power of I that it has found.
+
+The runs go side by side, one per core or `Focus: jobs`. Within a scan, or with Python functions, they go one by one.
+`trecx run NAME/0000` takes up an interrupted average. On a finished one it accepts other values for `Focus`, `Detector`
+and `Spectrum`, and propagates only what is missing. `trecx check` estimates the CPU time of the first set of runs.
+
+- Harmonics add coherently across the focus and are not averaged, nor are populations and expectation values over time.
+  Each run in `points/` keeps its own.
+- The beam is Gaussian, the same for all pulses that vary. The Gouy phase and the ponderomotive push out of the focus
+  are left out.
+- A pulse from a file or a Python function has no phase to average.
+- `Detector` needs one electron, on a line or in polar coordinates, and does not blur directions.
+- For a plane and for two electrons the files `spec_*` are averaged, but no amplitudes are stored, and the pictures are
+  left to `trecx plot`.
+
+## Output: Focal averages
+
+| Output | Content |
+|---|---|
+| `summary.json` | `yield`; `peak_yield`, of one atom at I₀; `focus`, with the numbers of intensities and phases;
+    `errors` |
+| `spec_*`, their pictures, `result.h5` | the averaged spectrum in the chosen view. `spectrum/mixture` has amplitudes
+    whose squares add |
+| `focus` | each run's intensity, phase, weight, yield and share. `trecx plot --what focus` draws the yield |
+| `points/` | the runs, named by x and the phase in degrees |
+
+| Cause in `errors` | Estimate |
+|---|---|
+| `intensities`, `phases` | the change from twice the step, times the factor by which that change fell, but at least
+    0.15 |
+| `low intensities` | the continuation, or three times the change from starting it one run earlier |
+| any other | that of the runs, each weighted with its share |
+
+The runs' own errors look like those of the sum, so the refinement accepts half of them, up to twice the tolerance. It
+ends with a warning at `maxRuns`. A yield that levels off below 1 % of its highest value is taken for numerical noise,
+and the continuation starts above it.
+
+A run's warning is passed on if the runs that give it could change the result by 2 %: by their share times the size that
+it states, or by their whole share if it states none. Otherwise the log notes it.
+"""
 
 from typing import Literal
 

@@ -1,4 +1,15 @@
-"""Model potentials, tables and special functions for use in any formula."""
+"""Model potentials, tables and special functions for use in any formula.
+
+## Input Operator: Model potentials and tables
+
+`CO2Nuclear[d](Eta,Rn)` is −6/r − 8/r₊ − 8/r₋, with r± the distance to z = ±d; d defaults to 2.197.
+`CO2Pot[R,γ,c,a](Eta,Rn)` is −γ(1 + 5e^(−r/c))/r − Σ± (1 − γ)(1 + 7e^(−r±/a))/(2r±), times `trunc[R-5,R]`. All its
+multipoles count.
+
+A table for `Numerical[file]` has the columns x, V or x, y, V, with each point of a grid once and in any order. It lies
+beside the input. It cannot be continued into the complex plane, so it must end or vanish where the scaling begins. Its
+kinks limit the accuracy to about the square of its spacing.
+"""
 
 from trecx.core import Register, hookimpl
 

@@ -1,6 +1,17 @@
 """Linear molecules in hybrid anti-symmetrised coupled channels (haCC), with ions and orbitals from PySCF.
 
 V. P. Majety, A. Zielinski and A. Scrinzi, New J. Phys. 17, 063002 (2015).
+
+## Input Molecule: Geometry, active space and thresholds
+
+A molecule lies along z, with positions in bohr unless they have a unit. `Laser: polarAngle` sets its angle to the
+field. `electrons` and `orbitals` are the active space. With half as many orbitals as electrons the ions are single
+holes, and the model is TDCIS. A degenerate pair of ions counts twice. `chemistry.npz` in the run directory keeps the
+results of PySCF, so a run is resumed or analysed again without it.
+
+`thresholds=measured` moves the ions to measured energies, on which tunnelling depends exponentially. For an atom that
+is the lower level of the fine structure. For a molecule the grid still lowers the neutral afterwards, by 0.1 eV in N₂.
+Each run prints the thresholds that it has beside the measured ones, which are quoted from memory.
 """
 
 from typing import Literal

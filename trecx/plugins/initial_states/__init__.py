@@ -1,4 +1,24 @@
-"""Further kinds of initial state: formulas, and eigenvectors of other operators or of blocks."""
+"""Further kinds of initial state: formulas, and eigenvectors of other operators or of blocks.
+
+## Input Initial: Formulas and other eigenstates
+
+Each is normalised to 1 in the unscaled region, and its largest coefficient is made real and positive.
+
+| `Initial: kind` | State |
+|---|---|
+| `Function[exp(-X^2-X*Y-Y^2)]` | A formula in the names of the axes |
+| `ProductFunction[Eta.Rn:Q.Q*Q*exp(-Q/2)]` | One formula in Q per listed axis, and 1 on the others. If decimal points
+    make the split ambiguous, put each formula in parentheses |
+| `ProductFunction[name]` | A row of the category `ProductFunction` |
+| `Eigenstate[operator:n]` | Eigenvector n, from 0. The operator is a string, `hamiltonian` or `Hinitial`. A third part
+    may name the subset of ordinary axes in a hybrid basis |
+| `EigenSubblock[Hinitial(i,j):n]` | The same in the block with the positions i, j on the leading discrete or angular
+    axes |
+| `Zero` | Ψ = 0, for a source term |
+
+On `Rn` a formula gives r·ψ, and on `Vec` its variable is the index. A warning tells when the basis holds less than 99 %
+of it. That does not notice oscillations that are too fast for the radial or Cartesian nodes.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

@@ -1,4 +1,32 @@
-"""Many electrons, of which one may leave: a wave function on the grid for each state of the ion."""
+"""Many electrons, of which one may leave: a wave function on the grid for each state of the ion.
+
+## Input IonicChannels: Numerics of TDCIS and haCC
+
+The program chooses the axes, and anything that you give wins; `expanded.inp` shows its choice. `Atom: tolerance` and
+`finer` refine it, but a run does not start again by itself. It estimates the yield's error from the steps, the partial
+waves and a cut pulse. The errors from the radial basis and the absorber, and most of the spectrum's, are listed as not
+estimated: `trecx converge` measures them, and also refines `exchangeL`, `Molecule: virtualEnergy` and
+`overlapThreshold`. The default `radius` is 11 to 21, and is also the gauge radius that the program chooses.
+
+An input of your own has the category `TDCIS` or `haCC`, the axes `Vec`, `Phi` (cosSin), `Eta` and `Rn`, and
+
+```
+Operator: hamiltonian=[[IonicChannels]], interaction=<1><<MixedGaugeDipole:Rg=15>>+<<BoundDipole>>
+```
+
+`[[Dipole:Z]]` is Σz of all electrons. An ordinary operator such as `<1><<Z>>`, and a plot of the density, sees the
+outer electron alone. The constraint `ionM` is for a field along z, and `ionM[mirror]` for one in the xz plane.
+Propagation runs on one core.
+
+## Output: Ionic channels
+
+Ions are real: `3p`, `3p(sin1)` and `3p(cos1)` are holes along z, y and x. `Sigma[2]` is the second ion of its symmetry.
+`ion_density` has ρ_IJ = ∫ b_I b_J* d³k, and at a time t after the pulse the ion has ρ_IJ exp(−i(E_I − E_J)t).
+
+Autoionising states count as ionised, unless they live for over 0.1 ns. Their lines can be far narrower than the grid of
+`Spectrum`. The yields then take momenta of their own, which are dense at those lines, and the run warns if the
+spectrum's integral falls short. That quadrature is good to about 0.2 %.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

@@ -1,7 +1,7 @@
 """What a model of an atom or molecule hands to the engine.
 
 The state is Ψ = Σ_K c_K |K⟩ + Σ_I a†(χ_I)|I⟩, coupled to a singlet. The ions |I⟩ and the inner states |K⟩ are made of
-real orbitals φ_p alone, and each χ_I is orthogonal to all of these (docs/many-electrons.md, under Method).
+real orbitals φ_p alone, and each χ_I is orthogonal to all of these (docs/methods/many-electrons.md).
 """
 
 from __future__ import annotations

@@ -1,4 +1,86 @@
-"""Laser pulses in dipole approximation, defined by their vector potential."""
+"""Laser pulses in dipole approximation, defined by their vector potential.
+
+## Input Laser: Envelopes
+
+With s = t − `peak`,
+
+A(t) = ε (√I/ω) g(s) sin(ωs + bs²/2 + `phiCEO`), and F = +dA/dt.
+
+| `shape` | g(s) | `FWHM` is that of | Ends at ± |
+|---|---|---|---|
+| `cos2`, `sin2` | cos² | the amplitude | FWHM |
+| `cos4` | cos⁴ | the amplitude | 1.373 FWHM |
+| `cos8` | cos⁸ | the intensity | 2.688 FWHM |
+| `gauss` | Gaussian | the intensity | 3.410 FWHM, where g = 1e-7 |
+| `flatTop[τ]` | 1, with cubic ramps of length τ | the amplitude | (FWHM + τ)/2 |
+| `file` | a table | | the table's ends |
+
+**Laboratory units.** `trecx check` and the log give each pulse in nm, eV and W/cm², with its Up, and the FWHM of its
+intensity beside that of the input. For one bound electron they add Ip and the Keldysh parameter γ = √(Ip/2Up), which is
+`keldysh` in `summary.json`. The same stands in small print under the pictures. The intensity is that of the envelope g;
+for a file or a Python function it is that of the analytic signal of F.
+
+**Chirp.** `lambda@I/2(nm)` or `ePhoton@I/2` is the instantaneous frequency at the time *after* the peak where g² = 1/2.
+That fixes b. The envelope and the amplitude √I/ω stay as they are.
+
+**Ellipse.** With `ellip` = e, the component along ε has the weight cos(πe/4). A second one, with the cosine for the
+sine, has the weight sin(πe/4) and lies across ε in the plane of ε and z (along x if ε is z). `ellipAng` turns it about
+ε.
+
+## Input Laser: Pulses from a file
+
+```
+Laser: shape=file, file=measured.csv, lambda(nm)=800
+```
+
+```
+Time (fs),E (MV/cm)
+-20.00,0.0000
+-19.98,0.0012
+```
+
+The table has a column of times and one of A or F. The times run in one direction and need not be equidistant. A cubic
+spline joins the rows; a field is integrated to A from the earliest row on. Outside the table A is zero. The run prints
+which columns it took, and in which units.
+
+The path is relative to the folder of the input, or starts with `~`. `timeUnits` is `au`, `as`, `fs`, `ps`, `ns`, `s` or
+`OptCyc`. `I(W/cm2)` may replace `scale`, and sets max|F| to √I. `peak` is added to the times. `lambda(nm)` or `ePhoton`
+defines `OptCyc` and the default range of a spectrum; without it there is no `OptCyc`, and the range follows from the
+field's mean frequency. Two polarisations are two rows, with a file or a `valueColumn` each.
+
+`FWHM`, `phiCEO`, `ellip` and chirps are refused for a file. A is that of trecx, with F = +dA/dt, in any unit: a table
+made with E = −dA/dt needs `scale=-1`.
+
+Columns, quantity and units come from the items, else from the header. Without either, the table is t and A in atomic
+units.
+
+| The header has | Examples |
+|---|---|
+| names | `t`, `time`, `Zeit`, `delay`; `A`, `A_z`, `vector potential`; `E`, `F`, `Ez(t)`, `field` |
+| units beside them | `Time (s)`, `t [ps]`, `t/fs`, `time_fs`, `time in femtoseconds`, `E (V/m)` |
+| a row of units | `fs,MV/cm` below `t,E` |
+| a sentence without numbers | `# electric field, times in fs` |
+
+A first column that counts the rows is left out, and so are columns of text and those named as intensity, envelope or
+phase.
+
+| Case | Outcome |
+|---|---|
+| several columns could be the pulse, or none is | refused, with the list of columns |
+| an unknown unit; arbitrary units without `scale` or `I(W/cm2)` | refused |
+| an item contradicts the header | the item holds, with a warning |
+| the name of the values is unknown, and there is no `quantity` | A, with a warning |
+| `scale` is nearer to the size of the header's unit than to 1 | it is taken for the conversion, with a warning |
+| the mean frequency is 8 times off `lambda(nm)`, or the field exceeds 100 a.u. | a warning to check the units |
+
+Blanks, tabs, commas, semicolons or bars separate the columns. Where commas do not, they may be the decimal mark. Lines
+that start with `#`, `%`, `!` or `//`, and words below the last row, are skipped. A row that is not numbers, thousands
+separators, and decimal commas beside decimal points are each refused with line and cause.
+
+## Output: The field
+
+`Laser` has the columns t, |A|, two turning rates, then A, F, ∫F and ∫dF/dt for z, x and y, separated by blanks.
+"""
 
 import math
 from typing import Literal

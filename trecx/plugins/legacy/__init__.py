@@ -1,4 +1,31 @@
-"""Input and flags of the C++ program that have no other home: served in another form, idle, or refused by name."""
+r"""Input and flags of the C++ program that have no other home: served in another form, idle, or refused by name.
+
+## Input Title: Text
+
+Any text may stand on the line below `Title:`, unless it is a valid header. Control characters become `�`.
+
+## Output: Differences from the C++ program
+
+| File | Difference |
+|---|---|
+| `expec` | One row at each print time and at the end, written at once, and no others, also with `Dipole`. Dense dipoles
+    are in `dipoles` |
+| `outf` | Has the lines `Initial <H0>:` and the table `CPU (%) Time ...`, with at most six of the columns of `expec`.
+    The other sections are worded differently |
+| `outspec` | The log of the last re-analysis. A first run logs its spectrum in `outf`, and writes `outspec` only for
+    `expectationValues` |
+| `linp` | The same form. Rows count from 1, defaults are those of trecx, computed ones are in atomic units, an empty
+    cell is `NOT_FOUND`, and `\allow` is empty |
+| `WARNINGS` | Each warning once, so every count is 1 |
+| `log` | Only the changes of status; it ends with `run completed` |
+| `spec_total` on a line | Still k > 0. `plot=kZ` has both signs, and two electrons get `spec_quadrants` |
+| `S_Rn/expec` | For one electron: two rows, with the norm of the spectral amplitudes at the first and the last time |
+| `surface_*`, `S_*/ampl`, `wf_t`, checkpoints | Replaced by `result.h5` and `checkpoint.h5`. Binary files of the C++
+    program are not read, so its directories are propagated anew; their text files move to `earlier/` |
+| `backupNN/` | Holds the text files and pictures that a re-analysis replaced |
+| `timer`, `mon` | Not written; `summary.json` has the seconds of each stage |
+| `summary.json`, `result.h5`, `run.json`, `occupations`, pictures | New |
+"""
 
 from typing import Literal
 

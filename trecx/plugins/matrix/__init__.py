@@ -1,4 +1,19 @@
-"""Small matrices, given by their entries, for discrete axes and orbitals."""
+"""Small matrices, given by their entries, for discrete axes and orbitals.
+
+## Input Matrix: Entries
+
+```
+Matrix: name, kind, shape, units
+ Levels, diagonal, -13.6 -3.4, eV
+ Coupling, matrixElements, 2x2
+ 0 0.1*i
+ -0.1*i 0
+```
+
+Entries are formulas without blanks. A matrix is the factor `<name>` on `Vec`, `Channel` or the subsets, and
+`<0,0>[[name]]` (or `<0,0><name>`) on orbitals. One that is too large is cut to its leading block. The kinds
+`operator...` are refused.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

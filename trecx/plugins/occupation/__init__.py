@@ -1,4 +1,26 @@
-"""Populations of eigenstates during a propagation, and the ground, excited and ionised fractions after it."""
+"""Populations of eigenstates during a propagation, and the ground, excited and ionised fractions after it.
+
+## Output: Ground, excited and ionised fractions
+
+A propagation of one bound particle with one radial or Cartesian axis ends with three numbers, in `outf` and in
+`summary.json`. Here P_n = |⟨n|Ψ⟩|², with the left eigenvector of `hamiltonian` as the bra.
+
+| Key | Definition |
+|---|---|
+| `ground` | P of the initial state, such as argon's 3p. If the run did not start in an eigenstate, P of the lowest one
+    |
+| `excited` | the sum of P over all other bound states, Rydberg states beyond the basis included |
+| `ionised` | 1 − `ground` − `excited`. It is never clipped, so below the floor of the noise it may be negative |
+
+Two further keys are not yields. `absorbed` is 1 − the norm in the box: it misses slow electrons and counts Rydberg
+states that reach the absorber. 1 − `survival` is the depletion of the initial state, excitation included.
+
+The fractions are left out, with the reason, if the run ends before the pulse does, or if `hamiltonian` couples more
+than 1200 coefficients. The spectrum's integral is then not checked.
+
+With `Occupation`, the table `occupations` has the number of each state, Re E, Im E, its quantum numbers and its final
+population.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

@@ -1,4 +1,16 @@
-"""Parabolic coordinates Phi, PXi = r + z and PEta = r − z."""
+"""Parabolic coordinates Phi, PXi = r + z and PEta = r − z.
+
+## Input Axis: Parabolic coordinates
+
+ξ = r + z and η = r − z. The measure is no product, so **a term that is written out must contain the factor (ξ + η)/4**.
+The shorthands have it built in. The overlap is `<<Overlap>>`, while `<1><1><1>` is 2/r. These are all z:
+
+    <<Z>>        1/8<1>(<Q*Q><1>-<1><Q*Q>)        <1><{}><(PXi-PEta)/2*(PXi+PEta)/4>
+
+For odd m, ψ goes as √ξ and √η near the z axis. The element at 0 gets that factor by itself, whether its functions are
+written as `polynomial`, `sqrt[m%2{Phi}]*polynomial` or `polExp`. Other functions and `exactIntegral` are not available.
+Stored coefficients are those of √((ξ + η)/4)·ψ. See `tutorial/51ParabolicHarmonic.inp`.
+"""
 
 from trecx.core import Register, hookimpl
 

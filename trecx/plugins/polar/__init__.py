@@ -1,4 +1,19 @@
-"""Polar coordinates Phi, Eta = cos θ and Rn, for one particle or several."""
+"""Polar coordinates Phi, Eta = cos θ and Rn, for one particle or several.
+
+## Input Axis: Coordinates
+
+| System | Axes | Measure | The basis represents |
+|---|---|---|---|
+| Cartesian | any of `X`, `Y`, `Z`, also numbered | dx | ψ |
+| Periodic | `Xperiodic`, `Yperiodic`, `Zperiodic` | dx | ψ, with equal values at both ends |
+| Polar | `Phi`, `Eta`, `Rn` | dφ dη dr | r·ψ |
+| Polar | `Phi`, `Eta`, `R` | r² dφ dη dr | ψ |
+| Cylindrical | `Rho`, with `Phi` and `Z` if needed | ρ dφ dρ dz | ψ |
+| Parabolic | `Phi`, `PXi`, `PEta` | (ξ + η)/4 dφ dξ dη | ψ |
+
+Functions vanish at finite outer ends, except at the lower end of `R`, `Rho`, `PXi` and `PEta`. All axes of infinite
+range can be complex scaled, unless they are periodic. `trecx help shorthand` lists the operators of each system.
+"""
 
 from trecx.core import Category, Register, Settings, hookimpl, item
 

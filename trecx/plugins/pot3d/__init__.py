@@ -1,4 +1,19 @@
-"""Potentials of any shape in three dimensions, on a polar basis."""
+"""Potentials of any shape in three dimensions, on a polar basis.
+
+## Input Pot3d: Integration
+
+It works on any `Phi`, `Eta`, `Rn` basis, hybrid or not. The rows of `Pot3d` add.
+
+| `potential` | Meaning | Integration |
+|---|---|---|
+| `radial[x,y,z,V(Q)]`, or a sum of such | V of the distance to that point | multipoles to rounding error, Coulomb
+    singularities included |
+| a formula in `X`, `Y`, `Z` | any shape | on the angular grid `quadOrder`, with a warning if that is too coarse |
+
+In the scaled region a `radial` term is continued to the complex radius, so a Coulomb tail may stay whole. A formula in
+`X`, `Y`, `Z`, or a term centred beyond 0.9 of the scaling radius, is taken at the real radius, which reflects slightly;
+let it vanish there.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

@@ -1,4 +1,11 @@
-"""Time propagation: its input, the initial state and the expectation values."""
+"""Time propagation: its input, the initial state and the expectation values.
+
+## Output: Expectation values
+
+`expec` has a row per print time, separated by blanks: the time, the CPU seconds, the norm, `H0`, then dipoles, the
+entries of `Operator: expectationValue` and populations. The norm's column is named after the axes, as `Ovr(X.X)` on the
+axis `X`. Expectation values are real parts, integrated over the unscaled region and not divided by the norm.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

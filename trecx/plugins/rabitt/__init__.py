@@ -1,4 +1,25 @@
-"""RABITT: emission delays from the beat of sidebands with the phase of the fundamental."""
+"""RABITT: emission delays from the beat of sidebands with the phase of the fundamental.
+
+## Input Rabitt: The phase scan
+
+This repeats the propagation with the phase of the first row of `Laser`, the fundamental, advanced in equal steps
+through 2π; with `polarAngles`, once for each direction of all rows. Each point is a run directory under `points/`, so a
+scan resumes, and can be analysed again with another `Spectrum` or other sidebands.
+
+The yield of a sideband is summed over ±ω/2 in energy. The sidebands lie above the initial energy, or above
+−`bindingEnergy` if that is given, as it must be when the electrons come from a source term. Without inversion symmetry
+the yield also beats at ω, and `phases` must be at least 5, the default. So it must if the sum or difference of two
+harmonics falls on a sideband; the run warns of that.
+
+## Output: RABITT delays
+
+The results are the table `rabitt` (angle, sideband, energy in eV, delay in as, S₀, c), `rabitt.png`, the group
+`rabitt/` of `result.h5`, and `rabitt_delays_as` in `summary.json`.
+
+`rabitt_trace.png` and `trecx plot --what rabitt_trace` show the spectrum over energy and delay. It is the Fourier
+series through the computed phases, which are in `rabitt/spectra` (angles, phases, energies). The envelopes stay in
+place.
+"""
 
 from typing import Literal
 

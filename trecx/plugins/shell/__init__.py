@@ -1,4 +1,32 @@
-"""What one atom yields: the sum over the electrons of a shell, with the filled levels kept empty."""
+"""What one atom yields: the sum over the electrons of a shell, with the filled levels kept empty.
+
+## Input Atom: Filled levels
+
+The potential also binds the inner levels, which the real atom has filled. `Atom: core` says how they are kept empty.
+
+| `core=` | Method |
+|---|---|
+| `frozen` | They are projected out of the interaction. This is done in length gauge, since the core does not follow
+    A(t). |
+| `open` | They stay in the basis, as in most published work with these potentials. The field admixes them while it
+    lasts, which for independent electrons obeys the Pauli principle. A warning says if they keep more than 10⁻⁴ and 1 %
+    of the depletion. |
+| `auto` | `frozen` if three photons reach a filled level, or if an open run would give that warning. |
+
+The two differ by the admixture: for neon at 827 nm and 7.6e13 W/cm², `frozen` gives 2.6 % less. Fix `core` for a scan
+that crosses from one to the other. `frozen` needs the program's own stepper and interaction.
+
+## Output: Shells
+
+`Shell: electrons=6` sums over a shell, in any input whose `Initial: state` is a label such as `2p`. The orbital m = 0
+runs in the run directory and the others in `orbitals/`. Along z, −m is the mirror image of m and is not run. A field
+within a coordinate plane needs only half the partial waves, which the constraint `mirror` selects.
+
+The yield is the integral of the spectrum over all energies, whatever range `Spectrum` shows. Rydberg states count as
+bound. Dipoles add coherently. `expec`, occupations and wave functions are those of one electron with m = 0, and
+`orbitals` in `summary.json` has each orbital's own yield. `result.h5` has the weighted amplitudes of several orbitals
+as `spectrum/mixture`, of shape (orbitals, momenta, waves), in place of `spectrum/amplitudes`.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

@@ -1,4 +1,22 @@
-"""The term Φ(t) in i dΨ/dt = H Ψ + Φ."""
+"""The term Φ(t) in i dΨ/dt = H Ψ + Φ.
+
+## Input SourceTerm: Sources
+
+Each row of `SourceTerm` adds `time` · `operator` · (`function` or `state`) to Φ(t):
+
+    SourceTerm: time,function
+     exp(-0.5*i*t-(t/20)^2),exp(-X^2)
+
+`time` is a formula in t, and may use prefactors such as `LaserFz[t]`. `function` is expanded as above, without being
+normalised. `state` is written like `Initial:kind`. First-order perturbation theory for a level at −0.5 is:
+
+    Initial: kind=Zero
+    SourceTerm: time=exp(0.5*i*t), state=Hinitial, operator=iLaserAz[t]<<D/DZ>>
+
+The time functions are sampled at 2¹⁸ points, so that no step jumps over a short burst. The norm is free to grow, and
+summary.json has no `absorbed`. A source that moves must be written as a sum of products. For a spectrum it must lie
+inside the surface.
+"""
 
 from trecx.core import Category, Register, hookimpl, item
 

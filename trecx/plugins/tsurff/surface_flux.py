@@ -1,7 +1,7 @@
 """The flux ⟨χ_k|[H, Θ]|ψ⟩ through the surface into a Volkov wave χ_k, without that wave's phase in time.
 
 With the normal n and the velocity-gauge H = p²/2 + iA·∇, the flux is ½ ∮ (ψ ∂ₙχ* − χ* (∂ₙψ − 2i (A·n) ψ)) dS
-(docs/spectra.md, under Method). So it is linear in the value and the slope of ψ on the surface: the slope
+(docs/methods/spectra.md). So it is linear in the value and the slope of ψ on the surface: the slope
 gets the field's term from `add_field_term`, and both are then multiplied by the factors of the wave.
 """
 
