@@ -48,4 +48,5 @@ bench: $(INSTALLED)
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/generate.py
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/prepare.py
+	$(BIN)/zensical build --strict --clean

@@ -1,13 +1,10 @@
+# Read by Zensical, the successor of Material for MkDocs.
 site_name: trecx
+docs_dir: build/pages # written by docs/prepare.py
 site_dir: build/site
 use_directory_urls: false # so that build/site/index.html opens without a server
-exclude_docs: |
-  *.py
-  __pycache__
-hooks: [docs/site_hooks.py]
 plugins: [search]
 theme:
-  name: material
   font: false
   features: [navigation.sections, content.code.copy]
 markdown_extensions:

@@ -5,6 +5,9 @@ installed. `text` is a small input that uses it.
 
 ## Python: Contract tests
 
+Each function of `trecx.testing` raises an `AssertionError` that names the fault. `text` is a small input that uses the
+plugin. The standard plugins pass the same checks.
+
 | Check | Holds if |
 |---|---|
 | `check_plugin(*entry_points)` | Everything imports, no name clashes, all is described, and registering is cheap |

@@ -7,6 +7,8 @@ of the input as it was given. `NAME-cheapest.inp` is the cheapest input found wh
 exit code is 1 if the tolerance is not met. The runs stay in `NAME/converge00/`, so a second call with another tolerance
 or more rounds computes only what is new.
 
+`--judge` may be repeated. The error of a parameter in `--skip` is in no bar. `--refine` takes a macro or an item.
+
 | Quantity | What it is |
 |---|---|
 | `yield`, `single yield`, `double yield` | the ionised fraction; for two electrons the integrals of their spectra |

@@ -2,8 +2,8 @@ r"""Watches how much of the wave function reaches the limits of the basis, for t
 
 ## Output: Warnings
 
-Each warning appears once: on the screen, in `outf`, in `WARNINGS` and in `summary.json`. A run with warnings exits with
-0. Besides those of the error estimates there are:
+Each warning appears once: on the screen, in `outf`, in `WARNINGS` and in `summary.json`. The exit code of a run with
+warnings is still 0. Besides those of the error estimates there are:
 
 | Warning | Given when | What to do |
 |---|---|---|

@@ -44,9 +44,10 @@ spline joins the rows; a field is integrated to A from the earliest row on. Outs
 which columns it took, and in which units.
 
 The path is relative to the folder of the input, or starts with `~`. `timeUnits` is `au`, `as`, `fs`, `ps`, `ns`, `s` or
-`OptCyc`. `I(W/cm2)` may replace `scale`, and sets max|F| to √I. `peak` is added to the times. `lambda(nm)` or `ePhoton`
-defines `OptCyc` and the default range of a spectrum; without it there is no `OptCyc`, and the range follows from the
-field's mean frequency. Two polarisations are two rows, with a file or a `valueColumn` each.
+`OptCyc`. `valueUnits` may also be `V/Å`. With `peakA` or `peakF`, `scale` is in atomic units. `I(W/cm2)` may replace
+`scale`, and sets max|F| to √I. `peak` is added to the times. `lambda(nm)` or `ePhoton` defines `OptCyc` and the default
+range of a spectrum; without it there is no `OptCyc`, and the range follows from the field's mean frequency. Two
+polarisations are two rows, with a file or a `valueColumn` each.
 
 `FWHM`, `phiCEO`, `ellip` and chirps are refused for a file. A is that of trecx, with F = +dA/dt, in any unit: a table
 made with E = −dA/dt needs `scale=-1`.

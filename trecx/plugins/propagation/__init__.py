@@ -5,6 +5,22 @@
 `expec` has a row per print time, separated by blanks: the time, the CPU seconds, the norm, `H0`, then dipoles, the
 entries of `Operator: expectationValue` and populations. The norm's column is named after the axes, as `Ovr(X.X)` on the
 axis `X`. Expectation values are real parts, integrated over the unscaled region and not divided by the norm.
+
+## Input Initial: Labels of states
+
+In `state=3p`, or `3p-1` with m, n is l + 1 + the number of lower states of that l. So a potential without core levels
+calls its lowest p state `2p`. The run prints the number, label and energy of its state and of the one below. A label
+with m is exp(imφ) in the basis `cosSin` too, whose own states are called `2p(cos1φ)` and `2p(sin1φ)`.
+
+## Input TimePropagation: Steppers
+
+| `TimePropagation: method` | Order | Use |
+|---|---|---|
+| `RK4` | 4 | Explicit. The step is bound by the largest eigenvalue |
+| `Butcher67` | 6 | Explicit, for high accuracy where stability does not bind the step |
+| `IMEX` | 4 | Implicit in H0, for stiff bases |
+| `CrankNicolson` | 2 | The implicit midpoint rule. Conserves the norm at any step, also in a mean field |
+| `Arnoldi` | 4 | A commutator-free Magnus method in Krylov spaces. Exact for a constant operator; not for mean fields |
 """
 
 from trecx.core import Category, Register, hookimpl, item
