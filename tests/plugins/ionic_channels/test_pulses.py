@@ -7,7 +7,7 @@ import trecx
 from trecx.core import InputError, Propagator
 from trecx.core.task import prepare
 from trecx.plugins.ionic_channels.driven_ion import evolution_matrices
-from trecx.plugins.ionic_channels.ion_state import momenta_for_lines
+from trecx.plugins.ionic_channels.lines import momenta_for_lines
 from trecx.plugins.laser.api import LaserField
 
 FEW_WAVES = {"Axis:order[3]": "4"}  # enough for one photon

@@ -90,6 +90,7 @@ class CorrelatedIons(IonModel):
             level += f"[{rank}]" if rank > 1 else ""
             self.ions.append(Ion(level, m, measured.get(level), is_minus))
         self.highest_l = int(max(results.gaussians[:, 1].max() > 0, *(abs(ion.m) for ion in self.ions)))
+        self.unjudged = ("virtual orbitals", "exchange") if self.nuclei[:, 1].any() else ()
         self._shifts = np.zeros(len(self.ions))
         computed = results.ion_energies - np.linalg.eigvalsh(results.inner_hamiltonian)[0]
         if row.thresholds == "measured":

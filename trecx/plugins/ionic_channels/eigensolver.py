@@ -19,7 +19,7 @@ from trecx.core import (
     Sparse,
     aligned,
 )
-from trecx.plugins.ionic_channels.resolvent import Apply, Resolvent
+from trecx.plugins.ionic_channels.resolvent import TOLERANCE, Apply, Resolvent
 from trecx.plugins.two_particle.api import davidson
 
 if TYPE_CHECKING:
@@ -45,7 +45,9 @@ def check_keeps_out(space: ChannelSpace, operator: OperatorTree) -> None:
 
 
 class IterativeSolver(Eigensolver):
-    """For the Hamiltonian of ionic channels, and for operators close to it."""
+    """For the Hamiltonian of ionic channels, and for operators close to it. `accuracy` is that of the resolvent."""
+
+    accuracy = TOLERANCE
 
     def __init__(self, space: ChannelSpace, operator: OperatorTree) -> None:
         check_keeps_out(space, operator)
@@ -113,7 +115,7 @@ class IterativeSolver(Eigensolver):
         if not known or np.linalg.norm(rest - np.vdot(known.direction, rest) * known.direction) > 1e-7 * norm:
             known = self._resolvent = Resolvent(self._operator, self._preconditioner, self._space.complement, rest)
         self._amount = np.vdot(known.direction, rest)
-        return np.asarray(result + self._amount * known(bras, np.asarray(energies)))
+        return np.asarray(result + self._amount * known(bras, np.asarray(energies), self.accuracy))
 
     def poles(self) -> tuple[ComplexArray, RealArray]:
         """The complex energies that the last `resolvent` has found in its ket, and their populations."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,32 +13,11 @@ from trecx.runs import RunDirectory
 if TYPE_CHECKING:
     from trecx.plugins.ionic_channels.space import ChannelSpace
 
-NARROWEST = 1e-9
-
 
 def density_matrix(spectrum: Amplitudes, steps: RealArray) -> ComplexArray:
     """From a spectrum with one part for each ion, and the weights dk of its momenta."""
     rows = np.array([(part.values * (spectrum.k * np.sqrt(steps))[:, None]).ravel() for part in spectrum.parts])
     return rows @ rows.conj().T
-
-
-def momenta_for_lines(highest: float, count: int, lines: Sequence[complex]) -> tuple[RealArray, RealArray]:
-    """Momenta and weights dk that are as dense as `count` equidistant ones, and denser near each complex line.
-
-    They are equidistant in u = k/gap + Σ asinh((k − Re line)/|Im line|), in which the lines are smooth.
-    """
-    centres, widths = np.real(lines), np.maximum(np.abs(np.imag(lines)), NARROWEST)
-
-    def stretched(k: RealArray) -> RealArray:
-        return np.asarray(k * count / highest + np.arcsinh((k[:, None] - centres) / widths).sum(1))
-
-    first, last = stretched(np.array([0.0, highest]))
-    wanted = np.arange(first + 1, last)
-    lower, upper = np.zeros(len(wanted)), np.full(len(wanted), highest)
-    for _ in range(52):
-        is_below = stretched(k := (lower + upper) / 2) < wanted
-        lower, upper = np.where(is_below, k, lower), np.where(is_below, upper, k)
-    return k, 1 / (count / highest + (1 / np.hypot(k[:, None] - centres, widths)).sum(1))
 
 
 def write_ion_state(directory: RunDirectory, space: ChannelSpace, matrix: ComplexArray) -> None:

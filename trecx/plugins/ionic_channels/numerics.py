@@ -73,7 +73,7 @@ class _Choice:
         while scales.quiver and remaining_error(scales.quiver, potential / scales.quiver, box, 1) > COULOMB_WAVE_ERROR:
             box *= 1.03
         # Beyond the waves of velocity gauge, the phase between the gauges adds A times the gauge radius.
-        l_max = self._l_max(3 + 0.65 * potential * scales.quiver + potential * (5 + 1.1 * self._radius), k)
+        l_max = self._l_max(3 + 0.65 * potential * scales.quiver + potential * (8 + 1.3 * self._radius), k)
         m_max = self._m if scales.components == "z" else min(l_max, self._m + l_max - self._l_max(0, None))
         constraint = "ionM" if scales.components == "z" else "" if "y" in scales.components else "ionM[mirror]"
         if settings.gives("Initial"):  # a constraint would leave parts of other symmetries among the excited states

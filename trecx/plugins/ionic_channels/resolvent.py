@@ -18,7 +18,8 @@ Apply = Callable[[ComplexArray], ComplexArray]
 Project = Callable[[ComplexArray], None]
 
 TOLERANCE = 1e-5  # of the residual, relative to b
-SOLVE_TOLERANCE, MOST_ITERATIONS = 1e-6, 120
+SOLVE_SHARE = 0.1  # of the tolerance: what one solve may leave at its own energy
+MOST_ITERATIONS = 120
 RESONANT = 100  # a solution larger than this is on a narrow line, and its residual may grow with it
 OFF_AXIS = 1e-4  # keeps the linear systems regular on such a line
 MOST_VECTORS = 600
@@ -101,18 +102,18 @@ class Resolvent:
         self.poles, vectors = eig(self._matrix[:count, :count])
         self.parts = (vectors * np.linalg.solve(vectors, np.eye(count)[0])).T
 
-    def __call__(self, bras: Sparse, energies: Array) -> ComplexArray:
-        """bras @ (H − E)⁻¹ `direction`, of shape (energies, bras)."""
+    def __call__(self, bras: Sparse, energies: Array, accuracy: float = TOLERANCE) -> ComplexArray:
+        """bras @ (H − E)⁻¹ `direction`, of shape (energies, bras), with residuals below `accuracy`."""
         while (count := len(rows := self._basis.rows)) < MOST_VECTORS:
             small, (of_rows, of_images) = self._matrix[:count, :count], self._sketched[:, :count]
             inverses = 1 / (self.poles - energies[:, None])
             errors = np.linalg.norm(inverses @ (self.parts @ (of_images - small.T @ of_rows)), axis=1)
             errors /= np.clip(np.linalg.norm(inverses @ self.parts, axis=1) / RESONANT, 1, 100)
-            if errors[worst := errors.argmax()] < TOLERANCE:
+            if errors[worst := errors.argmax()] < accuracy:
                 return np.asarray(inverses @ (self.parts @ (bras @ rows.T).T))
             energy, shares = energies[worst] + 1j * OFF_AXIS, inverses[worst] @ self.parts
             residual = shares @ self._images[:count] - (small @ shares) @ rows
-            tolerance = max(SOLVE_TOLERANCE / errors[worst], 1e-7)
+            tolerance = max(SOLVE_SHARE * accuracy / errors[worst], 1e-7)
             self._basis.add(_solved(self._apply, self._preconditioner(energy), energy, residual, tolerance))
             self._take_newest()
         raise RunError(f"the resolvent needs more than {MOST_VECTORS} solves; ask for a narrower range of energies")

@@ -63,7 +63,8 @@ class IonModel(ABC):
     """A way to the `ions` and their densities. `nuclei` has rows (Z, position on the z axis).
 
     Beyond `radius` the orbitals are negligible. `binding` is near the lowest threshold, and sets the numerics.
-    `highest_l` is that of the electrons that can leave, as far as they have one.
+    `highest_l` is that of the electrons that can leave, as far as they have one. `unjudged` names the model's own
+    refinements, whose errors a run does not estimate.
     """
 
     title: str
@@ -72,6 +73,7 @@ class IonModel(ABC):
     radius: float
     binding: float
     highest_l: int
+    unjudged: Sequence[str] = ()
 
     @abstractmethod
     def target(self, grid: OrbitalGrid, waves: RealHarmonics) -> Target:

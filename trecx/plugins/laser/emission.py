@@ -12,7 +12,7 @@ import math
 import numpy as np
 from scipy.fft import fftfreq, ifft, next_fast_len
 
-from trecx.core import ComplexArray, Evolution, RealArray, coordinate_of
+from trecx.core import ComplexArray, Evolution, Problem, RealArray, coordinate_of
 from trecx.plugins.checks.api import Estimate, Outcome, Reported
 from trecx.plugins.laser.field import LaserField
 
@@ -75,13 +75,18 @@ class Emission:
     def applies(evolution: Evolution) -> bool:
         """Whether a laser acts on one particle that is bound at first, in a static potential."""
         problem, equation, hamiltonian = evolution.problem, evolution.equation, evolution.problem.hamiltonian()
-        sector, laser = problem.sector, problem.shared(LaserField)
-        is_driven = len(equation.operator.factors) > 1 and laser.ponderomotive_energy > 0
+        sector, is_driven = problem.sector, len(equation.operator.factors) > 1
         is_static = hamiltonian.linear and len(hamiltonian.factors) == 1 and not equation.sources
         is_one = len(sector.floor_axes) == 1 and {*map(coordinate_of, sector.channel_axes)} <= {"Phi", "Eta"}
-        if not (is_driven and is_static and is_one and equation.energy < 0):
+        return is_driven and is_static and is_one and Emission.fits(problem, -equation.energy)
+
+    @staticmethod
+    def fits(problem: Problem, binding: float) -> bool:
+        """Whether the model can describe this problem's pulses, for an electron of this binding energy."""
+        laser = problem.shared(LaserField)
+        if not (laser.ponderomotive_energy > 0 and binding > 0):
             return False
-        begin, end, top = _extent(laser, -equation.energy)
+        begin, end, top = _extent(laser, binding)
         return (end - begin) * top / 2 < MOST_TIMES and all(one.omega > 0 for one in laser.pulses)
 
     def _amplitudes(self, source: ComplexArray) -> ComplexArray:
