@@ -159,6 +159,13 @@ def test_a_page_shows_the_input_of_its_tutorial(page, tutorial):
     assert items(blocks(page)[0][2]) == items((ROOT / "tutorial" / f"{tutorial}.inp").read_text(encoding="utf-8"))
 
 
+@pytest.mark.parametrize("name", ["how-to/many-electrons", "how-to/rabitt"])
+def test_the_lines_that_a_page_quotes_are_valid_input(name):
+    quoted = [items(text) for _, language, text in blocks(name) if language == "text"]
+    assert quoted
+    assert all(quoted)
+
+
 def test_the_generated_pages_are_current():
     for page, content in GENERATOR["pages"]().items():
         assert page.read_text(encoding="utf-8") == content, f"'make docs' brings {page.name} up to date"
