@@ -63,8 +63,8 @@ def main() -> None:
     while line := requests.get():
         name, pictures = json.loads(line)
         run_one(Path(name), pictures, registry)
+        gc.collect()  # before the answer: the stop that follows the last one would surface in a finaliser
         os.write(answers, b"\n")
-        gc.collect()
 
 
 if __name__ == "__main__":
