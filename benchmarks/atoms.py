@@ -1,6 +1,6 @@
 """How often the automatic numerics of `Atom` meet their tolerance, and what they cost against the cheapest input.
 
-    python benchmarks/atoms.py --seed 3 --draws 63 --cheapest 7 14
+    python benchmarks/atoms.py --seed 4 --draws 63 --cheapest 7 14
 
 Each experiment is drawn at random, run as a user would, and compared with a run of a fifth of the tolerance. Results
 are kept in --cache, so an interrupted call goes on. Times are CPU times without imports and pictures.
@@ -139,16 +139,17 @@ def cached(folder, kind, text, compute):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=4)
     parser.add_argument("--draws", type=int, default=63)
-    parser.add_argument("--seconds", type=float, default=4, help="the most that a draw may be expected to cost")
+    parser.add_argument("--seconds", type=float, default=6, help="the most that a draw may be expected to cost")
     parser.add_argument("--cheapest", type=int, nargs=2, default=(0, 0), help="search it for this range of draws")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "trecx-atoms")
     options = parser.parse_args()
     options.cache.mkdir(parents=True, exist_ok=True)
     run("Atom: name=Ne\nLaser: shape=cos2, I(W/cm2)=1e12, FWHM=2 OptCyc, lambda(nm)=30\n", {})  # loads the code
     rows, sample = [], []
-    for number, text in enumerate(draws(options.seed, options.draws, options.seconds)):
+    plan = options.seed, options.draws, options.seconds
+    for number, text in enumerate(cached(options.cache, "draws", "{} {} {:g}".format(*plan), lambda: [*draws(*plan)])):
         found = cached(options.cache, "automatic", text, partial(run, text, {}))
         reference = cached(
             options.cache, "reference", text, partial(run, text, REFERENCE | {"Atom:core": found["core"]})

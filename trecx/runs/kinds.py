@@ -36,6 +36,12 @@ class RefinementKind(Protocol):
         if it has one that cannot be refined."""
 
 
+class BudgetKind(Protocol):
+    def __call__(self, settings: Settings, runs: Sequence[tuple[Settings, int]], /) -> str | None:
+        """`budget`, asked by a task that varies its input. Gets the variations, each with the number of runs like it.
+        Their cost in words, if it is known; raises an `InputError` if that is too high."""
+
+
 class RunStatusKind(Protocol):
     def __call__(self, result: Result, /) -> Mapping[str, float | str]:
         """`run status`, asked by `trecx runs`. Further cells, by column."""

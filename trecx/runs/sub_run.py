@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from trecx.core.language.settings import Settings
@@ -25,6 +25,13 @@ class SubRun:
     def check(self) -> None:
         """Set it up without running it, so that its mistakes show before there is a run directory."""
         prepare(Problem(self._settings))
+
+    @staticmethod
+    def afford(problem: Problem, runs: Sequence[tuple[SubRun, int]]) -> str | None:
+        """The cost of so many of each in words, if a `budget` knows it. Raises an `InputError` if it is too high."""
+        counted = [(one._settings, count) for one, count in runs]
+        costs = [ask(problem.settings, counted) for ask in problem.registry.all("budget").values()]
+        return next(filter(None, costs), None)
 
     def run(self, directory: RunDirectory, name: str) -> Result:
         """Run it in the folder `name`, a run directory of its own, or take it up there. Its warnings are passed on."""

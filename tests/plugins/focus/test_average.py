@@ -88,6 +88,26 @@ def test_the_phase_average_makes_left_and_right_alike(tmp_path):
     assert distance(expected[::-1], expected) < 0.01
 
 
+def test_shots_of_any_phase_add_the_intensities_of_their_harmonics(tmp_path):
+    short = {"Laser:FWHM": "0.7 OptCyc", "Laser:I(W/cm2)": "3e14", "Laser:ePhoton": "0.2"}
+    text = LINE.split("Spectrum")[0] + "Dipole: acceleration\nHarmonics: log2(Points)=10\n"
+    result = Result(run(text + "Focus: averageCEP=true", tmp_path, short | ALONE))
+    phases = np.arange(3) * np.pi / 3 + 0.1  # a shift by π only mirrors the atom
+    shots = [Result(run(text, tmp_path, short | {"Laser:phiCEO": f"{phase}"})) for phase in phases]
+    order, mean = result.table("harmonics_expec").values()
+    plateau = np.flatnonzero((order > 2.5) & (order < 4.5))
+    each = [one["harmonics/spectrum"][plateau, 0] for one in shots]
+    assert max(distance(one, np.mean(each, 0)) for one in each) > 0.04
+    assert distance(mean[plateau], np.mean(each, 0)) < 0.01
+
+
+def test_the_limit_on_the_cost_counts_all_runs():
+    text = HYDROGEN.replace("name=H", "name=H, maxHours=0.0005")
+    prepare(problem(text))
+    with pytest.raises(InputError, match=r"line 1: 28 runs would take about \d+ seconds .* Atom:maxHours is 0.0005"):
+        prepare(problem(text + "Focus: gas=thin, averageCEP=true"))
+
+
 def test_a_python_pulse_is_averaged(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = LINE.replace("shape=cos8, I(W/cm2)=1e11, FWHM=4 OptCyc, ePhoton=1", "shape=mine") + "Focus: gas=thin"
@@ -102,6 +122,7 @@ def test_a_python_pulse_is_averaged(tmp_path, monkeypatch):
         ("Focus: gas=thin, pulses=2", "must be rows of Laser"),
         ("Focus: tolerance=0.1", "give gas=thin"),
         ("Focus: gas=thin, maxRuns=3", "at least 7"),
+        ("Focus: gas=thin\nDipole: acceleration", "radiate coherently"),
         ("Detector: resolution=50", "write its unit"),
     ],
 )

@@ -18,7 +18,10 @@ def averaged(gas, probability, power, tolerance=0.01, spectrum=None, phase=False
             for point in points
         ]
 
-    found = converged(Grid.first(gas, phase, power), measure, tolerance, lambda _: 0, max_runs, lambda _: None)
+    def obstacle(grid):
+        return "it takes more than Focus:maxRuns" * (len(grid.points) > max_runs)
+
+    found = converged(Grid.first(gas, phase, power), measure, tolerance, lambda _: 0, obstacle, lambda _: None)
     return found, found.weights @ [probability(*point) for point in found.grid.points]
 
 
@@ -61,7 +64,7 @@ def test_peaks_that_move_are_resolved_although_the_yield_has_converged(gas, shif
     error = np.abs(found.weights @ [spectrum(x) for x, _ in found.grid.points] - exact).sum() / exact.sum()
     assert error <= found.error <= 0.01
     assert len(found.weights) > 7
-    assert averaged(gas, lambda x, _: x**6, 6, spectrum=spectrum, max_runs=8)[0].is_cut_short
+    assert averaged(gas, lambda x, _: x**6, 6, spectrum=spectrum, max_runs=8)[0].obstacle
 
 
 def test_phases_are_added_until_the_mean_holds():

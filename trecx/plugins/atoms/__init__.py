@@ -82,7 +82,9 @@ class Budget(Category):
     category = "Atom"
     analysis_only = True
 
-    max_hours: float = item(10.0, "the most CPU time that a run may be expected to take", gt=0, infinite=True)
+    max_hours: float = item(
+        10.0, "the most CPU time to be expected, for all runs of a Focus together", gt=0, infinite=True
+    )
     max_attempts: int = item(3, "the most runs, each finer than the last, to meet the tolerance", ge=1)
 
 
@@ -99,5 +101,6 @@ def trecx_register(register: Register) -> None:
     register("task", "atom", ".task:CheckedRun", "the yield and spectrum of an Atom in a Laser")
     register("inspection", "atom", ".description:describe", "the threshold of an Atom, and the expected cost")
     register("proofreader", "cost of an atom", ".cost:refuse_excess", "refuses an Atom that is too large")
+    register("budget", "atom", ".cost:of_several", "Atom:maxHours limits all the runs of an average together")
     for gas, symbol in GASES.items():
         register("refused input", f"shorthand={gas}", None, f"write 'Atom: name={symbol}', whose potential is <<Atom>>")

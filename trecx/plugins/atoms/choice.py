@@ -30,8 +30,8 @@ Elements = tuple[tuple[float, int, int], ...]
 
 
 def propagates(settings: Settings) -> bool:
-    """Whether the input asks for a propagation, and for no eigenvalues instead."""
-    solves = settings.gives("Trace") or (
+    """Whether the input asks for a propagation, and for no eigenvalues or cross section instead."""
+    solves = any(map(settings.gives, ("Trace", "CrossSection"))) or (
         settings.gives("Eigen") and settings.as_text().get("Eigen:select[1]", "").upper() != "NONE"
     )
     return (settings.gives("Laser") or settings.gives("TimePropagation")) and not solves
@@ -50,7 +50,7 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
     returning = 1.6 * scales.potential**2 if settings.gives("Dipole") else 0
     k = math.sqrt(2 * max(covered, returning, min(wanted or 0, covered + 2 * scales.potential**2 + 2 * scales.photon)))
     surface = max(settings.get(Surface).listed, default=0)
-    box = _given_box(settings) or _box(settings, species, state, scales, finer["box"], surface)
+    box = given_box(settings) or _box(settings, species, state, scales, finer["box"], surface)
     waves = _waves(scales, state.binding, k, k / math.sqrt(2 * covered))
     waves += min(1, k * scales.quiver) * (0.5 if level.l else 1.7)  # for the weak last peaks
     theta = settings.peek(Absorption, "theta") or stable_angle(scales)
@@ -58,7 +58,7 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
         components=scales.components,
         m=0 if level.is_real else level.m or 0,
         l_max=level.l + max(1, math.ceil(waves * 1.2 ** finer["waves"] + 0.7 * finer["waves"])),
-        elements=_elements(species, box, 0.9 * k, finer["order"], surface),
+        elements=radial_elements(species, box, 0.9 * k, finer["order"], surface),
         tail_order=min(round(14 * (LARGEST_ANGLE / min(theta, LARGEST_ANGLE)) ** 0.5 * 1.4 ** finer["absorber"]), 120),
         tail_decay=max(0.35 * species.core_charge**0.5, 0.6 * k * math.sin(theta)),
         theta=theta,
@@ -79,13 +79,13 @@ def finer_levels(settings: Settings) -> dict[str, float]:
 def _without_pulse(settings: Settings, species: Species, state: Orbital, finer: dict[str, float]) -> Numerics:
     """For levels up to n of about 6 above the core, with l up to 3."""
     level, charge = active_level(settings, species), species.core_charge
-    box = _given_box(settings) or math.ceil(max(state.radius, 60 / charge) * 1.3 ** finer["box"])
-    elements = _elements(species, box, 0.5 * charge, finer["order"] + 2, 0)
+    box = given_box(settings) or math.ceil(max(state.radius, 60 / charge) * 1.3 ** finer["box"])
+    elements = radial_elements(species, box, 0.5 * charge, finer["order"] + 2, 0)
     l_max = max(level.l, 3) + settings.get(Atom).finer.count("waves")
-    return Numerics("", level.m or 0, l_max, elements, 24, 0.15 * charge, 0, 0, 0, 0)
+    return Numerics("", level.m or 0, l_max, elements, 24, 0.15 * charge)
 
 
-def _given_box(settings: Settings) -> float | None:
+def given_box(settings: Settings) -> float | None:
     """The radius of the absorber, or else where the finite elements of the input's own radial axis end."""
     given = settings.peek(Absorption, "upper")
     if given is not None and not 0 < given < math.inf:
@@ -96,17 +96,23 @@ def _given_box(settings: Settings) -> float | None:
         radial += [row] if axis == "Rn" else []
     if given or not radial:
         return given
-    if radial[-1].upper_end not in (None, math.inf) and propagates(settings):
+    if radial[-1].upper_end not in (None, math.inf) and (propagates(settings) or settings.gives("CrossSection")):
         raise radial[-1].error("upper_end", "needs a further row to Infty, or Absorption:upper, to place the absorber")
     return radial[-1].lower_end
 
 
+def core_radius(settings: Settings, species: Species) -> float:
+    """Beyond it the potential is that of a point charge."""
+    r = np.arange(1.0, 200)
+    rest = np.abs(settings.formula(species.potential)(Q=r).real + species.core_charge / r)
+    return float(r[rest > 3e-5].max(initial=0) + 1)
+
+
 def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, finer: float, surface: float) -> float:
     """It holds the initial state, the core and the quiver motion, and leaves the Coulomb waves accurate."""
-    r, charge = np.arange(1.0, 200), species.core_charge
-    rest = np.abs(settings.formula(species.potential)(Q=r).real + charge / r)
+    charge = species.core_charge
     sweep = 2.3 if settings.gives("Dipole") else 1.3  # harmonics need the whole way out and back
-    radius = max(state.radius, r[rest > 3e-5].max(initial=0) + 1, sweep * scales.quiver + 12 / charge**0.5)
+    radius = max(state.radius, core_radius(settings, species), sweep * scales.quiver + 12 / charge**0.5)
     omega = scales.potential / scales.quiver if scales.quiver else 1.0
     while remaining_error(scales.quiver, omega, radius, charge) > 0.42 * USUAL_TOLERANCE * (1 + scales.quiver / 150):
         radius *= 1.03
@@ -145,7 +151,7 @@ def step_accuracy(laser: LaserField, binding: float) -> float:
     return max(3e-7 * min(1, guess / 1e-4) ** 0.3, 1e-10)
 
 
-def _elements(species: Species, box: float, k: float, finer: float, surface: float) -> Elements:
+def radial_elements(species: Species, box: float, k: float, finer: float, surface: float) -> Elements:
     """Short elements for the core, and then about four points on the shortest wavelength."""
     z, charge = species.nuclear_charge, species.core_charge
     if z == charge:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from trecx.core import AxisRow, InputError, Problem, Settings, available_memory
@@ -21,6 +22,7 @@ SECONDS_PER_COEFFICIENT_AND_STEP = 8e-8
 SECONDS_PER_FLUX_TERM = 3.5e-9
 BYTES_PER_COEFFICIENT = 1500
 BYTES_PER_AMPLITUDE = 150
+_CHEAPER = "A shorter wavelength, a lower intensity, a shorter pulse, linear light along z or a larger tolerance helps"
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,9 @@ class Cost:
     memory: float
 
     def __str__(self) -> str:
-        units = (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("minutes", 60))
-        name, size = next((unit for unit in units if self.seconds > 2 * unit[1]), ("seconds", 1))
         return (
-            f"about {float(f'{self.seconds / size:.2g}'):g} {name} of CPU time and {0.2 + self.memory / 1e9:.2g} GB of "
-            f"memory, for {self.orbitals} × {self.steps:.2g} steps with {self.coefficients:.2g} coefficients"
+            f"about {_duration(self.seconds)} of CPU time and {_rounded(0.2 + self.memory / 1e9)} GB of memory, for "
+            f"{self.orbitals} × {_rounded(self.steps)} steps with {_rounded(self.coefficients)} coefficients"
         )
 
 
@@ -79,13 +79,34 @@ def refuse_excess(problem: Problem) -> None:
     settings = problem.settings
     if (cost := expected_cost(settings)) is None:
         return
-    cheaper = (
-        "A shorter wavelength, a lower intensity, a shorter pulse, linear light along z or a larger tolerance helps"
-    )
     if cost.memory > (memory := available_memory()):
-        limit = f"this machine has {memory / 1e9:.2g} GB. {cheaper}"
-    elif cost.seconds > 3600 * (hours := settings.get(Budget).max_hours):
-        limit = f"Atom:maxHours is {hours:g}. {cheaper}, or raise that limit"
-    else:
-        return
-    raise InputError(f"this run would take {cost}, but {limit}", settings.get(Atom).where())
+        message = f"this run would take {cost}, but this machine has {memory / 1e9:.2g} GB. {_CHEAPER}"
+        raise InputError(message, settings.get(Atom).where())
+    _refuse_beyond_hours(settings, cost.seconds, f"this run would take {cost}")
+
+
+def of_several(settings: Settings, runs: Sequence[tuple[Settings, int]]) -> str | None:
+    """For a task that varies the input, with the number of runs like each variation."""
+    costs = [(cost.seconds, count) for one, count in runs if (cost := expected_cost(one))]
+    if not costs:
+        return None
+    seconds, number = sum(each * count for each, count in costs), sum(count for _, count in costs)
+    words = f"{number} run{'s' * (number > 1)} would take about {_duration(seconds)} of CPU time"
+    _refuse_beyond_hours(settings, seconds, words)
+    return words
+
+
+def _refuse_beyond_hours(settings: Settings, seconds: float, cost: str) -> None:
+    if seconds > 3600 * (hours := settings.get(Budget).max_hours):
+        message = f"{cost}, but Atom:maxHours is {hours:g}. {_CHEAPER}, or raise that limit"
+        raise InputError(message, settings.get(Atom).where())
+
+
+def _duration(seconds: float) -> str:
+    units = (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("minutes", 60))
+    name, size = next((unit for unit in units if seconds > 2 * unit[1]), ("seconds", 1))
+    return f"{_rounded(seconds / size)} {name}"
+
+
+def _rounded(number: float) -> str:
+    return f"{float(f'{number:.2g}'):g}"

@@ -5,8 +5,10 @@ from __future__ import annotations
 from trecx.core import Problem
 from trecx.plugins.atoms import Atom, Budget
 from trecx.plugins.atoms.cost import expected_cost
-from trecx.plugins.atoms.levels import orbital
-from trecx.plugins.atoms.species import species_of
+from trecx.plugins.atoms.levels import active_level, orbital
+from trecx.plugins.atoms.one_photon import highest_photon
+from trecx.plugins.atoms.species import Species, species_of
+from trecx.plugins.laser.api import LaserField
 from trecx.plugins.polar.api import Truncation
 from trecx.plugins.shell.api import Level
 
@@ -27,6 +29,25 @@ def describe(problem: Problem) -> bool:
     report.say(f"{species.name}: " + " ".join(f"{label}{count}" for label, count in species.shells.items()))
     report.say(f"Potential: {species.potential_source}")
     report.say(f"Threshold of {outer}: {model:.3f} eV in the model, {measured or 'no measured value on record'}")
+    if others := _other_open_shells(problem, species):
+        report.say(f"Note: one photon also ionises {others}. That is not counted; Atom:state gives each shell's part.")
     if cost := expected_cost(settings):
-        report.say(f"Expected cost: {cost}")
+        report.say(f"Expected cost of one run: {cost}")
     return True
+
+
+def _other_open_shells(problem: Problem, species: Species) -> str:
+    settings, active = problem.settings, active_level(problem.settings, species)
+    own = str(Level(active.n, active.l))
+    if own not in species.shells:
+        return ""
+    if settings.gives("CrossSection"):
+        photon = highest_photon(settings, orbital(settings, species, active).binding)
+    else:
+        photon = max((pulse.omega for pulse in problem.shared(LaserField).pulses if pulse.amplitude), default=0)
+    found = []
+    for label in reversed([label for label in species.shells if label != own]):
+        if (binding := orbital(settings, species, Level.named(label)).binding) > photon:
+            break
+        found.append(f"{label} (above {binding / settings.unit('eV'):.3g} eV in the model)")
+    return ", ".join(found)

@@ -10,7 +10,8 @@ from itertools import pairwise
 class Numerics:
     """In atomic units. `elements` has the rows of the radial axis up to the box, as (upper end, number, order).
 
-    `components` are those of the field, such as "z" or "xz". Without any there is no absorber and no spectrum.
+    `components` are those of the field, such as "z" or "xz". Without any there is no absorber, and without
+    `momenta` no propagation.
     """
 
     components: str
@@ -19,10 +20,10 @@ class Numerics:
     elements: tuple[tuple[float, int, int], ...]
     tail_order: int
     tail_decay: float
-    theta: float
-    accuracy: float
-    max_energy: float
-    momenta: int
+    theta: float = 0
+    accuracy: float = 0
+    max_energy: float = 0
+    momenta: int = 0
 
     @property
     def box(self) -> float:
@@ -45,13 +46,17 @@ class Numerics:
         found = {f"Axis:{key}[{n}]": str(value) for n, row in enumerate(rows, 1) for key, value in row.items()}
         if not self.components:
             return found
+        found |= {
+            "Absorption:axis": "Rn",
+            "Absorption:theta": f"{self.theta:.3g}",
+            "Absorption:upper": f"{self.box:.12g}",
+        }
+        if not self.momenta:
+            return found
         normals = set("z" if self.m else "xyz") - set(self.components)
         for number, normal in enumerate([] if is_axial else sorted(normals), 1):
             found[f"BasisConstraint:kind[{number}]"] = f"mirror[{normal}]"
         return found | {
-            "Absorption:axis": "Rn",
-            "Absorption:theta": f"{self.theta:.3g}",
-            "Absorption:upper": f"{self.box:.12g}",
             "Operator:interaction": "+".join(f"iLaserA{j}[t]<<D/D{j.upper()}>>" for j in self.components),
             "TimePropagation:accuracy": f"{self.accuracy:.2g}",
             "Spectrum:maxEnergy": f"{self.max_energy:.4g}",

@@ -6,6 +6,7 @@ from trecx.core import InputError, Problem, Settings
 from trecx.plugins.atoms import Atom
 from trecx.plugins.atoms.choice import choose_numerics, propagates
 from trecx.plugins.atoms.levels import active_level, orbital
+from trecx.plugins.atoms.one_photon import numerics_for_one_photon
 from trecx.plugins.atoms.species import Species, species_of
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import Initial, TimePropagation
@@ -17,19 +18,25 @@ FEW_PHOTONS = 3
 def items(settings: Settings, species: Species) -> dict[str, str]:
     if not species.potential:
         raise InputError(f"no model potential is known for {species.name}; use model=TDCIS, or an ion of one electron")
-    level, numerics = active_level(settings, species), choose_numerics(settings, species)
+    level, is_weak = active_level(settings, species), settings.gives("CrossSection")
+    numerics = (numerics_for_one_photon if is_weak else choose_numerics)(settings, species)
     found = numerics.items() | {"Operator:hamiltonian": f"1/2<<Laplacian>>+{_potential(settings, species)}"}
-    if not propagates(settings):
+    if not (is_weak or propagates(settings)):
         return found
     initial = settings.get(Initial)
     is_own_state = initial.given("kind") or (initial.given("state") and not isinstance(initial.state, str))
     found |= {} if initial.given("kind") else {"Initial:state": str(level)}
-    if not settings.gives("Laser"):
+    if not (is_weak or settings.gives("Laser")):
         return found
     present = species.shells.get(str(Level(level.n, level.l)), 0)
     if present not in (0, 1, 4 * level.l + 2):
         raise InputError(f"the model SAE needs a shell that is full or has one electron, but {level} has {present}")
-    found["Shell:electrons"] = str(2 * len(level.orders) if present > 1 and not is_own_state else 1)
+    electrons = str(2 * len(level.orders) if present > 1 and not is_own_state else 1)
+    if is_weak:  # above the threshold, one photon reaches no filled level
+        has_all_m = len(level.orders) > 1 and not is_own_state
+        found["CrossSection:form"] = "velocity"  # in length form, the outer parts of a large orbital nearly cancel
+        return found | {"CrossSection:electrons": electrons, "CrossSection:averageM": str(has_all_m).lower()}
+    found["Shell:electrons"] = electrons
     found["Shell:tolerance"] = f"{settings.get(Atom).tolerance:g}"
     if filled := [] if is_own_state else filled_levels(species, level):
         found["Shell:filled"] = " ".join(map(str, filled))

@@ -65,9 +65,20 @@ class CrossSection(Category):
     form: Literal["length", "velocity"] = item("length", "of the dipole; the two agree for a local potential")
 
 
+class Electrons(Category):
+    """The electrons of a shell, each in the same potential."""
+
+    category = "CrossSection"
+    analysis_only = True
+
+    electrons: int = item(1, "how many share the initial level; the cross section is their sum", ge=1)
+    average_m: bool = item(False, "average over the m of the initial level, whatever the polarisation")
+
+
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "CrossSection", CrossSection)
+    register("input", "CrossSection", Electrons)
     register("task", "cross section", ".task:Photoionisation", "a cross section, with CrossSection: maxEnergy=60 eV")
     register("quantity", "cross section", ".results:quantities", "the cross section, β and the Wigner delay")
     register("chart", "cross section", ".results:charts", "the cross section, β, phases and delays", order=12)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import InputError, Operators, Problem, RealArray, Settings, Task
-from trecx.plugins.cross_section import CrossSection
+from trecx.plugins.cross_section import CrossSection, Electrons
 from trecx.plugins.cross_section.emission import Emission, Surface, has_partial_waves
 from trecx.plugins.cross_section.output import MEGABARN, photon_energies, write_cross_section
 from trecx.plugins.cross_section.partial_waves import columns_of, write_partial_waves
@@ -58,7 +58,9 @@ class Photoionisation(Task):
     def _light(self, initial: InitialState) -> dict[int, Response]:
         problem, row = self._problem, self._problem.settings.get(CrossSection)
         known, responses = directions(problem), {}
-        for name in "XYZ" if row.polarisation == "random" else row.polarisation.upper():
+        # Turning the target through all orientations passes through all m alike.
+        is_random = problem.settings.get(Electrons).average_m or row.polarisation == "random"
+        for name in "XYZ" if is_random else row.polarisation.upper():
             if name not in known:
                 raise row.error("polarisation", f"these axes have no dipole along {name.lower()}")
             response = responses["XYZ".index(name)] = Response(problem, initial, self._energy, known[name])
@@ -83,7 +85,7 @@ class Photoionisation(Task):
         # Each value is the mean of two neighbours, whose difference gives the delay.
         distances = np.abs(omega[:, None] - self._thresholds).min(1, initial=1.0)
         pairs = omega + np.outer([-1, 1], np.clip(1e-4 * distances, 1e-9, 1e-5)) if surface else omega[None]
-        totals, data = [], {}
+        totals, data, count = [], {}, self._problem.settings.get(Electrons).electrons
         blocks = np.array_split(pairs.ravel(), max(min(pairs.size, 10), pairs.size // _ENERGIES_AT_ONCE))
         with directory.report.stage("resolvent"):
             for done, (axis, response) in enumerate(self._responses.items()):
@@ -92,10 +94,10 @@ class Photoionisation(Task):
                     found.append(response(block, surface.probes if surface else None))
                     directory.report.progress("cross section", (done + len(found) / len(blocks)) / len(self._responses))
                 total, probed = map(np.concatenate, zip(*found, strict=True))
-                totals.append(total.reshape(pairs.shape).mean(0) * (omega > min(self._thresholds, default=0)))
-                data[axis] = response.source, probed
+                totals.append(count * total.reshape(pairs.shape).mean(0) * (omega > min(self._thresholds, default=0)))
+                data[axis] = response.source, probed * count**0.5
         columns: dict[str, RealArray] = {}
-        if len(totals) > 1:
+        if len(totals) > 1 and not self._problem.settings.get(Electrons).average_m:
             columns = {f"cross section {name} (Mb)": one / MEGABARN for name, one in zip("xyz", totals, strict=True)}
         total, channels = np.mean(totals, 0), []
         if surface:
@@ -103,6 +105,8 @@ class Photoionisation(Task):
             columns |= columns_of(self._problem, channels)
             write_partial_waves(directory, self._problem, channels)
         directory.summary["initial_energy"] = self._energy
+        if count > 1:
+            directory.report.say(f"The cross section is the sum over {count} electrons.")
         write_cross_section(directory, self._problem, omega, total, columns)
         self._check(total, channels)
 

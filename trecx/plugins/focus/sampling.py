@@ -62,7 +62,7 @@ class Sum:
     grid: Grid
     weights: RealArray
     errors: Errors
-    is_cut_short: bool = False
+    obstacle: str = ""  # what has cut the refinement short
     ends_in_noise: bool = False
 
     @property
@@ -83,12 +83,13 @@ def converged(
     measure: Callable[[Sequence[Point]], list[Signal]],
     tolerance: float,
     noise: Callable[[Sum], float],
-    max_runs: int,
+    obstacle: Callable[[Grid], str],
     tell: Callable[[Sum], None],
 ) -> Sum:
     """`measure` gives the signals at points, and is asked again for those that it knows. `tell` hears of each round.
 
     `noise` gives the error of the runs themselves, which looks like that of the quadrature and cannot be refined away.
+    `obstacle` says why a finer grid may not be run, or nothing if it may.
     """
     ends_in_noise = False
     while True:
@@ -105,13 +106,13 @@ def converged(
         tell(found)
         if found.error <= (goal := max(tolerance, min(noise(found) / 2, 2 * tolerance))):
             return found
-        if len((grid := _refined(found, table, goal)).points) > max_runs:
+        if reason := obstacle(grid := _refined(found, table, goal)):
             if math.isinf(found.error):
                 raise RunError(
                     f"the signal has not begun to fall at {found.grid.fractions[-1]:.2g} of the peak intensity, and "
-                    f"going on takes more than Focus:maxRuns = {max_runs}. Raise that, and run this directory again"
+                    f"{reason}. Raise that, and run this directory again"
                 )
-            return replace(found, is_cut_short=True)
+            return replace(found, obstacle=reason)
 
 
 def _summed(grid: Grid, table: Signal, tolerance: float) -> Sum:

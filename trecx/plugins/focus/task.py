@@ -9,6 +9,7 @@ import numpy as np
 
 from trecx.core import InputError, Problem, Settings, Task
 from trecx.plugins.focus import Detector, Focus
+from trecx.plugins.focus.harmonics import Harmonics
 from trecx.plugins.focus.pulses import VariedPulses
 from trecx.plugins.focus.results import UNITS
 from trecx.plugins.focus.sampling import Grid, Point, Sum, converged
@@ -39,14 +40,14 @@ class Average(Task):
         return settings.gives("Focus") or settings.gives("Detector")
 
     def __init__(self, problem: Problem) -> None:
-        self._settings = settings = problem.settings
+        self._problem, settings = problem, problem.settings
         self._row = row = settings.get(Focus)
         if not settings.gives("Laser"):
             where = (row if settings.gives("Focus") else settings.get(Detector)).where()
             raise InputError("an average needs a Laser", where)
         if settings.gives("Focus") and not (row.given("gas") or row.given("average_phase")):
             raise row.error("gas", "is missing: give gas=thin, gas=thick or averageCEP=true")
-        self._pulses = VariedPulses(problem)
+        self._pulses, self._harmonics = VariedPulses(problem), Harmonics(settings)
         tasks = [task for task in problem.registry.all("task").values() if task.priority < self.priority]
         single: Propagation = max((t for t in tasks if t.is_requested(settings)), key=lambda t: t.priority)(problem)
         self.propagator, self.evolution = single.propagator, single.evolution
@@ -55,17 +56,19 @@ class Average(Task):
             self._pulses.refuse_divergence(known)
         elif len(problem.sector.floor_axes) > 1 and not settings.has(Spectrum):
             raise InputError("an average needs a Spectrum on these axes, since there is no other yield", row.where())
-        if settings.gives("Dipole") and (row.gas != "point" or row.average_phase):
-            problem.report.say("Note: harmonics add coherently, so they are not averaged. Each run keeps its own.")
         of_atom = settings.as_text().get("Atom:tolerance[1]")
         self._tolerance = row.tolerance or (settings.number(of_atom) if of_atom else USUAL_TOLERANCE)
         self._first = Grid.first(row.gas, row.average_phase, self._pulses.expected_power(binding))
         if (count := len(self._first.points)) > row.max_runs:
             raise row.error("max_runs", f"must be at least {count}")
         self.propagations = count * getattr(single, "propagations", 1)
+        self._variations: dict[Point, SubRun] = {}
+        cost = self._afford(self._first)
         problem.report.section("AVERAGE")
         if count > 1:
             problem.report.say(f"{_described(self._first)} at first, and more until the error is {self._tolerance:g}")
+            if cost:
+                problem.report.say(f"These {cost}.")
         if row.gas != "point":
             problem.report.say(f"The yield and the spectra are those per atom {UNITS[row.gas]}.")
         self._known: dict[Point, tuple[Result, Signal]] = {}
@@ -79,25 +82,42 @@ class Average(Task):
             new = [point for point in points if point not in self._known]
             results = runs.run({f"points/{_name(point)}": self._variation(point) for point in new}, "average")
             for point, result in zip(new, results, strict=True):
-                self._known[point] = result, signal_of(result, self._spectra)
+                self._known[point] = result, signal_of(result, self._spectra) | self._harmonics.signal(result)
             return [self._known[point][1] for point in points]
 
         def noise(found: Sum) -> float:
             return error_of_runs(*self._at(found.grid), found.weights)
 
         with SideBySide(directory, self._row.jobs) as runs:
-            found = converged(self._first, measure, self._tolerance, noise, self._row.max_runs, tell)
+            found = converged(self._first, measure, self._tolerance, noise, self._obstacle, tell)
         results, signals = self._at(found.grid)
         self._write(directory, results, found)
         self._spectra.write(directory, results, found.weights)
+        self._harmonics.write(directory, results, found.weights)
         report_trust(directory, results, signals, found)
+
+    def _afford(self, grid: Grid) -> str | None:
+        return SubRun.afford(
+            self._problem, [(self._variation(one), grid.phases) for one in grid.points[:: grid.phases]]
+        )
+
+    def _obstacle(self, grid: Grid) -> str:
+        if len(grid.points) > self._row.max_runs:
+            return f"going on takes more than Focus:maxRuns = {self._row.max_runs}"
+        try:
+            self._afford(grid)
+        except InputError as error:
+            return error.message.split(". ")[0]
+        return ""
 
     def _at(self, grid: Grid) -> tuple[list[Result], list[Signal]]:
         return [self._known[point][0] for point in grid.points], [self._known[point][1] for point in grid.points]
 
     def _variation(self, point: Point) -> SubRun:
-        blanks = dict.fromkeys(_OWN_ITEMS, "")
-        return SubRun(self._settings, blanks | self._spectra.overrides() | self._pulses.overrides(*point))
+        if point not in self._variations:
+            overrides = dict.fromkeys(_OWN_ITEMS, "") | self._spectra.overrides() | self._pulses.overrides(*point)
+            self._variations[point] = SubRun(self._problem.settings, overrides)
+        return self._variations[point]
 
     def _write(self, directory: RunDirectory, results: Sequence[Result], found: Sum) -> None:
         grid, weights, summary = found.grid, found.weights, directory.summary

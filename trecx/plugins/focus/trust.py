@@ -33,12 +33,12 @@ def report_trust(directory: RunDirectory, results: Sequence[Result], signals: Se
             causes = ", ".join(f"{cause} {error:.1e}" for cause, error in ranked)
             where = " in its worst range" * (shares[name].shape[1] > 1)
             report.say(f"{name:<13} {entry['total']:.1e}{where}, mostly {causes}")
-    if found.is_cut_short:
+    if found.obstacle:
         report.warn(
             "average",
-            f"The average may be off by {100 * found.error:.2g} %, since Focus:maxRuns stopped it at {len(results)} "
-            "runs. Raise that and run this directory again, give the Detector's resolution, or make the runs "
-            "themselves more accurate than Focus:tolerance.",
+            f"The average may be off by {100 * found.error:.2g} %, since it stopped at {len(results)} runs: "
+            f"{found.obstacle}. Raise that and run this directory again, give the Detector's resolution, or "
+            "make the runs themselves more accurate than Focus:tolerance.",
         )
     if found.ends_in_noise and (error := max(found.errors["low intensities"].values())) > WARN_ABOVE:
         report.warn(

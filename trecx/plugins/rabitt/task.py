@@ -46,6 +46,7 @@ class PhaseScan(Propagation):
             )
         super().__init__(problem)
         self.propagations = row.phases * max(1, len(set(row.polar_angles)))
+        SubRun.afford(problem, [(self._point(one, 0), row.phases) for one in {*row.polar_angles} or [None]])
         if row.binding_energy is None and not self.evolution.initial.any():
             raise row.error("binding_energy", "is needed, since the initial state is zero")
         binding = row.binding_energy or -self.evolution.equation.energy

@@ -58,7 +58,6 @@ class ShellSum(Propagation):
         # Along z, −m is the mirror image of m.
         self._computed = [m for m in self._orders[1:] if m > 0 or not self._is_axial]
         self.propagations = 1 + len(self._computed)
-        self.propagations = 1 + len(self._computed)
         if not self._is_axial and not set(self._computed) <= set(problem.sector.bases("Phi")[0][0].labels):
             raise row.error("electrons", f"needs all m of {self._level} on Phi, or else a single one")
 
