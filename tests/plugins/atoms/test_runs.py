@@ -66,6 +66,13 @@ def test_too_few_waves_are_refined_or_else_warned_of(hydrogen, tmp_path, monkeyp
     assert not refined.warnings
 
 
+def test_faint_ranges_are_refined_on_request(hydrogen, tmp_path):
+    before = summary(hydrogen)["errors"]["spectrum"]["total"]
+    after = summary(run(INFRARED, tmp_path, {"Atom:faintTolerance": f"{before / 2}"}))
+    assert after["errors"]["spectrum"]["total"] < before / 2
+    assert not after["warnings"]
+
+
 def test_a_filled_level_takes_no_population(tmp_path):
     """In the model of argon, 3s lies 13.4 eV below 3p."""
     text = f"Atom: name=Ar, state=3p+0\n{LASER} cos2,1e12,25 OptCyc,13.4 eV\n"
@@ -80,5 +87,8 @@ def test_a_filled_level_takes_no_population(tmp_path):
 def test_a_tiny_yield_is_not_buried_by_the_tail_of_the_initial_state(tmp_path):
     result = trecx.load(run(f"Atom: name=H\n{LASER} cos2,1e8,3 OptCyc,1.5\n", tmp_path))
     k = result["spectrum/k"]
-    assert result.summary["yield"] == pytest.approx(first_order(k * k / 2, 1, 1.5, 1e8, 4 * np.pi) @ k * k[0], rel=0.01)
+    exact = first_order(k * k / 2, 1, 1.5, 1e8, 4 * np.pi)
+    assert result.summary["yield"] == pytest.approx(exact @ k * k[0], rel=0.002)
+    assert result["spectrum/dPdE"] == pytest.approx(exact, rel=0.02, abs=1e-8 * exact.max())
+    assert "Atom:finer" not in result.settings.overrides
     assert not result.warnings

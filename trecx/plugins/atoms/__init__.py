@@ -12,19 +12,21 @@
 | To change | Write |
 |---|---|
 | the accuracy | `Atom: tolerance=0.002` |
+| the accuracy of faint peaks | `Atom: faintTolerance=0.02`, at which a run without `Atom` warns |
 | the spectrum | any item of `Spectrum`. A higher `maxEnergy` also refines the basis, so that it shows the plateau |
 | the box | `Absorption: upper=60`, or `Surface: points=60` |
 | one axis | its rows of `Axis`, such as `Axis: name=Eta, order=40`. The other axes are supplied |
 | the steps | any item of `TimePropagation` |
 | the operator | `Operator: hamiltonian=1/2<<Laplacian>>+<<Atom>>+...`, where `<<Atom>>` is the potential. If a term
     breaks the symmetry of the pulse, edit `expanded.inp` instead |
-| the task | `Eigen`, `Dipole`, `Rabitt` and the like, as in any input |
+| the task | `Eigen`, `Dipole`, `Rabitt` and the like, as in any input. `CrossSection` needs no `Laser`, and is summed
+    over the shell |
 
 Overrides and scans act before the choice, so each point of a scan has its own numerics. A run directory keeps those
 that it was started with.
 
 A run that is expected to need more memory than there is, or more CPU time than `Atom: maxHours`, is refused with its
-cost before anything is built.
+cost before anything is built. The runs of a `Focus` or of `Rabitt` count together, the points of a scan each alone.
 
 ## Python: Adding an atom
 
@@ -71,6 +73,9 @@ class Atom(Category):
         "auto", "frozen forbids transitions into filled levels; auto does so where the pulse can drive them"
     )
     tolerance: float = item(0.01, "the relative error to reach in the yield and the spectrum", ge=1e-5, le=0.3)
+    faint_tolerance: float | None = item(
+        None, "that in each range of the spectrum, down to 1e-6 of the highest; default: 30 times as much", ge=1e-4
+    )
     finer: tuple[str, ...] = item(
         (), "numerics to refine by a level for each mention: waves, order, box, absorber, step, momenta"
     )

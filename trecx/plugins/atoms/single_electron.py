@@ -38,6 +38,8 @@ def items(settings: Settings, species: Species) -> dict[str, str]:
         return found | {"CrossSection:electrons": electrons, "CrossSection:averageM": str(has_all_m).lower()}
     found["Shell:electrons"] = electrons
     found["Shell:tolerance"] = f"{settings.get(Atom).tolerance:g}"
+    if faint := settings.get(Atom).faint_tolerance:
+        found["Shell:faintTolerance"] = f"{faint:g}"
     if filled := [] if is_own_state else filled_levels(species, level):
         found["Shell:filled"] = " ".join(map(str, filled))
         if _is_frozen(settings, species, level, filled):

@@ -10,12 +10,13 @@ if TYPE_CHECKING:
     from trecx.core import Evolution
 
     from .box import rims_of
-    from .estimates import Estimate, Outcome, Reported, applied_once, guarded, report_errors
+    from .estimates import WARN_ABOVE, Estimate, Outcome, Reported, applied_once, guarded, report_errors
     from .watch import Check, Watched
 else:
     __getattr__ = on_first_use(__name__)
 
 __all__ = [
+    "WARN_ABOVE",
     "Check",
     "CheckKind",
     "ErrorEstimateKind",

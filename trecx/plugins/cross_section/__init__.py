@@ -3,7 +3,7 @@
 ## Input CrossSection: What it needs
 
 `polarisation=random` needs `Phi` to hold one more m on each side than the initial state has. Cross sections are those
-of one electron.
+of one electron, unless `electrons` says otherwise. With `Atom` they are the whole shell's, and all numerics are chosen.
 
 - The total holds for any axes and any static, linear `hamiltonian`. The other columns need one electron in `Phi, Eta,
   Rn`, and outside the surface a tail −Z/r with Z ≥ 0. Without them `minEnergy` must be given, and no second way checks

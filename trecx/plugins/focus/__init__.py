@@ -14,8 +14,8 @@ The runs go side by side, one per core or `Focus: jobs`. Within a scan, or with 
 `trecx run NAME/0000` takes up an interrupted average. On a finished one it accepts other values for `Focus`, `Detector`
 and `Spectrum`, and propagates only what is missing. `trecx check` estimates the CPU time of the first set of runs.
 
-- Harmonics add coherently across the focus and are not averaged, nor are populations and expectation values over time.
-  Each run in `points/` keeps its own.
+- `Dipole` is refused for a thin or thick gas, whose atoms radiate coherently. Over the phase, the harmonics'
+  intensities are averaged. Dipoles, populations and expectation values over time stay with each run in `points/`.
 - The beam is Gaussian, the same for all pulses that vary. The Gouy phase and the ponderomotive push out of the focus
   are left out.
 - A pulse from a file or a Python function has no phase to average.
@@ -42,7 +42,8 @@ and `Spectrum`, and propagates only what is missing. `trecx check` estimates the
 | any other | that of the runs, each weighted with its share |
 
 The runs' own errors look like those of the sum, so the refinement accepts half of them, up to twice the tolerance. It
-ends with a warning at `maxRuns`. A yield that levels off below 1 % of its highest value is taken for numerical noise,
+ends with a warning at `maxRuns` or
+`Atom: maxHours`. A yield that levels off below 1 % of its highest value is taken for numerical noise,
 and the continuation starts above it.
 
 A run's warning is passed on if the runs that give it could change the result by 2 %: by their share times the size that

@@ -45,7 +45,15 @@ class Tolerance(Category):
     category = "Shell"
     analysis_only = True
 
-    tolerance: float = item(0.01, "for the yield and the whole spectrum; weak ranges may have 30 times this", gt=0)
+    tolerance: float = item(0.01, "for the yield and the whole spectrum", gt=0)
+    faint_tolerance: float | None = item(
+        None, "for each range of the spectrum, down to 1e-6 of the highest; default: 30 times the tolerance", gt=0
+    )
+
+    @property
+    def of_ranges(self) -> float:
+        """By default, what hardly shows on a logarithmic plot."""
+        return self.faint_tolerance or 30 * self.tolerance
 
 
 class FilledLevels(Category):

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from trecx.plugins.checks.api import WARN_ABOVE
+from trecx.plugins.shell import Tolerance
 from trecx.plugins.shell.sum import Electron
 from trecx.runs import RunDirectory
 
 NOISE = 1e-16  # a yield that the errors of the finest steps can feign
-WEAK_RANGES = 30  # times the tolerance: what hardly shows on a logarithmic plot
 # The yield is the integral of the spectrum, so what limits only 1 − (the bound populations) does not count.
 _NOT_OF_THE_INTEGRAL = ("noise", "Rydberg states")
 _CURES = {
@@ -40,7 +41,7 @@ class Errors:
 
     @classmethod
     def of(cls, electrons: Sequence[Electron], outside: float) -> Errors:
-        """From the summaries of these orbitals, whose probability `outside` the surface passes for ionisation."""
+        """From the summaries of these orbitals, in which the probability `outside` passes for ionisation."""
         total = sum(one.summary["yield"] for one in electrons)
         whole, worst, worst_total = dict[str, float](), dict[str, float](), 0.0
         for one in electrons:
@@ -63,19 +64,19 @@ class Errors:
         """Independent errors of either sign add in squares."""
         return float(sum(error**2 for error in self.whole.values()) ** 0.5)
 
-    def excesses(self, tolerance: float) -> dict[str, float]:
-        """If the tolerance is not met, each cause's error in units of it; the largest first."""
+    def excesses(self, row: Tolerance, margin: float = 1.0) -> dict[str, float]:
+        """If this part of the tolerance is not met, each cause's error in units of it; the largest first."""
         found = dict.fromkeys(self.whole | self.worst, 0.0)
         for errors, total, limit in (
-            (self.whole, self.total, tolerance),
-            (self.worst, self.worst_total, WEAK_RANGES * tolerance),
+            (self.whole, self.total, margin * row.tolerance),
+            (self.worst, self.worst_total, margin * row.of_ranges),
         ):
             if total > limit:
                 found |= {cause: max(found[cause], error / limit) for cause, error in errors.items()}
         return {cause: found[cause] for cause in sorted(found, key=found.__getitem__, reverse=True) if found[cause]}
 
 
-def report_errors(directory: RunDirectory, errors: Errors, tolerance: float) -> None:
+def report_errors(directory: RunDirectory, errors: Errors, row: Tolerance) -> None:
     """Puts them in place of the first orbital's into the summary, and warns of what exceeds the tolerance."""
     volt, entries = directory.settings.unit("eV"), directory.summary.setdefault("errors", {})
     entries["yield"] = {"total": errors.total, "causes": errors.whole, "not_estimated": []}
@@ -89,15 +90,20 @@ def report_errors(directory: RunDirectory, errors: Errors, tolerance: float) -> 
         f"Estimated errors: {_percent(errors.total)} for the yield and the whole spectrum, and at worst "
         f"{_percent(errors.worst_total)}, for {weak}"
     )
-    if excesses := errors.excesses(tolerance):
+    if excesses := errors.excesses(row):
         causes = [cause for number, (cause, excess) in enumerate(excesses.items()) if not number or excess > 0.5]
-        is_whole = errors.total > tolerance
+        is_whole = errors.total > row.tolerance
         subject = "The yield and the spectrum" if is_whole else f"T{weak[1:]}, a small part of it,"
         directory.report.warn(
             "tolerance",
             f"{subject} may be off by {_percent(errors.total if is_whole else errors.worst_total)}, which misses the "
             f"tolerance. Take {' and '.join(_CURES.get(cause, f'a finer {cause}') for cause in causes)}; for an Atom, "
             "leave them to the program and raise Atom:maxAttempts.",
+        )
+    elif errors.worst_total > WARN_ABOVE:
+        directory.report.say(
+            f"Note: single ranges of the spectrum are held to {_percent(row.of_ranges)} only. To read numbers off "
+            f"faint peaks, give Atom:faintTolerance={WARN_ABOVE:g}."
         )
 
 

@@ -15,12 +15,14 @@ from trecx.plugins.shell import Shell, Tolerance
 from trecx.plugins.shell.errors import Errors, report_errors
 from trecx.plugins.shell.grid import covering_grid
 from trecx.plugins.shell.level import Level
+from trecx.plugins.shell.scales import Scales
 from trecx.plugins.shell.sum import Electron, filled_shell, one_electron
 from trecx.plugins.tsurff.api import Amplitudes, Spectrum, SphereSpectrum, stored_spectrum
 from trecx.runs import Result, RunDirectory, SubRun, provisional
 
 MARGIN = 0.8  # of the tolerance, since the estimates can be low
 MINOR = 0.3  # of the first orbital's yield: then the shapes of the other spectra hardly show in the sum
+SUBTRACTED_TO = 1e-6  # of the tail, whose slope on the surface has about three digits
 _ANGLES = ("Phi", "Eta")
 _FAULTS = {"filled levels": "filled levels", "spectrum grid": "momenta"}  # the warnings that name a cause
 
@@ -47,11 +49,13 @@ class ShellSum(Propagation):
         self._orders, self._count = self._level.orders if self._level else [0], row.electrons or 1
         if self._count not in (1, 2 * len(self._orders)):
             raise row.error("electrons", f"must be 1 or {2 * len(self._orders)}, for Initial:state={initial.state}")
-        self._tolerance = settings.get(Tolerance).tolerance
+        self._tolerance = settings.get(Tolerance)
         self._is_axial = not np.ptp(problem.sector.labels("Phi"))
         super().__init__(problem)
         self._hook = next(hook for hook in self.propagator.hooks if isinstance(hook, SphereSpectrum))
         self._hook.receiver = self._receive
+        if self._level and self.evolution.equation.energy < 0:
+            self._hook.resting_energy = self.evolution.equation.energy
         for hook in self.propagator.hooks:
             if hasattr(hook, "electrons"):
                 hook.electrons = partial(self._records_of_all, hook.name)
@@ -67,20 +71,20 @@ class ShellSum(Propagation):
         with provisional(directory.report) as warnings:
             electrons = [self._own()]
             if self._computed:  # the first orbital often shows that the others need not be run
-                self._judge(electrons, warnings, self._tolerance)
+                self._judge(electrons, warnings, 1.0)
             of_the_first = set(warnings)
             electrons += self._others()
             if sum(one.summary["yield"] for one in electrons[1:]) < MINOR * electrons[0].summary["yield"]:
                 for key in {"spectrum grid", "spectrum integral"} & warnings.keys() - of_the_first:
                     del warnings[key]
-            errors = self._judge(electrons, warnings, MARGIN * self._tolerance)
+            errors = self._judge(electrons, warnings, MARGIN)
         self._write(electrons)
         report_errors(directory, errors, self._tolerance)
 
     def improve(self, excesses: Mapping[str, float]) -> None:
         """Gets the causes that keep the run from its tolerance, each in units of that. It may raise `RunAgain`."""
 
-    def _judge(self, electrons: list[Electron], warnings: dict[str, str], tolerance: float) -> Errors:
+    def _judge(self, electrons: list[Electron], warnings: dict[str, str], margin: float) -> Errors:
         """Drops the warnings that concern one orbital or a part of the spectrum, which `report_errors` replaces."""
         for key, text in list(warnings.items()):
             is_partial = key == "spectrum integral" or (key == "spectrum grid" and "edge" in text)
@@ -88,13 +92,23 @@ class ShellSum(Propagation):
             is_void = key.startswith("spectrum ") and not electrons[0].summary["yield"]
             if is_estimate or is_void or (is_partial and not self._is_complete):
                 del warnings[key]
-        on_surface = self._hook.measure(self.evolution.schedule.begin, self.evolution.initial)[0]
-        decay = 2 * np.sqrt(2 * abs(self.evolution.equation.energy))
-        errors = Errors.of(electrons, float((np.abs(on_surface) ** 2).sum() / decay))
-        excesses = {cause: 1.0 for key, cause in _FAULTS.items() if key in warnings} | errors.excesses(tolerance)
+        errors = Errors.of(electrons, self._feigned_yield())
+        excesses = {cause: 1.0 for key, cause in _FAULTS.items() if key in warnings} | errors.excesses(
+            self._tolerance, margin
+        )
         if excesses and not self._is_analysis:
             self.improve(excesses)
         return errors
+
+    def _feigned_yield(self) -> float:
+        """The initial state's tail beyond the surface. Where the spectrum subtracts it, the pulse's shift is left."""
+        hook, begin = self._hook, self.evolution.schedule.begin
+        on_surface = hook.measure(begin, self.evolution.initial)[0]
+        outside = float((np.abs(on_surface) ** 2).sum() / (2 * np.sqrt(2 * abs(self.evolution.equation.energy))))
+        if hook.resting_energy is None or not hook.window.to_infinity or hook.window.begin != begin:
+            return outside
+        shift = hook.k[-1] * Scales.of(self._problem.shared(LaserField)).quiver
+        return outside * min(1.0, float(shift) ** 2 + SUBTRACTED_TO)
 
     def _receive(self, spectrum: Amplitudes, on_momenta: Callable[[RealArray], Amplitudes]) -> None:
         """The yield is the integral of a spectrum, on a grid of its own if that of the input leaves something out."""
