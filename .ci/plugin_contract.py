@@ -6,6 +6,7 @@ from pathlib import Path
 from importlinter import Contract, ContractCheck, output
 
 PUBLIC = {"trecx.core", "trecx.core.kinds", "trecx.jit", "trecx.lazy", "trecx.maps", "trecx.runs", "trecx.runs.kinds"}
+FOR_STANDARD_PLUGINS = {"trecx.simd"}  # released together with them, and so free to change
 
 
 class DeclaredPlugins(Contract):
@@ -14,7 +15,7 @@ class DeclaredPlugins(Contract):
         for file in Path("trecx/plugins").glob("*/pyproject.toml"):
             project = tomllib.loads(file.read_text(encoding="utf-8"))["project"]
             needed = [name.removeprefix("trecx-").replace("-", "_") for name in project["dependencies"]]
-            allowed = PUBLIC | {f"trecx.plugins.{name}.api" for name in needed}
+            allowed = PUBLIC | FOR_STANDARD_PLUGINS | {f"trecx.plugins.{name}.api" for name in needed}
             package = f"trecx.plugins.{file.parent.name}"
             own = {package, *graph.find_descendants(package)}
             for module in own:

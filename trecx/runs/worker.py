@@ -64,6 +64,8 @@ def main() -> None:
         name, pictures = json.loads(line)
         run_one(Path(name), pictures, registry)
         gc.collect()  # before the answer: the stop that follows the last one would surface in a finaliser
+        if not gc.get_freeze_count():
+            gc.freeze()  # what the first run leaves are the libraries, which need no second look
         os.write(answers, b"\n")
 
 

@@ -14,7 +14,7 @@ from trecx.core.operators.sparse import is_symmetric
 from trecx.core.space.index import Sector
 from trecx.core.space.part import Part
 
-_CACHE_BYTES = 48e6
+_CACHE_BYTES = 20e6
 _MOST_BYTES = 4e9
 
 

@@ -33,11 +33,15 @@ class Products:
     def __init__(self, problem: Problem, sector: Sector, unscaled: bool) -> None:
         self.problem, self.sector, self.unscaled = problem, sector, unscaled
         self._matrices: dict[tuple[AxisFactor, AxisBasis, AxisBasis], Sparse] = {}
+        self._channel_matrices: dict[tuple[AxisFactor, ...], Sparse] = {}
 
     def floors(self, factors: Mapping[str, AxisFactor], channel: Sparse | None = None) -> list[OperatorFloor]:
         """The product. A given `channel` matrix replaces the factors on the channel axes."""
         sector = self.sector
-        entries = sp.coo_array(self.channel_matrix(factors) if channel is None else channel)
+        key = tuple(factors.get(axis, "1") for axis in sector.channel_axes)
+        if channel is None and (channel := self._channel_matrices.get(key)) is None:
+            channel = self._channel_matrices[key] = self.channel_matrix(factors)
+        entries = sp.coo_array(channel, copy=True)
         if not entries.nnz:
             for axis in sector.floor_axes:  # a mistake in a factor is a mistake even if the term vanishes
                 self.axis_matrix(factors.get(axis, "1"), *[sector.bases(axis)[0][0]] * 2)

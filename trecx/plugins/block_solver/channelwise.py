@@ -87,13 +87,23 @@ class ChannelwiseSolver(Eigensolver):
         if not len(kept):
             return result
         kept = kept[np.argsort(self._kinds[kept], kind="stable")]
-        present, kinds = np.unique(self._kinds[kept], return_inverse=True)
-        chosen = Part(self._distinct.sector, -1, present).selection
-        factorised = engine.channel_solves(sp.csr_array(chosen @ self._matrix @ chosen.T), kinds)
-        picked = Part(self._problem.sector, -1, kept).selection
-        given, reader = picked @ ket.astype(complex), sp.csr_array(bras @ picked.T)
-        solution = np.empty_like(given)
-        for row, energy in zip(result, energies, strict=True):
-            factorised(-1 / energy)(given, solution)
-            row[:] = reader @ solution / -energy
+        # A few kinds at a time, so that their factors stay in the cache.
+        kinds = np.unique(self._kinds[kept], return_inverse=True)[1]
+        for group in np.split(kept, np.flatnonzero(np.diff(kinds // engine.channel_grain**2)) + 1):
+            rows, values = self._resolvent_in(group, bras, energies, ket)
+            result[:, rows] += values
         return result if np.isfinite(result).all() else self._whole.resolvent(bras, energies, ket)
+
+    def _resolvent_in(self, channels: Array, bras: Sparse, energies: Array, ket: ComplexArray) -> tuple[Array, Array]:
+        """The bras that see these channels, and what the channels contribute to them."""
+        present, kinds = np.unique(self._kinds[channels], return_inverse=True)
+        chosen = Part(self._distinct.sector, -1, present).selection
+        factorised = self._operator.engine.channel_solves(sp.csr_array(chosen @ self._matrix @ chosen.T), kinds)
+        picked = Part(self._problem.sector, -1, channels).selection
+        given, reader = picked @ ket.astype(complex), sp.csr_array(bras @ picked.T)
+        rows, read = np.flatnonzero(np.diff(reader.indptr)), np.unique(reader.indices)
+        solution, found = np.empty_like(given), np.empty((len(energies), len(read)), complex)
+        for row, energy in zip(found, energies, strict=True):
+            factorised(-1 / energy)(given, solution)
+            row[:] = solution[read]
+        return rows, found @ reader[rows][:, read].T / -energies[:, None]

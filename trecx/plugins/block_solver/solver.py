@@ -23,6 +23,7 @@ from trecx.plugins.block_solver.shift_invert import (
 
 DENSE_BY_CHOICE = 500
 DENSE_AT_MOST = 5_000
+_ORTHONORMAL = 1e-9  # the vectors of a fine basis are themselves no more accurate
 
 
 class BlockSolver(Eigensolver):
@@ -174,4 +175,8 @@ def _diagonalised(matrix: ComplexArray, slots: IntArray) -> tuple[ComplexArray, 
         # With this scale left and right vectors are equal, and need to be stored only once.
         squares = (right * right).sum(0)
         right = right / np.sqrt(np.where(np.abs(squares) > 1e-12, squares, 1))
+        # Unless the vectors are degenerate or nearly parallel, that also spares the inverse.
+        probe = np.exp(2j * np.pi * np.random.default_rng(0).random(len(matrix)))
+        if np.abs(right.T @ (right @ probe) - probe).max() < _ORTHONORMAL:
+            return values, slots, right, right.T.copy()
     return values, slots, right, np.asarray(np.linalg.inv(right), complex)

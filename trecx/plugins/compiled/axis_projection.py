@@ -27,7 +27,7 @@ from trecx.plugins.compiled.projection_loops import (
     Header,
     project,
 )
-from trecx.plugins.compiled.simd import LANES
+from trecx.simd import LANES
 
 _SHORTEST_BLOCK = 5
 _ROWS_PER_SUMMED_ROW = 4  # from where on it pays to put off a later projection, which the sums then need too

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,9 +12,10 @@ import scipy.sparse as sp
 from trecx.core import Array, ComplexArray, IntArray, Sparse, aligned
 from trecx.plugins.compiled.banded_loops import MOST_ROWS, factorise, substitute, substitute_shared
 from trecx.plugins.compiled.packing import Store
-from trecx.plugins.compiled.simd import LANES, VECTORS
+from trecx.simd import LANES, VECTORS
 
 _GROUP = VECTORS * LANES // 2
+_UNIT = 1 << 48  # above any count
 _SHORTEST_RUN = 4  # channels of one kind, on average, for which sharing pays
 
 
@@ -61,17 +62,24 @@ class BandedSolves:
     @cached_property
     def _sweeps(self) -> IntArray:
         """Forward with L, then backward with D and Lᵀ."""
-        size, code = len(self._first), Store(np.int64)
-        row = np.repeat(np.arange(size), np.diff(self._starts))
-        column = np.arange(self.entries) - self._starts[row] + self._first[row]
-        rows, columns = 2 * len(self._kinds) * row, 2 * len(self._kinds) * column
-        factors, back = 2 * (1 if self._shares else _GROUP) * np.arange(self.entries), np.lexsort((-row, -column))
-        code.add([0] * 4)
-        sweeps = _batches(rows, columns, factors, code), _batches(columns[back], rows[back], factors[back], code)
-        header = [word for batches in sweeps for word in (len(batches), code.add(np.array(batches)))]
-        words = code.buffer()
-        words[:4] = header
-        return words
+        units, numbers = _sweeps_in_units(tuple(self._first.tolist()))
+        return np.asarray(np.array([1, 2 * len(self._kinds), 2 * (1 if self._shares else _GROUP)])[units] * numbers)
+
+
+@lru_cache(4)
+def _sweeps_in_units(firsts: tuple[int, ...]) -> tuple[IntArray, IntArray]:
+    """The code for any number of channels: for each word whether it counts words, rows or factors, and how many."""
+    first, code = np.array(firsts), Store(np.int64)
+    row = np.repeat(np.arange(len(first)), np.arange(len(first)) + 1 - first)
+    column = np.arange(len(row)) - np.searchsorted(row, row) + first[row]
+    rows, columns, factors = row + _UNIT, column + _UNIT, np.arange(len(row)) + 2 * _UNIT
+    back = np.lexsort((-row, -column))
+    code.add([0] * 4)
+    sweeps = _batches(rows, columns, factors, code), _batches(columns[back], rows[back], factors[back], code)
+    header = [word for batches in sweeps for word in (len(batches), code.add(np.array(batches)))]
+    words = code.buffer()
+    words[:4] = header
+    return np.divmod(words, _UNIT)
 
 
 def _batches(targets: IntArray, sources: IntArray, factors: IntArray, code: Store) -> list[tuple[int, int]]:

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from trecx.core import ComplexArray, IntArray, RealArray
-from trecx.plugins.compiled.simd import INT64, LANES, VECTORS, Emitter, after, compiled, vector_function
+from trecx.simd import INT64, LANES, VECTORS, Emitter, after, compiled, vector_function
 
 MOST_ROWS = 2  # of a batch; three are no faster
 _ENTRY = VECTORS * LANES  # real numbers of one entry, in a group of channels

@@ -9,8 +9,8 @@ from trecx.plugins.compiled import instructions as ins
 from trecx.plugins.compiled.instructions import Arrays, Coupling, Header, Instruction, Matrix, Rows, Tiles
 from trecx.plugins.compiled.neighbour_loop import act_on_neighbours
 from trecx.plugins.compiled.row_loop import Start, act_on_rows, add_diagonal, add_slices
-from trecx.plugins.compiled.simd import LANES, after, compiled, inlined, internal, read
 from trecx.plugins.compiled.tile_loop import add_tile
+from trecx.simd import LANES, after, compiled, inlined, internal, read
 
 _CACHED = 20_000  # coefficients of which a few vectors fit in the second-level cache
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from trecx.core import Array, IntArray
-from trecx.plugins.compiled.simd import INT64, LANES, Emitter, compiled, vector_function
+from trecx.simd import INT64, LANES, Emitter, compiled, vector_function
 
 _PAUSES = 20
 _LOOKS, _LAST_LOOKS = 50_000, 80  # about 20 ms, and 30 µs

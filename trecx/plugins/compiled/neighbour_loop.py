@@ -14,7 +14,7 @@ from typing import Any
 
 from trecx.plugins.compiled.instructions import ABSENT, BLOCK_WORDS, COMPLEX, COUPLING_WORDS, ONE, REAL, Block, Coupling
 from trecx.plugins.compiled.row_loop import BLOCK_ROWS, Start
-from trecx.plugins.compiled.simd import INT64, LANES, Emitter, vector_function
+from trecx.simd import INT64, LANES, Emitter, vector_function
 
 _SCALED, _PLAIN, _PLAIN_WITH_THREE = 0, 4, 8  # to which the kind of the diagonal is added
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from trecx.core import Array, ComplexArray, IntArray, Sparse, aligned
-from trecx.plugins.compiled.simd import LANES
+from trecx.simd import LANES
 
 CHANNELS_PER_VECTOR = LANES // 2
 

@@ -13,9 +13,9 @@ from trecx.plugins.compiled import instructions as ins
 from trecx.plugins.compiled.instructions import ABSENT, ALWAYS_ON, COMPLEX, INPUT, NO_WEIGHT, ONE, OUTPUT, REAL
 from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, Store, channel_slices
 from trecx.plugins.compiled.row_loop import BLOCK_ROWS
-from trecx.plugins.compiled.simd import LANES
 from trecx.plugins.compiled.tile_loop import SCRATCH, SegmentWords
 from trecx.plugins.compiled.tiles import Tile
+from trecx.simd import LANES
 
 _LEAST_FILLING = 0.4
 

@@ -12,7 +12,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from trecx.core import Array, ComplexArray, IntArray
-from trecx.plugins.compiled.simd import INT64, LANES, Emitter, compiled, vector_function
+from trecx.simd import INT64, LANES, Emitter, compiled, vector_function
 
 MOST_PAIRS = 6 if LANES == 8 else 4
 OVERLAPS, SUBTRACT = range(2)

@@ -23,7 +23,7 @@ from trecx.plugins.compiled.instructions import (
     Block,
     Coupling,
 )
-from trecx.plugins.compiled.simd import INT64, LANES, MASKS_ARE_FREE, ZERO, Emitter, vector_function
+from trecx.simd import INT64, LANES, MASKS_ARE_FREE, ZERO, Emitter, vector_function
 
 BLOCK_ROWS = LANES
 

@@ -34,8 +34,8 @@ from trecx.plugins.compiled.merge import Pass, ratio
 from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, channel_slices
 from trecx.plugins.compiled.program import Blocks, Coupling, Input, Program
 from trecx.plugins.compiled.row_loop import BLOCK_ROWS
-from trecx.plugins.compiled.simd import LANES
 from trecx.plugins.compiled.tiles import Tile, tiled
+from trecx.simd import LANES
 
 _MOST_JOINED = 4  # passes on one axis, each of which needs a buffer
 _MOST_COMPARED = 10

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from trecx.plugins.compiled.simd import INT64, LANES, MASKS_ARE_FREE, Emitter, vector_function
+from trecx.simd import INT64, LANES, MASKS_ARE_FREE, Emitter, vector_function
 
 EVEN, ODD, PLAIN, TIMES_I = range(4)
 FEWEST_PAIRS, MOST_PAIRS = (2, 6) if LANES == 8 else (1, 2)

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -48,8 +49,28 @@ def tiled(matrices: Sequence[Sparse]) -> tuple[list[Tile], ComplexArray]:
     """The tiles, and the phases by which each input must be multiplied before them; those of the first are 1.
 
     Complex scaling turns each order of derivative by another phase, and these keep the tiles real all the same.
+    The results are shared between calls, so do not change them.
     """
-    matrices = [sp.csr_array(matrix) for matrix in matrices]
+    return _tiled(_Matrices([sp.csr_array(matrix, copy=True) for matrix in matrices]))
+
+
+class _Matrices:
+    """Equal if their entries are. An operator has the same ones on any set of channels, and in all runs of a scan."""
+
+    def __init__(self, matrices: list[Sparse]) -> None:
+        arrays = (array for one in matrices for array in (one.data, one.indices, one.indptr))
+        self.matrices, self._key = matrices, tuple((array.dtype, array.tobytes()) for array in arrays)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Matrices) and self._key == other._key
+
+
+@lru_cache(8)
+def _tiled(given: _Matrices) -> tuple[list[Tile], ComplexArray]:
+    matrices = given.matrices
     phases, covered = np.ones((len(matrices), matrices[0].shape[0]), complex), 0
     found: list[Tile] = []
     for begin, end in _elements(sum(abs(matrix) for matrix in matrices)):

@@ -19,7 +19,7 @@ import numpy as np
 import scipy  # its fft is loaded on first use, which spares other runs the time
 from numpy.polynomial import chebyshev
 
-from trecx.core import Array, ComplexArray, RealArray, Series, Sparse
+from trecx.core import Array, ComplexArray, IntArray, RealArray, Series, Sparse
 from trecx.plugins.coulomb_waves.shell import local_momentum
 from trecx.plugins.tsurff.api import Waves, resampled
 
@@ -89,20 +89,21 @@ class MissedPhase:
         pairs = -(dipole[:, self._first] * dipole[:, self._second] + 6j * quadrupole) / (1 + is_square)[:, None]
         return np.concatenate([1 + 1j * quadrupole[:, is_square].sum(1, keepdims=True), -1j * dipole, pairs], 1)
 
-    def combined(self, integrals: ComplexArray, waves: Waves) -> ComplexArray:
-        """The sum of the time integrals (momenta, `factors`, waves), each times its powers of r̂.
+    def combined(self, integrals: ComplexArray, waves: Waves, used: IntArray) -> ComplexArray:
+        """The sum of the time integrals (`factors`, the `used` waves, momenta), each times its powers of r̂.
 
         r̂ acts on the surface, where the outgoing waves of l − 1 and l differ in phase by arccos(S_l/R_l), with the
         S_l and R_l of the Coulomb functions' recurrence.
         """
         k, l = self._k[:, None], np.arange(1, waves.l_max + 1)
         cosines = (l / (k * self._radius) - self._charge / (k * l)) / np.hypot(1, self._charge / (k * l))
-        turns = np.exp(1j * np.cumsum(np.pad(np.arccos(np.clip(cosines, -1, 1)), ((0, 0), (1, 0))), 1))[:, waves.l]
-        plain, *others = integrals.transpose(1, 0, 2) * turns.conj()
-        normal = [waves.unit_vector[axis].T for axis in self.axes]
+        phases = np.cumsum(np.pad(np.arccos(np.clip(cosines, -1, 1)), ((0, 0), (1, 0))), 1)
+        turns = np.exp(1j * phases).T[waves.l[used]]
+        plain, *others = integrals * turns.conj()
+        normal = [waves.unit_vector[axis][used][:, used] for axis in self.axes]
         for first, second, pair in zip(self._first, self._second, others[len(normal) :], strict=True):
-            others[first] += pair @ normal[second]
-        return np.asarray(turns * (plain + sum(one @ matrix for one, matrix in zip(others, normal, strict=False))))
+            others[first] += normal[second] @ pair
+        return np.asarray(turns * (plain + sum(matrix @ one for one, matrix in zip(others, normal, strict=False))))
 
 
 def _over_later_times(delays: RealArray, kernels: RealArray, values: RealArray) -> RealArray:

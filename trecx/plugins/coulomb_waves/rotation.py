@@ -16,15 +16,17 @@ def _quarter_turn(l: int) -> ComplexArray:
     """exp(−i (π/2) L_y), which takes z to x, for m = −l, ..., l. Its columns are the eigenvectors of L_x."""
     m = np.arange(-l, l + 1)
     vectors = eigh_tridiagonal(0.0 * m, np.sqrt(l * (l + 1.0) - m[:-1] * m[1:]) / 2)[1] if l else np.ones((1, 1))
-    about_x = (vectors * np.exp(-0.5j * np.pi * m)) @ vectors.T
-    return np.asarray((about_x * np.exp(-0.5j * np.pi * (m[:, None] - m))).real, complex)
+    # The real and the imaginary part of exp(−i (π/2) L_x), and its turn about z.
+    cosine, sine = ((vectors * part(np.pi / 2 * m)) @ vectors.T for part in (np.cos, np.sin))
+    turn = np.array([1, -1j, -1, 1j])[(m[:, None] - m) % 4]
+    return np.asarray(cosine * turn.real + sine * turn.imag, complex)
 
 
 @cache
-def _folded_turn(l: int, parity: int) -> ComplexArray:
+def _folded_turn(l: int, parity: int) -> RealArray:
     """The quarter turn from M ≥ 0 to the m with l + m of this parity, where M and −M differ by (−1)^parity."""
-    turn = _quarter_turn(l)[parity::2]
-    return np.ascontiguousarray((turn[:, l:] + (-1) ** parity * turn[:, l::-1] * (np.arange(l + 1) > 0)).T)
+    turn = _quarter_turn(l)[parity::2].real
+    return np.ascontiguousarray(turn[:, l:] + (-1) ** parity * turn[:, l::-1] * (np.arange(l + 1) > 0))
 
 
 class Rotations:
@@ -54,11 +56,13 @@ class Rotations:
     def from_half(self, values: ComplexArray, l: int, parity: int) -> ComplexArray:
         """The same for `flat` vectors and a function that is even (0) or odd (1) under reflection in their plane.
 
-        It has only M = 0, 1, ..., and gets every other m: those with l + m of this parity.
+        It has only M = 0, 1, ..., and gets every other m: those with l + m of this parity. The result is transposed,
+        to (these m, any, vectors), for which a real product suffices.
         """
-        turned = _product(values, _folded_turn(l, parity)[: values.shape[-1]])
-        turned *= self._azimuthal[..., self._l_max - l + parity : self._l_max + l + 1 : 2]
-        return turned
+        floats = np.ascontiguousarray(values.T).reshape(values.shape[2], -1).view(float)
+        turned = (_folded_turn(l, parity)[:, : len(floats)] @ floats).view(complex).reshape(-1, *values.shape[1::-1])
+        turned *= self._azimuthal[..., self._l_max - l + parity : self._l_max + l + 1 : 2].T.copy()
+        return np.asarray(turned)
 
     def from_laboratory(self, values: ComplexArray, waves: Waves, wanted: Waves) -> ComplexArray:
         """From (vectors, any, `waves`) to (vectors, any, `wanted`)."""

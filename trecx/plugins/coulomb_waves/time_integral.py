@@ -37,6 +37,7 @@ class TimeIntegral:
         self._missed = MissedPhase(k, charge, radius, times, path)
         self._sums = [np.zeros((len(k), self._missed.factor_count, count), complex) for count in np.bincount(final.l)]
         self._shells: dict[int, tuple[Shell, DisplacedFlux, IntArray]] = {}
+        self._parities: set[int] = set()  # of l + m, which a flat field has met
 
     def add(self, times: RealArray, path: RealArray, data: ComplexArray, member: Member) -> None:
         """Adds this member's share of a panel, with the weighted data (times, value and slope, waves)."""
@@ -56,10 +57,15 @@ class TimeIntegral:
 
     def result(self) -> ComplexArray:
         """Of shape (momenta, final waves)."""
-        by_degree = np.concatenate(self._sums, -1)
-        return self._missed.combined(
-            by_degree[..., np.argsort(np.lexsort((self._final.m, self._final.l)))], self._final
-        )
+        final = self._final
+        is_reached = np.isin((final.l + final.m) % 2, list(self._parities)) | (not self._is_flat)
+        reached = np.flatnonzero(is_reached)
+        integrals = np.empty((self._missed.factor_count, len(reached), len(self._k)), complex)
+        for l, sums in enumerate(self._sums):
+            integrals[:, final.l[reached] == l] = sums[..., is_reached[final.l == l]].transpose(1, 2, 0)
+        values = np.zeros((len(self._k), final.size), complex)
+        values[:, reached] = self._missed.combined(integrals, final, reached).T
+        return values
 
     def _add_times(self, data: ComplexArray, path: RealArray, factors: ComplexArray, parity: int | None) -> None:
         distances = np.linalg.norm(path, axis=1)
@@ -70,15 +76,16 @@ class TimeIntegral:
             rotations = Rotations(path, self._final.l_max, self._is_flat)
             sources = flux(rotations.from_laboratory(data, self._waves, self._turned), distances)
         for l, (orders, columns) in enumerate(zip(flux.orders, flux.columns, strict=True)):
-            part, sums = sources[..., columns], self._sums[l]
+            part, sums = sources[..., columns], self._sums[l][slowest[l] :]
+            if not part.size:
+                continue
             if rotations and parity is not None:
                 part, sums = rotations.from_half(part, l, parity), sums[..., parity::2]
-            elif rotations:
-                part = rotations.to_laboratory(part, l, orders)
-            if part.size:
-                by_function = np.ascontiguousarray(part.transpose(1, 0, 2)).reshape(part.shape[1], -1)
-                by_momentum = (shell.coefficients[l, slowest[l] :] @ by_function.view(float)).view(complex)
-                sums[slowest[l] :] += factors[slowest[l] :] @ by_momentum.reshape(len(by_momentum), len(data), -1)
+                self._parities.add(parity)
+            else:
+                part = np.ascontiguousarray((rotations.to_laboratory(part, l, orders) if rotations else part).T)
+            by_momentum = (shell.coefficients[l, slowest[l] :] @ part.view(float)).view(complex)
+            sums += factors[slowest[l] :] @ by_momentum.transpose(1, 2, 0)
 
     def _shell(self, distance: float) -> tuple[Shell, DisplacedFlux, IntArray]:
         """One of a few shells, the narrowest that is wide enough; its flux; and for each l the first k to reach it."""

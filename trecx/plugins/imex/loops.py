@@ -6,13 +6,12 @@ They are rows of one `store`, padded with zeros to a `length` that fills whole v
 from __future__ import annotations
 
 import math
-from functools import reduce
 from typing import Any
 
 from trecx.core import IntArray, RealArray
 from trecx.jit import compiled
-from trecx.plugins.compiled.api import INT64, LANES, Emitter, vector_function
 from trecx.plugins.imex.places import RIGHT_SIDE, SHAPES
+from trecx.simd import INT64, LANES, Emitter, vector_function
 
 BARELY_DEPLETED = 0.95
 LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
@@ -35,12 +34,6 @@ def restoring_factor(expected: float, reached: float) -> float:
     """
     excess = expected / reached - 1
     return math.sqrt(1 + excess) if -LARGEST_GAIN < excess < LARGEST_LOSS else 1.0
-
-
-def _total(e: Emitter, slot: Any, out: Any) -> None:
-    """out[0] = the sum over the lanes."""
-    b, lanes = e.builder, e.builder.load(slot)
-    b.store(reduce(b.fadd, (b.extract_element(lanes, INT64(lane)) for lane in range(LANES))), out)
 
 
 def _chunks(e: Emitter, length: Any) -> Any:
@@ -68,7 +61,7 @@ def _combined(e: Emitter, words: Any, weights: Any, numbers: Any, store: Any, le
                 for factor, other in zip(row[1:], inputs[1:], strict=True):
                     total = e.fma(factor, other, total)
                 e.store(total, e.at(vector, at))
-    _total(e, growth, out)
+    b.store(e.total(b.load(growth)), out)
 
 
 @_compiled
@@ -99,8 +92,8 @@ def begin_step(e: Emitter, gamma: Any, store: Any, length: Any, out: Any) -> Non
         e.accumulate(norm, y, y)
         e.accumulate(interaction, y, e.times_i(slope))
         e.store(e.fma(minus_gamma, implicit, y), e.at(store, (RIGHT_SIDE, length), at))
-    _total(e, norm, out)
-    _total(e, interaction, e.at(out, 1))
+    for n, total in enumerate((norm, interaction)):
+        e.builder.store(e.total(e.builder.load(total)), e.at(out, n))
 
 
 @vector_function
@@ -109,7 +102,7 @@ def squared_norm(e: Emitter, x: Any, length: Any, out: Any) -> None:
     (norm,) = e.accumulators(1)
     with _chunks(e, length) as (at,):
         e.accumulate(norm, *[e.load(e.at(x, at))] * 2)
-    _total(e, norm, out)
+    e.builder.store(e.total(e.builder.load(norm)), out)
 
 
 @vector_function

@@ -13,6 +13,8 @@ from trecx.plugins.laser import Laser
 from trecx.plugins.laser.shapes import Pulse
 
 COMPONENTS = "xyz"
+_MOST_REMEMBERED = 10_000  # times
+_NOTHING_KNOWN = b"", np.zeros((2, 3, 0))
 
 
 def _plane(row: Laser) -> Array:
@@ -27,6 +29,8 @@ def _plane(row: Laser) -> Array:
 
 class LaserField(Drive):
     """Get it with `problem.shared(LaserField)`. Without a `Laser` in the input it is zero."""
+
+    _latest = _NOTHING_KNOWN
 
     def __init__(self, problem: Problem) -> None:
         self.rows = problem.settings.rows(Laser)
@@ -50,20 +54,31 @@ class LaserField(Drive):
 
     def __call__(self, times: RealArray) -> tuple[RealArray, RealArray]:
         """A and F = dA/dt, each of shape (3, times) in the order x, y, z."""
-        potential, field = np.zeros((2, 3, len(times)))
+        # The time factors of an operator ask for the same times, one after the other.
+        known, values = self._latest
+        if known != (key := np.asarray(times, float).tobytes()):
+            values = self._evaluated(times)
+            self._latest = (key, values) if len(times) <= _MOST_REMEMBERED else _NOTHING_KNOWN
+        potential, field = values.copy()
+        return potential, field
+
+    def _evaluated(self, times: RealArray) -> RealArray:
+        potential, field = values = np.zeros((2, 3, len(times)))
         for pulse, plane in zip(self.pulses, self._planes, strict=True):
             inside = (times > pulse.begin) & (times < pulse.end)
-            if inside.any():
-                value, slope = pulse.signal(times[inside])
-                potential[:, inside] += (plane[:, None] * value).real
-                field[:, inside] += (plane[:, None] * slope).real
-        return potential, field
+            if count := np.count_nonzero(inside):
+                own = slice(None) if count == len(times) else inside
+                value, slope = pulse.signal(times[own])
+                potential[:, own] += (plane[:, None] * value).real
+                field[:, own] += (plane[:, None] * slope).real
+        return values
 
     def of_rows(self, numbers: Sequence[int]) -> LaserField:
         """The field of these rows alone, counted from 0, for looking at: it drives no operator."""
         part = copy.copy(self)
         part.rows, part.pulses = [self.rows[n] for n in numbers], [self.pulses[n] for n in numbers]
         part._planes, part.activities, part.parameters = [self._planes[n] for n in numbers], [], {}
+        part._latest = _NOTHING_KNOWN
         return part
 
     def field_slope(self, times: RealArray) -> RealArray:

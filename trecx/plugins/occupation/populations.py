@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import scipy.sparse as sp
 
 from trecx.core import ComplexArray, Evolution, InputError, Problem, RealArray, located, split_top_level
 from trecx.plugins.occupation import Occupation
@@ -40,10 +41,12 @@ class Populations:
         self.pairs, labels = [lowest[number] for number in self.numbers], state_labels(problem, lowest)
         self.labels = [labels[number] for number in self.numbers]
         self.channels = [dominant_channel(problem, pair.vector(0, problem.size)) for pair in self.pairs]
-        self._bras = [problem.discretization.bras(pair)[0] for pair in self.pairs]
+        bras, slots = [problem.discretization.bras(pair)[0] for pair in self.pairs], [pair.slots for pair in self.pairs]
+        entries = np.concatenate(bras), np.concatenate(slots), np.cumsum([0, *map(len, slots)])
+        self._bras = sp.csr_array(entries, (len(bras), problem.size))
 
     def __call__(self, state: ComplexArray) -> RealArray:
-        return np.array([abs(bra @ state[pair.slots]) ** 2 for bra, pair in zip(self._bras, self.pairs, strict=True)])
+        return np.asarray(np.abs(self._bras @ state) ** 2)
 
     def observable(self, kinds: tuple[str, ...], rank: int) -> Observable:
         names = [f"{kind}{{{self.operator}:{number}}}" for number in self.numbers for kind in kinds]

@@ -104,7 +104,7 @@ class ExpectationTable(OutputHook):
         if not self._has_measured:  # rows from before a restart
             self._cpu_before = values[-1, 0]
         begin, end = self._schedule.begin, self._schedule.end
-        for moment, (cpu, *row) in zip(times, values, strict=True):
+        for moment, (cpu, *row) in zip(times.tolist(), values.tolist(), strict=True):
             cells = [f" {value:19.12g}" for value in row]
             directory.append_text("expec", f"{moment:20.12g} {cpu:11.4g}{''.join(cells)}\n")
             percent = 100 * (moment - begin) / (end - begin)

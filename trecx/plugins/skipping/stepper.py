@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -67,6 +67,7 @@ class SkippingStepper(WrappedStepper):
         self._part = lru_cache(None if inner.equation.size < _SMALL else 2)(self._make_part)
         self._times = np.zeros(0)
         self._informed: list[ODEstep] = []
+        self._latest_level = len(depths) - 1
 
     def foresee(self, times: RealArray) -> None:
         self._times, self._informed = times, []
@@ -75,17 +76,27 @@ class SkippingStepper(WrappedStepper):
         self._on_enough_channels(y, lambda level, stepper, vector: stepper.advance(times, size, vector))
 
     def recorder(self, matrix: Sparse) -> Recorder:
-        @cache
-        def columns(level: int) -> Sparse:
+        @lru_cache(1)  # more would keep the steppers of other levels alive
+        def of_level(level: int, stepper: ODEstep) -> Recorder:
             slots = np.arange(matrix.shape[1]).reshape(-1, len(self._shells))
-            return sp.csr_array(matrix[:, slots[:, self._kept[level]].ravel()])
+            return stepper.recorder(sp.csr_array(matrix[:, slots[:, self._kept[level]].ravel()]))
 
         def record(times: Sequence[float], size: float, y: ComplexArray, stops: Sequence[int]) -> ComplexArray:
             return self._on_enough_channels(
-                y, lambda level, stepper, vector: stepper.recorder(columns(level))(times, size, vector, stops)
+                y, lambda level, stepper, vector: of_level(level, stepper)(times, size, vector, stops)
             )
 
         return record
+
+    def lasting_part(self, size: float, error: ComplexArray) -> None:
+        stepper, kept, _, work = self._part(self._latest_level)
+        array = error.reshape(-1, len(self._shells))
+        if stepper is self.inner or np.delete(array.any(0), kept).any():
+            self.inner.lasting_part(size, error)
+            return
+        compact = np.take(array, kept, 1, work.reshape(len(array), -1), "clip")
+        stepper.lasting_part(size, work)
+        array[:, kept] = compact
 
     def _on_enough_channels(self, y: ComplexArray, advance: Callable[[int, ODEstep, ComplexArray], Outcome]) -> Outcome:
         array, level = y.reshape(-1, len(self._shells)), len(self._depths) - 1
@@ -93,6 +104,7 @@ class SkippingStepper(WrappedStepper):
             level -= 1
         while True:
             stepper, kept, edge, work = self._part(level)
+            self._latest_level = level
             if stepper not in self._informed:
                 stepper.foresee(self._times)
                 self._informed.append(stepper)

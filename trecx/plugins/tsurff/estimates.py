@@ -27,6 +27,7 @@ RANGES = 16
 MOST_MOMENTA = 72
 LARGEST_BLOCK = 1_200
 NODES = 64
+_TIMES_AT_ONCE = 400  # so that their phases stay in the cache
 _LARGER = "Move the surface and the absorber outwards."
 # Directions in the plane of polarisation. Along one axis they are six different ones too.
 _ANGLES = np.pi / 12 + np.pi / 3 * np.arange(6)
@@ -165,10 +166,12 @@ def _spectrum_of(run: Finished, channels: Array) -> RealArray:
     paths = _excursions(hook, times)
     later = 0 if run.remainder is None else run.remainder[run.some][..., channels].reshape(len(k), -1)
     factors = spherical_wave_factors(k, hook.points[0], hook.problem.sector.labels("Eta")[channels]).transpose(2, 0, 1)
-    free, total = np.outer(k**2 / 2, times - window.end), np.zeros(len(k))
-    for path in (paths := paths if k[-1] * np.abs(paths).max() > 0.3 else paths[:1]):
-        flux = 1j * unit_phases(free - np.outer(k, path)) @ data + later
-        total += (np.abs((factors * flux.reshape(factors.shape)).sum(1)) ** 2).sum(1)
+    paths = paths if k[-1] * np.abs(paths).max() > 0.3 else paths[:1]
+    rates, sums = np.column_stack([k**2 / 2, -k]), np.zeros((len(paths), len(k), data.shape[1]), complex)
+    for own in (slice(first, first + _TIMES_AT_ONCE) for first in range(0, len(times), _TIMES_AT_ONCE)):
+        for path, flux in zip(paths, sums, strict=True):
+            flux += unit_phases(rates @ [times[own] - window.end, path[own]]) @ data[own]
+    total = (np.abs((factors * (1j * sums + later).reshape(-1, *factors.shape)).sum(2)) ** 2).sum((0, 2))
     return np.asarray(k**2 * total / len(paths))
 
 

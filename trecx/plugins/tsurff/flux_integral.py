@@ -20,15 +20,14 @@ from scipy.special import roots_legendre
 
 from trecx.core import Array, ComplexArray, Member, RealArray, Series
 from trecx.plugins.tsurff.momenta import Window
-from trecx.plugins.tsurff.phase_sum import mirrored_products, phase_sum, unit_phases
+from trecx.plugins.tsurff.phase_sum import lagrange_weights, mirrored_products, unit_phases
 from trecx.plugins.tsurff.volkov import Frame
 
 NODES = 384
 STENCIL = 10
-K_PER_BLOCK = 24
+K_PER_BLOCK = 40
 TOLERANCE = 1e-8
 NOTHING = 1e-14  # surface data below this are rounding errors
-_VALUES_AT_ONCE = 40_000  # so that they stay in the cache
 # By dimension, the corners of a figure around the unit sphere: its ends, an octagon, an octahedron.
 _SURROUNDING = {
     1: np.array([[1.0, -1.0]]),
@@ -41,12 +40,12 @@ _SURROUNDING = {
 class Grid:
     """Half of the directions; amplitudes have a part that is the same in the opposite one, and one that changes sign.
 
-    `flux` maps momenta, surface data (columns, momenta or 1, times) and factors (momenta, times) to the flux times
-    these factors, of shape (even and odd, directions, momenta, times).
+    `sums` maps momenta, surface data (columns, momenta or 1, times), factors (momenta, times) and n·α (directions,
+    times) to Σ_t flux · factor · exp(−ik n·α), of shape (even and odd, directions, momenta).
     """
 
     directions: RealArray
-    flux: Callable[[RealArray, ComplexArray, ComplexArray], ComplexArray]
+    sums: Callable[[RealArray, ComplexArray, ComplexArray, RealArray], ComplexArray]
 
 
 @cache
@@ -92,13 +91,10 @@ def resampled(series: Series, times: RealArray) -> Array:
     """The records at other times, each from the polynomial through its nearest ones."""
     count = min(STENCIL, len(series.times))
     starts = np.clip(np.searchsorted(series.times, times) - count // 2, 0, len(series.times) - count)
-    used = starts[:, None] + np.arange(count)
-    nodes, first = series.times[used.T], int(starts.min())
-    gaps, diagonal = nodes[:, None] - nodes, np.arange(count)
-    gaps[diagonal, diagonal] = 1
-    ratios = (times - nodes) / gaps
-    ratios[diagonal, diagonal] = 1
-    matrix = sp.csr_array((ratios.prod(1).T.ravel(), used.ravel() - first, count * np.arange(len(times) + 1)))
+    weights, first = np.empty((len(times), count)), int(starts.min())
+    lagrange_weights(np.ascontiguousarray(series.times, float), starts, np.ascontiguousarray(times, float), weights)
+    columns = (starts[:, None] - first + np.arange(count)).ravel()
+    matrix = sp.csr_array((weights.ravel(), columns, count * np.arange(len(times) + 1)))
     records = np.ascontiguousarray(series.read(first, first + matrix.shape[1]))
     floats = records.reshape(len(records), -1).view(float)
     return np.ascontiguousarray(matrix @ floats).view(records.dtype).reshape(len(times), *records.shape[1:])
@@ -168,11 +164,13 @@ class FluxIntegral:
             if (data := self.weighted(panel, surface)) is None:
                 continue
             counts = self._needed_nodes(panel, highest, centres)
+            halves = np.empty((2, NODES // 2, data.shape[1]), complex)
             paths = {count: _interpolation(NODES, count) @ self.excursion[panel] for count in set(counts)}
             for number in range(member.rank, len(counts), member.size):
                 block, count, grid = blocks[number], counts[number], grids[panel][number]
                 few = self._middles[panel] + self._halves[panel] * _gauss(count)[0]
-                condensed = _condensed(count, mirrored_products(unit_phases(centres[number] * times), data))
+                mirrored_products(unit_phases(centres[number] * times), data, halves)
+                condensed = _condensed(count, halves)
                 free = np.outer(k[block] ** 2 / 2 - centres[number], few)
                 _add(parts[grid][..., block], grid, k[block], condensed[:, None], free, paths[count])
             if member.rank == 0:
@@ -197,9 +195,4 @@ class FluxIntegral:
 
 
 def _add(out: ComplexArray, grid: Grid, k: RealArray, data: ComplexArray, free: RealArray, path: RealArray) -> None:
-    shifts, turns = grid.directions @ path.T, unit_phases(free)
-    step = max(1, _VALUES_AT_ONCE // (2 * shifts.size))
-    for first in range(0, len(k), step):
-        part = slice(first, first + step)
-        values = grid.flux(k[part], data[:, part] if data.shape[1] > 1 else data, turns[part])
-        out[..., part] += phase_sum(np.ascontiguousarray(values), k[part], shifts)
+    out += grid.sums(k, data, unit_phases(free), grid.directions @ path.T)

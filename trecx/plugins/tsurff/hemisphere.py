@@ -6,15 +6,16 @@ import numpy as np
 from scipy.special import roots_legendre
 
 from trecx.core import ComplexArray, RealArray
+from trecx.plugins.tsurff.direction_loop import DirectionTable, partial_fluxes
 from trecx.plugins.tsurff.flux_integral import Grid
-from trecx.plugins.tsurff.phase_sum import partial_fluxes
 from trecx.plugins.tsurff.waves import Waves
 
 _ROUNDING = 1e-12
+_VALUES_AT_ONCE = 100_000  # so that they stay in the cache
 
 
 class Hemisphere:
-    """Takes the flux in `waves` to amplitudes up to `l_max`. `radial` (2, waves, k) multiplies value and slope.
+    """Takes the flux in `waves` to amplitudes up to `l_max`. `radial` (k, waves, 2) multiplies value and slope.
 
     `mirror` is the parity of l + m, if the field lies in the xy plane and the flux has only one. Each parity of l then
     has every other m, and half a turn in φ gives the other half.
@@ -31,16 +32,17 @@ class Hemisphere:
         turn, points = (2 * np.pi, 2 * l_max + 1) if mirror is None else (np.pi, l_max + 1)
         self._phi = np.zeros(len(waves.orders)) if is_axial else np.linspace(0, turn, points, endpoint=False)
         sine, polar = np.sqrt(1 - self._eta**2), waves.polar(self._eta)
-        self._polar = [[(rows, polar[:, rows].copy()) for rows in self._rows(waves, parity)] for parity in (0, 1)]
-        self._azimuthal = [self._real_waves_in_phi(parity) for parity in (0, 1)]
-        self._opposite = np.array(
-            [waves.rows.get(-m, slice(0, 0)).start + l - abs(m) for m, l in zip(waves.m, waves.l, strict=True)]
-        )
-        self._real_data: tuple[ComplexArray | None, ComplexArray] = None, np.zeros(0, complex)
-        components = np.broadcast_arrays(
-            np.outer(np.cos(self._phi), sine), np.outer(np.sin(self._phi), sine), self._eta
-        )
-        self.grid = Grid(np.stack(components, -1).reshape(-1, 3), self._flux)
+        even, odd = ([np.arange(waves.size)[rows] for rows in self._rows(waves, parity)] for parity in (0, 1))
+        if is_axial:
+            self._tables = [DirectionTable(polar[:, a], polar[:, b]) for a, b in zip(even, odd, strict=True)]
+            self._used = [np.concatenate(pair) for pair in zip(even, odd, strict=True)]
+        else:
+            self._tables = [DirectionTable(*map(self._real_waves_in_phi, (0, 1)))]
+            self._used, self._polar = [np.concatenate(even + odd)], [polar[:, rows].copy() for rows in even + odd]
+        # The directions lie on rings, which share a table: of η for each m, or else of φ for each η.
+        phi, eta = (self._phi[:, None], slice(None)) if is_axial else (self._phi, np.s_[:, None])
+        components = np.broadcast_arrays(np.cos(phi) * sine[eta], np.sin(phi) * sine[eta], self._eta[eta])
+        self.grid = Grid(np.stack(components, -1).reshape(-1, 3), self._axial_sums if is_axial else self._sums)
 
     def _orders(self, waves: Waves, parity: int) -> list[int]:
         """The m that even or odd l have."""
@@ -61,30 +63,42 @@ class Hemisphere:
         return np.where(np.array(self._orders(self._waves, parity)) < 0, waves.imag, waves.real)
 
     def _for_real_waves(self, data: ComplexArray) -> ComplexArray:
-        """a Y_lm + b Y_l,−m has the factor a + (−1)^m b of the cosine. The data of many calls are the same."""
-        if self._real_data[0] is not data:
-            m, own = self._waves.m[:, None, None], data.reshape(2, self._waves.size, *data.shape[1:])
-            other = np.where(m, (-1.0) ** m, 0) * own[:, self._opposite]
-            self._real_data = data, np.where(m < 0, 1j * (own - other), own + other).reshape(data.shape)
-        return self._real_data[1]
+        """a Y_lm + b Y_l,−m has the factor a + (−1)^m b of the cosine. Waves that are not used are left out."""
+        (used,), own = self._used, data.reshape(2, self._waves.size, *data.shape[1:])
+        m, result = self._waves.m[used, None, None], np.empty_like(own)
+        opposite = self._waves.position(-self._waves.m[used], self._waves.l[used])
+        result[:, used] = (
+            np.where(m < 0, 1j, 1) * own[:, used] + np.where(m < 0, -1j, m > 0) * (-1.0) ** m * own[:, opposite]
+        )
+        return result.reshape(data.shape)
 
-    def _flux(self, k: RealArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
-        data = data if self._is_axial else self._for_real_waves(data)
-        radial = np.ascontiguousarray(self._radial[..., np.searchsorted(self._k, k)])
-        floats = partial_fluxes(radial, np.ascontiguousarray(data), factors).reshape(self._waves.size, -1).view(float)
-        values = np.empty((2, len(self._phi), len(self._eta) * factors.size), complex)
-        for tables, azimuthal, own in zip(self._polar, self._azimuthal, values, strict=True):
-            by_order = own if self._is_axial else np.empty((len(tables), own.shape[1]), complex)
-            for (rows, polar), out in zip(tables, by_order.view(float), strict=True):
-                np.matmul(polar, floats[rows], out=out.reshape(len(polar), -1))
-            if not self._is_axial:
-                np.matmul(azimuthal, by_order.view(float), out=own.view(float))
-        return values.reshape(2, -1, *factors.shape)
+    def _axial_sums(self, k: RealArray, data: ComplexArray, factors: ComplexArray, shifts: RealArray) -> ComplexArray:
+        radial, ring = self._radial[np.searchsorted(self._k, k)], self._tables[0].padded(shifts[None, : len(self._eta)])
+        fluxes = (partial_fluxes(radial, data, factors, used)[:, None] for used in self._used)
+        return np.concatenate(
+            [table.sums(flux, k, ring)[:, 0] for table, flux in zip(self._tables, fluxes, strict=True)], 1
+        )
+
+    def _sums(self, k: RealArray, data: ComplexArray, factors: ComplexArray, shifts: RealArray) -> ComplexArray:
+        (table,), (used,), data = self._tables, self._used, self._for_real_waves(data)
+        radial, rings = self._radial[np.searchsorted(self._k, k)], shifts.reshape(len(self._eta), len(self._phi), -1)
+        result = np.empty((2, *rings.shape[:2], len(k)), complex)
+        step = max(1, _VALUES_AT_ONCE // (2 * len(rings) * len(self._polar) * max(8, rings.shape[-1])))
+        rings = table.padded(rings)
+        for part in (slice(first, first + step) for first in range(0, len(k), step)):
+            flux = partial_fluxes(radial[part], data[:, part] if data.shape[1] > 1 else data, factors[part], used)
+            by_order, first = np.empty((len(flux), len(rings), len(self._polar), flux.shape[-1])), 0
+            for number, polar in enumerate(self._polar):
+                np.matmul(polar, flux[:, first : (first := first + polar.shape[1])], out=by_order[:, :, number])
+            result[..., part] = table.sums(by_order, k[part], rings)
+        return result.reshape(2, -1, len(k))
 
     def to_waves(self, parts: ComplexArray) -> ComplexArray:
         """From (even and odd, directions, momenta) to (`final` waves, momenta)."""
         weighted = 2 * self.final.polar(self._eta).T * self._weights
         result = np.zeros((self.final.size, parts.shape[-1]), complex)
+        if not self._is_axial:
+            parts = parts.reshape(2, len(self._eta), len(self._phi), -1).swapaxes(1, 2)
         for parity, own in enumerate(parts.reshape(2, len(self._phi), -1)):
             if not self._is_axial:
                 own = self._waves_in_phi(self.final, parity).conj().T * (2 * np.pi / len(self._phi)) @ own

@@ -13,6 +13,7 @@ from trecx.plugins.tsurff.channels import space_axes
 from trecx.plugins.tsurff.flux_integral import FluxIntegral, Grid, resampled
 from trecx.plugins.tsurff.one_particle import OneParticleSpectrum
 from trecx.plugins.tsurff.outflow import Outflow
+from trecx.plugins.tsurff.phase_sum import unit_phases
 from trecx.plugins.tsurff.surface_flux import add_field_term, plane_wave_factors
 
 
@@ -34,9 +35,12 @@ class LineSpectrum(OneParticleSpectrum):
             add_field_term(slope.T, value.T, self.frame.potential(times).T[2:], normal)
             return np.hstack([value, slope])
 
-        def flux(k: RealArray, data: ComplexArray, factors: ComplexArray) -> ComplexArray:
-            waves = plane_wave_factors(k, self.points).transpose(0, 2, 1)[..., None]
-            right, left = (waves * data).sum(1) * factors
+        def sums(k: RealArray, data: ComplexArray, factors: ComplexArray, shifts: RealArray) -> ComplexArray:
+            waves, turns = (
+                plane_wave_factors(k, self.points).transpose(0, 2, 1)[..., None],
+                unit_phases(k[:, None] * shifts),
+            )
+            right, left = ((waves * data).sum(1) * factors * [turns.conj(), turns]).sum(-1)
             return np.array([[right + left], [right - left]]) / 2
 
         later = None if remainder is None else remainder.sum(-1).reshape(len(self.k), -1)
@@ -44,7 +48,7 @@ class LineSpectrum(OneParticleSpectrum):
         if self.final_waves:
             outflow = Outflow(self.k, self.points, None, integral, surface, later, self.progress())
             return replace(self.final_waves.amplitudes(outflow), from_zero=from_zero)
-        grid = Grid(np.array([[0.0, 0.0, 1.0]]), flux)
+        grid = Grid(np.array([[0.0, 0.0, 1.0]]), sums)
         even, odd = integral(self.k, lambda reach: grid, surface, later, self.progress())[grid]
         values = np.vstack([even + odd, even - odd])
         return Amplitudes(self.k, values.T, None, from_zero)

@@ -19,7 +19,7 @@ from trecx.plugins.tsurff.outflow import Outflow
 from trecx.plugins.tsurff.surface_flux import add_field_term, final_l_max, spherical_wave_factors
 from trecx.plugins.tsurff.waves import Waves
 
-_GRID_SPACING = 6
+_GRID_SPACING = 12
 _SAMPLES = 24
 
 
@@ -79,7 +79,7 @@ class SphereSpectrum(OneParticleSpectrum):
             outflow = Outflow(self.k, self.points, waves, integral, surface, later, self.progress())
             return replace(self.final_waves.amplitudes(outflow), from_zero=from_zero, rotated=self.frame.rotates)
         l_max = final_l_max(waves.l_max, self.k, integral.excursion)
-        radial = spherical_wave_factors(self.k, self.points[0], waves.l)
+        radial = np.ascontiguousarray(spherical_wave_factors(self.k, self.points[0], waves.l).T)
         spheres: dict[int, Hemisphere] = {}
         mirror = None if is_axial else self._mirror(integral, surface, later)
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import roots_legendre, sph_legendre_p_all
 
-from trecx.core import AxisBasis, ComplexArray, InputError, RealArray, Sector, Sparse
+from trecx.core import AxisBasis, ComplexArray, InputError, IntArray, RealArray, Sector, Sparse
 
 
 def gauss_rule(count: int, lower: float, upper: float) -> tuple[RealArray, RealArray]:
@@ -31,9 +31,15 @@ class Waves:
 
     def __init__(self, orders: Iterable[int], l_max: int) -> None:
         self.l_max, self.orders = l_max, sorted({int(m) for m in orders if abs(m) <= l_max})
-        pairs = np.array([(m, l) for m in self.orders for l in range(abs(m), l_max + 1)], int).reshape(-1, 2)
-        self.m, self.l, self.size = pairs[:, 0], pairs[:, 1], len(pairs)
-        self.rows = {m: slice(*np.searchsorted(self.m, [m, m + 1])) for m in self.orders}
+        counts = l_max + 1 - np.abs(np.array(self.orders, int))
+        ends = np.cumsum(counts)
+        self.m, self.size = np.repeat(np.array(self.orders, int), counts), int(counts.sum())
+        self.l = np.arange(self.size) + l_max + 1 - np.repeat(ends, counts)
+        self.rows = dict(zip(self.orders, map(slice, (ends - counts).tolist(), ends.tolist()), strict=True))
+
+    def position(self, m: IntArray, l: IntArray) -> IntArray:
+        """Where these waves are, which must be present."""
+        return np.asarray(np.searchsorted(self.m, m) + l - np.abs(m))
 
     def polar(self, eta: RealArray, derivative: bool = False) -> RealArray:
         """√(2π) Y_lm at φ = 0, or its derivative by η, of shape (points, waves)."""
@@ -111,12 +117,16 @@ class Waves:
         azimuthal = self.azimuthal_overlaps(phi_basis)
         weighted = self.polar(eta).T * weights
         tables = [weighted @ basis.values(eta) for basis in eta_bases]
-        order = np.searchsorted(self.orders, self.m)
-        columns = [
-            azimuthal[order, m] * tables[number][:, l]
-            for m, l, number in zip(sector.positions(phi_axis), sector.positions(eta_axis), variant, strict=True)
-        ]
-        matrix = sp.csr_array(np.where(np.abs(columns) > 1e-9, columns, 0).T)
+        order, columns = np.searchsorted(self.orders, self.m), []
+        # A function of φ has few m, so nearly all waves can be left out at once.
+        reached = [np.flatnonzero(np.abs(column[order]) > 1e-9) for column in azimuthal.T]
+        for m, l, number in zip(sector.positions(phi_axis), sector.positions(eta_axis), variant, strict=True):
+            values = azimuthal[order[reached[m]], m] * tables[number][reached[m], l]
+            columns.append((values[kept := np.abs(values) > 1e-9], reached[m][kept]))
+        starts = np.cumsum([0, *(len(rows) for _, rows in columns)])
+        matrix = sp.csc_array(
+            (*map(np.concatenate, zip(*columns, strict=True)), starts), (self.size, len(columns))
+        ).tocsr()
         expected = sector.labels(eta_axis) <= self.l_max
         if others or np.abs((abs(matrix) ** 2).sum(0) - expected).max() > 1e-8 or matrix.nnz > 2 * len(columns):
             raise InputError("a spectrum needs spherical harmonics: expIm or cosSin on Phi, and assocLegendre on Eta")

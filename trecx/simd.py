@@ -1,4 +1,4 @@
-"""Vector instructions for inner loops that numba does not vectorise well itself.
+"""Vector instructions for inner loops that numba does not vectorise well itself. Private to the standard plugins.
 
 A function under `vector_function` does not compute: it runs once, and writes LLVM instructions through an `Emitter`.
 So Python's `for` and `if` unroll and choose while compiling, and `e.loop`, `e.when` and `e.cases` act at run time.
@@ -10,8 +10,10 @@ table. LLVM lowers the vectors to whatever the processor has.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from llvmlite import binding, ir
@@ -192,6 +194,25 @@ class Emitter:
     def number(self, pointer: Any, *terms: Any) -> Any:
         """One stored number in all lanes."""
         return self.splat(self.word(pointer, *terms))
+
+    def constant(self, value: float) -> Any:
+        """The same for a number that is known while compiling."""
+        return ir.Constant(self._vector, [value] * LANES)
+
+    def total(self, value: Any) -> Any:
+        """The sum over the lanes, as a scalar."""
+        for bit in range(LANES.bit_length() - 1):
+            value = self.builder.fadd(value, self.shuffle(value, partial(operator.xor, LANES >> bit + 1)))
+        return self.builder.extract_element(value, _INT32(0))
+
+    def rounded(self, value: Any) -> Any:
+        """To the nearest integers."""
+        return self._call(f"llvm.rint.v{LANES}f64", _VECTOR, value)
+
+    def parted(self, first: Any, second: Any) -> list[Any]:
+        """The real parts of the complex numbers in two vectors, and their imaginary parts."""
+        orders = (ir.Constant(ir.VectorType(_INT32, LANES), [*range(part, 2 * LANES, 2)]) for part in range(2))
+        return [self.builder.shuffle_vector(first, second, order) for order in orders]
 
     def two_numbers(self, pointer: Any) -> Any:
         """Two stored numbers in all pairs of lanes."""
