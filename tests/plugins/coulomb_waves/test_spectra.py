@@ -191,3 +191,22 @@ def test_what_does_not_fit_the_waves_is_said():
 def test_too_large_a_quiver_motion_is_said(tmp_path):
     infrared = STRONG | {"Laser:ePhoton": "0.057", "Laser:FWHM": "220", "LS": "20", "Laser:I(W/cm2)": "6e13"}
     assert any("quiver motion is too large" in text for text in summary(run(HYDROGEN, tmp_path, infrared))["warnings"])
+
+
+def test_a_wide_initial_state_leaves_no_background(tmp_path):
+    """4e-5 of the state 2s lie beyond a surface at 20, far more than its faint second peak has."""
+    wide = {"Initial:state": "2s", "LS": "4", "Laser:ePhoton": "0.18", "Laser:I(W/cm2)": "1e11"}
+    wide |= {"Laser:FWHM": "4 OptCyc", "Spectrum:minEnergy": "0.15", "Spectrum:maxEnergy": "0.3"}
+    wide |= {"TimePropagation:accuracy": "1e-8"}
+    near, far = (
+        stored(run(HYDROGEN, tmp_path, wide | box), "spectrum/dPdE")[0] for box in ({}, {"BOX": "50", "POINTS": "105"})
+    )
+    assert np.abs(near - far).sum() < 0.01 * far.sum()
+
+
+@pytest.mark.parametrize(("highest", "warns"), [("1", True), ("2", False)])
+def test_waves_that_the_flux_leaves_out_count_as_an_error(tmp_path, highest, warns):
+    two_photons = {"LS": "5", "Laser:I(W/cm2)": "1e13", "Laser:FWHM": "6 OptCyc", "Spectrum:maxEnergy": "1.5"}
+    two_photons |= {"TimePropagation:accuracy": "1e-8"}
+    found = summary(run(HYDROGEN, tmp_path, two_photons | {"SurfaceFlux:lMax": highest}))
+    assert any("lMax" in text for text in found["warnings"]) == warns

@@ -14,6 +14,7 @@ from scipy.special import roots_legendre
 from trecx.core import Array, ComplexArray, Evolution, RealArray, Series
 from trecx.plugins.checks.api import Estimate, Outcome, Reported, guarded
 from trecx.plugins.laser.api import Emission, LaserField, emission_of
+from trecx.plugins.tsurff import SurfaceFlux
 from trecx.plugins.tsurff.amplitudes import Amplitudes
 from trecx.plugins.tsurff.flux_integral import resampled
 from trecx.plugins.tsurff.momenta import Window
@@ -60,7 +61,7 @@ def reported_spectrum(run: Finished) -> Reported:
     """The spectrum, to be judged in ranges of one photon, or of 1/16 of the grid if that is more."""
     problem, amplitudes = run.hook.problem, run.amplitudes
     energies, volt = amplitudes.k**2 / 2, problem.settings.unit("eV")
-    own = {"potential tail": _tail(run), "end time": guarded(_flux_inside, run)}
+    own = {"potential tail": _tail(run), "end time": guarded(_flux_inside, run), "lMax": _dropped_waves(run)}
     density = amplitudes.per_momentum / amplitudes.k
     slope = np.abs(np.gradient(density, energies)) / np.maximum(density, 1e-300)
     return Reported(
@@ -137,6 +138,16 @@ def _flux_inside(run: Finished) -> Estimate | None:
         "part of the flux had not passed the surface when its integral ended",
         "Give Spectrum:iSurff=true, which needs no new propagation.",
     )
+
+
+def _dropped_waves(run: Finished) -> Estimate | None:
+    """The spectrum of the waves that `SurfaceFlux: lMax` leaves out."""
+    problem = run.hook.problem
+    limit = problem.settings.get(SurfaceFlux).l_max if run.amplitudes.waves else None
+    if limit is None or not (dropped := np.flatnonzero(problem.sector.labels("Eta") > limit)).size:
+        return None
+    fault = f"SurfaceFlux:lMax leaves out the waves above l = {limit}"
+    return Estimate(run.relative(_spectrum_of(run, dropped)), fault, "Raise it, which needs no new propagation.")
 
 
 def _missing_beyond(run: Finished, channels: Array) -> RealArray:

@@ -6,6 +6,7 @@ import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -22,6 +23,7 @@ from trecx.plugins.tsurff.flux_integral import FluxIntegral
 from trecx.plugins.tsurff.ion import DrivenIon
 from trecx.plugins.tsurff.momenta import default_max_energy, flux_window, momentum_grid
 from trecx.plugins.tsurff.outflow import FinalWaves
+from trecx.plugins.tsurff.past import with_past
 from trecx.plugins.tsurff.surface import outside_slots, surface_map, surface_points
 from trecx.plugins.tsurff.tail import Tail, tails_of
 from trecx.plugins.tsurff.volkov import Frame, VelocityGauge
@@ -149,8 +151,13 @@ class OneParticleSpectrum(OutputHook):
         return Team().job(other._job)((series, other._outside_window(series, state)))
 
     def _job(self, member: Member, data: tuple[Series, ComplexArray | None] | None) -> Amplitudes:
-        integral = FluxIntegral(self.window, self.frame, max(self._top_energy(), 3.0), member)
         series, remainder = data or (Series(np.zeros(0), np.arange), None)  # only the root reads
+        begin = self.window.begin
+        if data and self.window.weight(series.times[:1]) > 0.99 and abs(series.times[0] - begin) < self.spacing:
+            series = with_past(series, self._evolution.equation.energy, min(tail.threshold for tail in self.tails))
+            begin = min(begin, series.times[0])
+        window = replace(self.window, begin=float(member.broadcast(np.array([begin]))[0]))
+        integral = FluxIntegral(window, self.frame, max(self._top_energy(), 3.0), member)
         parts = []
         for number, columns in enumerate(self._columns):
             own = copy.copy(self)
