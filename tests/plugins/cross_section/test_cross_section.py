@@ -108,7 +108,8 @@ def test_channels_share_the_cross_section_once_they_are_open(tmp_path):
 
 def test_a_poor_absorber_is_noticed(tmp_path):
     directory = run(HYDROGEN.replace("50,20,Infty,polExp[0.35]", "6,20,Infty,polExp[1]"), tmp_path)
-    assert "Between 13.8 and" in summary(directory)["warnings"][0]
+    (warning,) = summary(directory)["warnings"]
+    assert "from 13.8 to" in warning and "the absorber reflects" in warning
 
 
 @pytest.mark.parametrize(
@@ -124,3 +125,13 @@ def test_a_poor_absorber_is_noticed(tmp_path):
 def test_what_cannot_be_computed_is_refused(changes, cause):
     with pytest.raises(InputError, match=cause):
         prepare(problem(HYDROGEN, changes))
+
+
+def test_a_coarse_basis_is_named_with_its_error(tmp_path):
+    coarse = {"Axis:nCoefficients[3]": "14", "Axis:order[3]": "7", "CrossSection:maxEnergy": "15 eV"}
+    result = Result(run(HYDROGEN, tmp_path, coarse))
+    exact = of_hydrogen(result["cross_section/photon_energy"]) * MEGABARN
+    error = np.abs(result["cross_section/total"] / exact - 1).max()
+    assert error > 0.02
+    assert result.summary["errors"]["cross section"]["total"] == pytest.approx(error, rel=0.5)
+    assert "the order of the elements is too low" in result.warnings[0]

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from .box import rims_of
     from .estimates import WARN_ABOVE, Estimate, Outcome, Reported, applied_once, guarded, report_errors
+    from .finer import one_level_finer, parameters_of
     from .watch import Check, Watched
 else:
     __getattr__ = on_first_use(__name__)
@@ -26,6 +27,8 @@ __all__ = [
     "Watched",
     "applied_once",
     "guarded",
+    "one_level_finer",
+    "parameters_of",
     "report_errors",
     "rims_of",
 ]

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from trecx.plugins.charts.api import ChartMaker, chosen, energy_scale
+from trecx.plugins.cross_section.estimates import FAINT
 from trecx.plugins.cross_section.output import PANELS, in_panel
 from trecx.runs import Curves, Quantity, Result
 
@@ -14,7 +15,7 @@ _CHARTS = dict(zip(("cross_section", "beta", "phase", "wigner_delay"), PANELS, s
 
 
 def quantities(result: Result) -> dict[str, Quantity]:
-    """Only the cross section has to meet a tolerance."""
+    """Only the cross section has to meet a tolerance. Its energies count alike, however small it is there."""
     if "cross_section/total" not in result.arrays:
         return {}
     table = result.table("cross_section")
@@ -22,7 +23,9 @@ def quantities(result: Result) -> dict[str, Quantity]:
     for start in ("cross section", "beta", "Wigner delay"):
         if (values := in_panel(table, start).get("total")) is not None:
             energy = table["photon energy (eV)"] if len(values) > 1 else None
-            found[start] = Quantity(np.nan_to_num(values), PANELS[start], not found, 1.0, energy, "photon energy (eV)")
+            values = np.nan_to_num(values)
+            weights = 1.0 if found else 1 / np.maximum(np.abs(values), FAINT * np.abs(values).max() + 1e-300)
+            found[start] = Quantity(values, PANELS[start], not found, weights, energy, "photon energy (eV)")
     return found
 
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import InputError, Operators, Problem, RealArray, Settings, Task
+from trecx.plugins.checks.api import WARN_ABOVE
 from trecx.plugins.cross_section import CrossSection, Electrons
 from trecx.plugins.cross_section.emission import Emission, Surface, has_partial_waves
+from trecx.plugins.cross_section.estimates import estimate_errors
 from trecx.plugins.cross_section.output import MEGABARN, photon_energies, write_cross_section
 from trecx.plugins.cross_section.partial_waves import columns_of, write_partial_waves
 from trecx.plugins.cross_section.response import Response, without_overlap
@@ -16,7 +18,7 @@ from trecx.runs import RunDirectory
 
 TOLERANCE = 0.01
 NOTICEABLE_PHASE = 0.03  # radians
-_ENERGIES_AT_ONCE = 500
+_FEWEST_AT_ONCE, _ENERGIES_AT_ONCE = 12, 500
 
 
 class Photoionisation(Task):
@@ -81,40 +83,53 @@ class Photoionisation(Task):
         return None if np.abs(response.source).max() > 1e-12 else "nothing in it is coupled to the initial state"
 
     def run(self, directory: RunDirectory) -> None:
-        surface, omega = self._surface, self._omega
+        problem, omega, shell = self._problem, self._omega, self._problem.settings.get(Electrons)
+        with directory.report.stage("resolvent"):
+            totals, channels = self._evaluated(omega)
+        columns: dict[str, RealArray] = {}
+        if len(totals) > 1 and not shell.average_m:
+            columns = {f"cross section {name} (Mb)": one / MEGABARN for name, one in zip("xyz", totals, strict=True)}
+        if channels:
+            columns |= columns_of(problem, channels)
+            write_partial_waves(directory, problem, channels)
+        directory.summary["initial_energy"] = self._energy
+        if shell.electrons > 1:
+            directory.report.say(f"The cross section is the sum over {shell.electrons} electrons.")
+        write_cross_section(directory, problem, omega, totals.mean(0), columns)
+        with directory.report.stage("error estimates"):
+            errors = estimate_errors(directory, problem, omega, _curves(totals, channels), self._curves_of)
+        self._check(totals.mean(0), channels, errors.get("cross section", 0.0))
+
+    @staticmethod
+    def _curves_of(problem: Problem, omega: RealArray) -> dict[str, RealArray]:
+        return _curves(*Photoionisation(problem)._evaluated(omega))
+
+    def _evaluated(self, omega: RealArray) -> tuple[RealArray, list[Emission]]:
+        """The total cross sections (directions of the light, photons), and the emission of each channel."""
+        surface, progress = self._surface, self._problem.report.progress
         # Each value is the mean of two neighbours, whose difference gives the delay.
         distances = np.abs(omega[:, None] - self._thresholds).min(1, initial=1.0)
         pairs = omega + np.outer([-1, 1], np.clip(1e-4 * distances, 1e-9, 1e-5)) if surface else omega[None]
-        totals, data, count = [], {}, self._problem.settings.get(Electrons).electrons
-        blocks = np.array_split(pairs.ravel(), max(min(pairs.size, 10), pairs.size // _ENERGIES_AT_ONCE))
-        with directory.report.stage("resolvent"):
-            for done, (axis, response) in enumerate(self._responses.items()):
-                found = []
-                for block in blocks:
-                    found.append(response(block, surface.probes if surface else None))
-                    directory.report.progress("cross section", (done + len(found) / len(blocks)) / len(self._responses))
-                total, probed = map(np.concatenate, zip(*found, strict=True))
-                totals.append(count * total.reshape(pairs.shape).mean(0) * (omega > min(self._thresholds, default=0)))
-                data[axis] = response.source, probed * count**0.5
-        columns: dict[str, RealArray] = {}
-        if len(totals) > 1 and not self._problem.settings.get(Electrons).average_m:
-            columns = {f"cross section {name} (Mb)": one / MEGABARN for name, one in zip("xyz", totals, strict=True)}
-        total, channels = np.mean(totals, 0), []
-        if surface:
-            channels = [surface.emission(number, pairs, self._energy, data) for number in range(len(surface.tails))]
-            columns |= columns_of(self._problem, channels)
-            write_partial_waves(directory, self._problem, channels)
-        directory.summary["initial_energy"] = self._energy
-        if count > 1:
-            directory.report.say(f"The cross section is the sum over {count} electrons.")
-        write_cross_section(directory, self._problem, omega, total, columns)
-        self._check(total, channels)
+        totals, data, electrons = [], {}, self._problem.settings.get(Electrons).electrons
+        count = max(min(-(-pairs.size // _FEWEST_AT_ONCE), 10), pairs.size // _ENERGIES_AT_ONCE)
+        for done, (axis, response) in enumerate(self._responses.items()):
+            found = []
+            for block in np.array_split(pairs.ravel(), count):
+                found.append(response(block, surface.probes if surface else None))
+                progress("cross section", (done + len(found) / count) / len(self._responses))
+            total, probed = map(np.concatenate, zip(*found, strict=True))
+            totals.append(electrons * total.reshape(pairs.shape).mean(0) * (omega > min(self._thresholds, default=0)))
+            data[axis] = response.source, probed * electrons**0.5
+        if surface is None:
+            return np.array(totals), []
+        return np.array(totals), [surface.emission(one, pairs, self._energy, data) for one in range(len(surface.tails))]
 
-    def _check(self, total: RealArray, channels: list[Emission]) -> None:
+    def _check(self, total: RealArray, channels: list[Emission], estimated: float) -> None:
         report, volt = self._problem.report, self._problem.settings.unit("eV")
         other = sum(one.cross_section for one in channels) if channels else np.abs(total)
         misfits = np.abs(total - other) / (np.maximum(np.abs(total), other) + 1e-4 * np.abs(total).max() + 1e-300)
-        if (wrong := self._omega[misfits > TOLERANCE] / volt).size:
+        is_explained = estimated > max(WARN_ABOVE, misfits.max() / 3)
+        if (wrong := self._omega[misfits > TOLERANCE] / volt).size and not is_explained:
             symptom = f"differs from its partial waves' sum by up to {misfits.max():.0%}" if channels else "is negative"
             report.warn(
                 "cross section",
@@ -130,3 +145,8 @@ class Photoionisation(Task):
                     f"Outside the surface at {tail.radius:g} the potential differs from −{tail.charge:g}/r by up to "
                     f"{tail.rest:.2g} a.u., so phases are off by about {phase:.1g}. Take a larger box.",
                 )
+
+
+def _curves(totals: RealArray, channels: list[Emission]) -> dict[str, RealArray]:
+    """What the estimates judge: the total, and the delay in the first channel."""
+    return {"cross section": totals.mean(0)} | ({"Wigner delay": channels[0].delay} if channels else {})

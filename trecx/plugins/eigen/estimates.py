@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import ComplexArray, InputError, Problem, RealArray
-from trecx.plugins.checks.api import Estimate, Reported, report_errors
+from trecx.plugins.checks.api import Estimate, Reported, one_level_finer, parameters_of, report_errors
 from trecx.plugins.eigen.results import energies_and_widths
 from trecx.runs import RunDirectory
 
@@ -19,12 +19,11 @@ _FAULTS = {
 
 def estimate_errors(problem: Problem, directory: RunDirectory, values: ComplexArray, is_lowest: bool) -> None:
     """Only the lowest states can be told by their number in another basis. Those of the box itself are left out."""
-    registry = problem.registry
     is_cheap = is_lowest and problem.size <= MOST_COEFFICIENTS and len(problem.sector.floor_axes) == 1
     is_cheap = is_cheap and problem.hamiltonian().linear and problem.discretization.is_one_sector
     judged = {name: one for name, one in energies_and_widths(values, is_lowest).items() if one.judged}
     with directory.report.stage("error estimates"):
-        causes = [name for name, find in registry.candidates("refinement").items() if find(problem.settings)]
+        causes = parameters_of(problem)
         if is_cheap and problem.eigensolver(problem.hamiltonian()).largest_block <= problem.sector.shape[0]:
             causes = [name for name in causes if name not in ("partial waves", "m range")]  # nothing couples them
         changes = {
@@ -42,8 +41,8 @@ def estimate_errors(problem: Problem, directory: RunDirectory, values: ComplexAr
 def _change(problem: Problem, cause: str, values: ComplexArray) -> tuple[str, RealArray]:
     """The parameter's finer value, and the relative changes. A level near zero is compared with the spacing."""
     try:
-        if finer := problem.registry.candidates("refinement")[cause](problem.settings).change(problem.settings, 1):
-            other = problem.varied(finer[1])
+        if finer := one_level_finer(problem, cause):
+            other = finer[1]
             levels = np.array(
                 [pair.values[0] for pair in other.eigensolver(other.hamiltonian()).lowest(len(values) + 1)]
             )
