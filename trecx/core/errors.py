@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+# Slips of the layout show as faults of some value on their line.
+_LAYOUT_HINTS = (
+    (r"^[^#!].*\S\s+[#!]", "A comment needs a line of its own."),
+    (r"^\s+[A-Z]\w+:\s", "A header starts in the first column."),
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,8 @@ class InputError(Exception):
         if self.where is None:
             return self.message
         quoted = f"\n    {shortened(self.where.text.strip(), 160)}" if self.where.text else ""
-        return f"{self.where}: {self.message}{quoted}"
+        hints = [hint for pattern, hint in _LAYOUT_HINTS if self.where.line and re.search(pattern, self.where.text)]
+        return "\n".join([f"{self.where}: {self.message}{quoted}", *hints])
 
 
 class RunError(Exception):

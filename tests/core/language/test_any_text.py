@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import settings as tried
 from hypothesis import strategies as st
@@ -96,3 +97,12 @@ def sums(inner):
 @given(st.recursive(st.integers(-9, 9).map(lambda number: (str(number), number)), sums, max_leaves=10))
 def test_arithmetic_agrees_with_python(pair):
     assert POLAR.settings.number(pair[0]) == pair[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [(" cos2,1e14,2 OptCyc,800 nm # red", "a line of its own"), (" Spectrum: maxEnergy=1,iSurff=true", "first column")],
+)
+def test_a_slip_of_the_layout_is_named(line, hint):
+    with pytest.raises(InputError, match=hint):
+        settings(f"Laser: shape,I(W/cm2),FWHM,lambda(nm)\n cos2,1e14,2 OptCyc,400\n{line}\n")

@@ -66,7 +66,7 @@ def laser_output(evolution: Evolution) -> OutputHook | None:
         report.warn(
             "uncoupled field",
             f"The laser's {' and '.join(missing)} component does not act: the interaction has no term for it, or the "
-            "basis has no functions that it couples. Add the term, and for x or y more functions on Phi.",
+            "basis has no functions that it couples. Add the term, or more functions on Eta, and for x or y on Phi.",
         )
     for row, pulse in zip(laser.rows, laser.pulses, strict=True):
         for doubt in pulse.doubts:

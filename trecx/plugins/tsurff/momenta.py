@@ -25,9 +25,8 @@ def momentum_grid(problem: Problem) -> RealArray:
     row = problem.settings.get(Spectrum)
     lowest, highest = row.min_energy, row.max_energy or default_max_energy(problem)
     if highest <= lowest:
-        raise row.error(
-            "max_energy", f"must be above minEnergy = {lowest:g}; its default, from the laser, is {highest:g}"
-        )
+        origin = "it" if row.max_energy else "its default, from the laser,"
+        raise row.error("max_energy", f"must be above minEnergy = {lowest:g}; {origin} is {highest:g}")
     if highest > MAX_ENERGY:
         origin = "" if row.max_energy else ", by default from the laser"
         raise row.error("max_energy", f"is {highest:.3g} a.u.{origin}, above the limit {MAX_ENERGY:g}; check the units")

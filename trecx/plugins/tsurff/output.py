@@ -15,7 +15,7 @@ def spectrum_output(evolution: Evolution) -> OutputHook | None:
     if settings.has(Spectrum) and (missing := uncoupled_components(evolution)):
         raise InputError(
             f"the laser has a {missing[0]} component that does not act, so the spectrum would be wrong. "
-            "Add its term to the interaction, and for x or y more functions on Phi",
+            "Add its term to the interaction, or more functions on Eta, and for x or y on Phi",
             where,
         )
     for method in problem.registry.all("spectrum method").values():
