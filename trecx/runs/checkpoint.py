@@ -11,7 +11,7 @@ import os
 import shutil
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,7 +24,17 @@ from trecx.core.evolution.output import Series
 from trecx.core.evolution.propagator import Position, Propagator
 from trecx.runs.checksums import DamageError, checksum
 from trecx.runs.files import patiently
-from trecx.runs.hdf5 import CHECKPOINT, PREVIOUS_CHECKPOINT, RECORDS, RESULT, reading, signals_deferred, writing
+from trecx.runs.hdf5 import (
+    CHECKPOINT,
+    PREVIOUS_CHECKPOINT,
+    RECORDS,
+    RESULT,
+    copy_in_pieces,
+    reading,
+    signals_deferred,
+    write_array,
+    writing,
+)
 from trecx.runs.run_directory import RunDirectory
 
 _CHUNK_BYTES = 1 << 23
@@ -68,8 +78,8 @@ class Checkpoint:
     def _load(self, path: Path, size: int) -> tuple[Position, dict[str, _Extent]]:
         with reading(path, lambda name: name.startswith(("position/", "records/"))) as file:
             group = file["position"]
-            position = Position(y=group["y"][:], **{key: value.item() for key, value in group.attrs.items()})
-            state, extents = group["state"][:], {}
+            y, state = (self._vector(group[name], size) for name in ("y", "state"))
+            position, extents = Position(y=y, **{key: value.item() for key, value in group.attrs.items()}), {}
             for name, stream in file["records"].items():
                 extents[name] = _Extent(int(stream.attrs["count"]), stream.attrs.get("checksum"))
                 self._units.setdefault(name, stream.attrs["unit"])
@@ -81,11 +91,18 @@ class Checkpoint:
         self._from_result = path.name == RESULT
         if not self._from_result:
             extents = {name: self._verified(name, extent, position.time) for name, extent in extents.items()}
-        if not np.allclose(self._propagator.state(position), state, rtol=0, atol=1e-13):
+        if not np.abs(self._propagator.state(position) - state).max() <= 1e-13:
             # Another stepper wrote this, as after an update, and y is in its representation.
             stepper = self._propagator.stepper
             position = replace(position, y=stepper.enter(position.time, state / stepper.equation.phase(position.time)))
         return position, extents
+
+    def _vector(self, stored: Any, size: int) -> Array:
+        """In the form that the stepper has its vectors in; empty if it belongs to another basis."""
+        if stored.shape != (size,):
+            return np.zeros(0, complex)
+        copy_in_pieces(stored, vector := self._propagator.stepper.equation.vector())
+        return vector
 
     def _verified(self, name: str, extent: _Extent, time: float) -> _Extent:
         path, length = self._file(name), extent.rows * self._rows[name].itemsize
@@ -174,8 +191,9 @@ class Checkpoint:
     def _write_position(self, file: Any) -> None:
         assert self._valid
         position, extents = self._valid
-        file["position/y"], file["position/state"] = position.y, self._propagator.state(position)
-        file["position"].attrs.update({key: value for key, value in asdict(position).items() if key != "y"})
+        write_array(file, "position/y", position.y)
+        write_array(file, "position/state", self._propagator.state(position))
+        file["position"].attrs.update({key: value for key, value in vars(position).items() if key != "y"})
         file.require_group("records")
         for name, extent in extents.items():
             value = self._rows[name]["value"]

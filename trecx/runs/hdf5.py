@@ -11,6 +11,8 @@ from io import FileIO
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from trecx import __version__
 from trecx.core.language.settings import Settings
 from trecx.runs.checksums import HEAD_BYTES, DamageError, Span, seal, verify
@@ -21,6 +23,7 @@ RESULT = "result.h5"
 CHECKPOINT = "checkpoint.h5"
 PREVIOUS_CHECKPOINT = "checkpoint-previous.h5"
 RECORDS = "records"
+_AT_ONCE = 1 << 18  # coefficients
 
 
 class _Guarded:
@@ -114,6 +117,20 @@ def reading(path: Path, is_needed: Callable[[str], bool] = lambda name: True) ->
         raise DamageError(path, f"HDF5 cannot read it ({error})") from None
 
 
+def write_array(file: Any, name: str, values: Any) -> None:
+    """A long vector goes piece by piece, so one that lies with many ranks is never whole in memory."""
+    if values.ndim != 1 or values.dtype.kind != "c":
+        file[name] = values.astype(object) if values.dtype.kind == "U" else np.asarray(values)
+    else:
+        copy_in_pieces(values, file.create_dataset(name, values.shape, values.dtype))
+
+
+def copy_in_pieces(source: Any, target: Any) -> None:
+    length = max(1, min(_AT_ONCE, len(source) // 2))
+    for start in range(0, len(source), length):
+        target[start : start + length] = source[start : start + length]
+
+
 def write_result(
     path: Path,
     settings: Settings,
@@ -125,7 +142,7 @@ def write_result(
         file["settings/items"] = json.dumps(settings.as_text())
         file["settings/overrides"] = json.dumps(settings.overrides)
         for name, (values, attributes) in arrays.items():
-            file[name] = values.astype(object) if values.dtype.kind == "U" else values
+            write_array(file, name, values)
             file[name].attrs.update(attributes)
         for write in writers:
             write(file)

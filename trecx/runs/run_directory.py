@@ -71,7 +71,8 @@ class RunDirectory:
 
     def store(self, name: str, values: ArrayLike, unit: str = "a.u.", **attributes: Any) -> None:
         """Keep an array for result.h5, under a name such as `group/array`."""
-        self._arrays[name] = (np.asarray(values), {"unit": unit, **attributes})
+        is_in_pieces = hasattr(values, "acted_on_by")
+        self._arrays[name] = (values if is_in_pieces else np.asarray(values), {"unit": unit, **attributes})
 
     def _note_damage(self, damage: DamageError) -> None:
         """For damage that the run mends. It is no warning, since the results are right."""

@@ -47,9 +47,8 @@ def on_ranks(ranks, text, folder, **options):
     ("name", "threads", "words"),
     [
         ("helium", 2, ["2 slabs"]),
-        ("helium", 5, ["5 slabs"]),
-        ("helium", 9, ["7 slabs", "too small to gain from all 9"]),
-        ("helium, exponential", 3, ["3 slabs", "exponential RK4"]),
+        ("helium", 9, ["4 × 2 blocks along Rn1 and Rn2", "too small to gain from all 9"]),
+        ("helium, exponential", 4, ["2 × 2 blocks", "exponential RK4"]),
         ("helium on lines", 3, ["3 slabs"]),
         ("hydrogen", 2, ["2 ranges of channels"]),
         ("hydrogen", 5, ["5 slabs"]),
@@ -109,7 +108,7 @@ def test_a_failing_thread_ends_the_job_and_the_team_lives_on():
 @needs_mpi
 def test_ranks_beyond_the_useful_ones_stay_idle(serial, tmp_path):
     code, out, err = on_ranks(5, HELIUM.replace("leastShare=1", "leastShare=700"), tmp_path)
-    assert (code, err, out.count("divided into 4 slabs")) == (0, "", 1)
+    assert (code, err, out.count("divided into 2 × 2 blocks")) == (0, "", 1)
     assert np.abs(stored(tmp_path / "case" / "0000") - serial("helium")).max() < 1e-10
 
 
@@ -131,7 +130,7 @@ def test_a_sender_need_not_wait_for_its_receiver():
 def test_ranks_agree_with_one(serial, ranks, name, tmp_path):
     code, out, err = on_ranks(ranks, CASES[name], tmp_path)
     assert (code, err) == (0, "")
-    assert out.count(f"divided into {ranks} ") == 1
+    assert out.count("divided into 2 × 2 " if ranks == 4 else f"divided into {ranks} ") == 1
     assert np.abs(stored(tmp_path / "case" / "0000") - serial(name)).max() < 1e-10
 
 

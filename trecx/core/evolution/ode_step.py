@@ -23,6 +23,7 @@ class ODEstep(ABC):
     The remaining flags say for which parts of the equation `on` works. A method is `reducible` if it works on some of
     the channels alone. It is `divisible` among threads or ranks by rows, or `divisible_by_channels`, if it needs other
     rows or channels only through the equation's methods; linear combinations of derivatives need none.
+    It is also `divisible_in_blocks`, along several axes, if it does not rely on `rows` and `gather`.
     """
 
     order: int
@@ -30,6 +31,7 @@ class ODEstep(ABC):
     stability_radius: float = math.inf
     transformed: int | None = None
     divisible: bool = False
+    divisible_in_blocks: bool = False
     divisible_by_channels: bool = False
     reducible: bool = False
 

@@ -149,7 +149,7 @@ class OperatorTree(Tree):
     def __call__(self, x: ComplexArray, time: float = 0.0) -> ComplexArray:
         weights = _ONE if self.factors == [STATIC] else self.weights(time)
         if acted_on_by := getattr(x, "acted_on_by", None):  # a vector in pieces
-            return acted_on_by(self, weights)  # type: ignore[no-any-return]
+            return acted_on_by(self, weights)
         out = np.empty(self.size, complex)
         self.flat.apply(weights, np.ascontiguousarray(x, complex), out)
         return out

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -112,6 +112,8 @@ class Outcome:
 
 def applied_once(operator: OperatorTree, vector: ComplexArray, time: float = 0.0) -> ComplexArray:
     """`operator(vector, time)`, without the preparation that pays only for many products."""
+    if acted_on_by := getattr(vector, "acted_on_by", None):  # a vector in pieces
+        return cast(ComplexArray, acted_on_by(operator, operator.weights(time), once=True))
     image = np.zeros(operator.size, complex)
     FlatOperator(operator).apply(operator.weights(time), np.asarray(vector, complex), image)
     return image

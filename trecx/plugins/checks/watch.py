@@ -4,10 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from operator import matmul
+from typing import Any
 
 import numpy as np
 
-from trecx.core import Array, ComplexArray, Evolution, OutputHook, RealArray, Series
+from trecx.core import (
+    STATIC,
+    Array,
+    ComplexArray,
+    Evolution,
+    OperatorFloor,
+    OperatorTree,
+    OutputHook,
+    Problem,
+    RealArray,
+    Series,
+)
 from trecx.plugins.checks.box import Rim, check_reflection, rims_of
 from trecx.runs import RunDirectory
 
@@ -31,6 +45,13 @@ class Check:
     channels: Sequence[Array] = ()
 
 
+def _as_map(problem: Problem, floors: Sequence[OperatorFloor]) -> Callable[[ComplexArray], ComplexArray]:
+    """On the sector's coefficients. A matrix is quick to make, but as large as a whole state."""
+    if problem.spreading:
+        return OperatorTree.from_terms(problem.size, [(STATIC, 1.0, floor) for floor in floors])
+    return partial(matmul, sum(floor.matrix()[: problem.sector.size, : problem.sector.size] for floor in floors))
+
+
 class Watch(OutputHook):
     """Records the norm in the box, the probability at the rim of each axis, and that in the channels of the checks."""
 
@@ -44,17 +65,16 @@ class Watch(OutputHook):
         sector = problem.sector
         self._rims = rims_of(problem)
         products = problem.discretization.products(unscaled=True)
-        self._regions = [
-            sum(floor.matrix()[: sector.size, : sector.size] for floor in products.floors(factors))
-            for factors in ({}, *({axis: rim.weight} for axis, rim in self._rims.items()))
-        ]
+        factors: list[dict[str, Any]] = [{}, *({axis: rim.weight} for axis, rim in self._rims.items())]
+        self._regions = [_as_map(problem, products.floors(one)) for one in factors]
         self._channels = np.array([np.ones(sector.shape[-1]), *(mask for one in self._checks for mask in one.channels)])
 
     def measure(self, time: float, state: ComplexArray) -> RealArray:
         array = self._evolution.problem.discretization.on_axes(state).array
         flat = array.ravel()
-        inside, *at_rims = (region @ flat for region in self._regions)
-        norm, *waves = self._channels @ (flat.conj() * inside).real.reshape(-1, array.shape[-1]).sum(0)
+        inside, *at_rims = (region(flat) for region in self._regions)
+        density = (flat.conj() * inside).real.reshape(array.shape)
+        norm, *waves = self._channels @ density.sum(tuple(range(array.ndim - 1)))
         return np.array([norm, *(np.vdot(flat, rim).real for rim in at_rims), *waves])
 
     def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:

@@ -3,8 +3,8 @@
 All stored vectors are real, and come in pairs that take the places of a real and an imaginary part. A complex pair is
 two such pairs. For a pair (a, b) the overlaps are kept as the lane-wise sums of (a, b) · x and of (a, b) · swapped(x).
 
-The OVERLAPS phase leaves l · x in `sums`, as rows like those of x, where a team can add them up. SUBTRACT takes them
-from there. A group that is LOCAL is completed in the first phase.
+The OVERLAPS phase leaves l · x in `sums`, as an array (vectors, outer, inner, channels), where a team can add them
+up. SUBTRACT takes them from there. A group that is LOCAL is completed in the first phase.
 """
 
 from __future__ import annotations
@@ -57,6 +57,7 @@ class _Line(NamedTuple):
     x: Any
     sums: Any
     stride: Any
+    sums_stride: Any
     ahead: Any  # the distance to the next line, which is fetched meanwhile
 
 
@@ -137,7 +138,8 @@ def _in_group(e: Emitter, code: Any, data: Any, group: Group, phase: Any, work: 
     def through_sums(action: Any) -> None:
         with b.if_then(b.not_(is_local)), e.loop(b.sub(pairs, complex_pairs)) as number:
             slot = b.add(number, b.select(e.test(number, "<", complex_pairs), number, complex_pairs))
-            action(e, e.at(work, (slot, 2 * LANES)), e.at(line.sums, group.sums, (number, 2, stride)), stride, mask)
+            rows = e.at(line.sums, group.sums, (number, 2, line.sums_stride))
+            action(e, e.at(work, (slot, 2 * LANES)), rows, line.sums_stride, mask)
 
     with b.if_then(is_first):
         with e.loop(b.mul(pairs, INT64(2))) as number:
@@ -160,13 +162,14 @@ def _project(e: Emitter, header_at: Any, code: Any, data: Any, outer: Any, phase
     ahead = b.select(e.test(header.inner, ">", 1), header.inner_stride, header.outer_stride)
     ahead = ahead if data.type == x.type else None  # single precision is only used for one line
     work = e.on_the_stack(e.sum((header.most_pairs, 2)))  # so that threads can share a projector
+    sums_stride = b.mul(outer, header.stride)
     with (
-        e.walk(outer, (x, header.outer_stride)) as (plane,),
-        e.walk(header.inner, (plane, header.inner_stride), (sums, header.inner_stride)) as (own_x, own_sums),
+        e.walk(outer, (x, header.outer_stride), (sums, header.stride)) as (plane, plane_sums),
+        e.walk(header.inner, (plane, header.inner_stride), (plane_sums, header.inner_stride)) as (own_x, own_sums),
         e.loop(header.group_count) as number,
     ):
         group = e.record(Group, code, e.word(code, header.groups, number))
-        _in_group(e, code, data, group, phase, work, _Line(own_x, own_sums, header.stride, ahead))
+        _in_group(e, code, data, group, phase, work, _Line(own_x, own_sums, header.stride, sums_stride, ahead))
 
 
 @compiled

@@ -5,4 +5,4 @@ from trecx.core import Register, hookimpl
 
 @hookimpl
 def trecx_register(register: Register) -> None:
-    register("stepper wrapper", "division", ".divided:divided", "gives each core a slab or a range of channels")
+    register("stepper wrapper", "division", ".divided:divided", "gives each core a block or a range of channels")

@@ -13,8 +13,6 @@ from trecx.plugins.division.shares import InPlace
 class ChannelEquation(PartEquation):
     """Only the channels that are coupled to another member's travel."""
 
-    dimension = -1
-
     def _can_restrict(self, floor: OperatorFloor, whole: Equation) -> bool:
         knows_how = floor.as_sparse() is not None or type(floor).restricted is not OperatorFloor.restricted
         if knows_how and floor.linear and not floor.as_low_rank() and whole.problem.discretization.is_one_sector:
@@ -22,22 +20,22 @@ class ChannelEquation(PartEquation):
         return super()._can_restrict(floor, whole)
 
     def _own_part(self, projection: Projection) -> InPlace | None:
-        return projection.on_channels(np.array(self._own)) if projection.is_within_channels else None
+        return projection.on_channels(self._channels(self._member.rank)) if projection.is_within_channels else None
 
     def _divide_projector(self, whole: Equation) -> None:
         self.projector = whole.projector and self._divided(whole.projector)
 
     def _restricted(self, operator: OperatorTree, sector: Sector) -> tuple[OperatorTree, dict[int, Inflow]]:
-        own, nothing = np.array(self._own), sp.csr_array((sector.shape[-1],) * 2)
+        own, nothing = self._channels(self._member.rank), sp.csr_array((sector.shape[-1],) * 2)
         coupled = sum((floor.couplings(sector) for _, _, floor in operator.terms()), nothing)
-        self._sent: dict[int, tuple[IntArray, ComplexArray]] = {}
+        self._sent, self._read = {}, dict[int, IntArray]()
         inflows = {}
-        for rank in self._others:
-            other = np.array(self._ranges[rank])
+        for rank in self._shares.others:
+            other = self._channels(rank)
             targets, sources = _linked(coupled, other, own)
             if count := max(len(targets), len(sources)):
-                buffer = np.zeros(sector.resized(-1, count).shape, complex)
-                self._sent[rank] = np.resize(sources - own[0], count), buffer
+                self._sent[rank] = np.zeros(sector.resized(-1, count).shape, complex)
+                self._read[rank] = np.resize(sources - own[0], count)
             targets, sources = _linked(coupled, own, other)
             if count := max(len(targets), len(sources)):
                 parts = [Part(sector, -1, channels, count) for channels in (targets, sources)]
@@ -46,8 +44,12 @@ class ChannelEquation(PartEquation):
         channels = Part(sector, -1, own)
         return operator.restricted(channels, channels), inflows
 
-    def _outflows(self, array: ComplexArray) -> dict[int, ComplexArray]:
-        return {rank: np.take(array, channels, -1, buffer, "clip") for rank, (channels, buffer) in self._sent.items()}
+    def _pack(self, array: ComplexArray) -> None:
+        for rank, channels in self._read.items():
+            np.take(array, channels, -1, self._sent[rank], "clip")
+
+    def _channels(self, rank: int) -> IntArray:
+        return np.arange(*self._grid.cuts[-1][rank : rank + 2])
 
 
 def _linked(coupled: sp.csr_array, targets: IntArray, sources: IntArray) -> tuple[IntArray, IntArray]:

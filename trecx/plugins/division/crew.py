@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import Array, ComplexArray, Equation, IntArray, Member, ODEstep, Parallel, RealArray, Recorder, Sparse
-from trecx.plugins.division.part import PartEquation
+from trecx.core import Array, ComplexArray, Equation, IntArray, Member, ODEstep, RealArray, Recorder, Sparse
+from trecx.plugins.division.grid import Grid
+from trecx.plugins.division.part import pieces_of, views_of
+from trecx.plugins.division.plan import Plan
 
 _TOLERATED_WASTE = 0.02
 _PARTS_KEPT = 2
-FEWEST_SHARES = 4  # the first division costs most, since it brings in the messages
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,17 @@ class TimedMember(Member):
     """Another member's place, with a count of the seconds that it has `waited` for the others."""
 
     def __init__(self, member: Member) -> None:
-        self._member, self.rank, self.size, self.waited = member, member.rank, member.size, 0.0
+        self.untimed, self.rank, self.size, self.waited = member, member.rank, member.size, 0.0
 
     def exchange(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], None]:
-        return partial(self._wait, self._member.exchange(send, receive))
+        return partial(self._wait, self.untimed.exchange(send, receive))
+
+    def prepared(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], Callable[[], None]]:
+        start = self.untimed.prepared(send, receive)
+        return lambda: partial(self._wait, start())
 
     def start_sum(self, array: Array) -> Callable[[], None]:
-        return partial(self._wait, self._member.start_sum(array))
+        return partial(self._wait, self.untimed.start_sum(array))
 
     def _wait(self, finish: Callable[[], None]) -> None:
         start = time.perf_counter()
@@ -51,14 +56,17 @@ class TimedMember(Member):
 
 
 @dataclass
-class _Part:
+class Part:
+    """One member's stepper and state."""
+
     kept: tuple[int, ...]
-    cuts: list[int]
+    grid: Grid
     member: TimedMember
     stepper: ODEstep
     y: ComplexArray
     price: float  # seconds that it took to make
     seconds: RealArray  # of work, by member
+    latest: float = 0.0  # seconds of own work that are not yet among them
     recorders: dict[int, Recorder] = field(default_factory=dict)
 
 
@@ -66,95 +74,98 @@ class _Part:
 class _Memory:
     """Of one member: its latest parts by their channels, and the matrices in the order in which it learnt of them."""
 
-    parts: dict[tuple[int, ...], _Part] = field(default_factory=dict)
+    parts: dict[tuple[int, ...], Part] = field(default_factory=dict)
+    grids: dict[tuple[int, ...], Grid] = field(default_factory=dict)  # of equal parts
     matrices: list[Sparse] = field(default_factory=list)
 
 
 class Crew:
-    def __init__(self, serial: ODEstep, kind: type[PartEquation]) -> None:
-        self._serial, self._kind = serial, kind
+    def __init__(self, serial: ODEstep, plan: Plan) -> None:
+        self._serial, self.plan = serial, plan
         self._memories: dict[tuple[int, int], _Memory] = defaultdict(_Memory)
 
     def advance(self, everyone: Member, orders: Orders | None) -> ComplexArray:
         """Each member records its own share of the matrix's product, so the pieces stay where they are meanwhile."""
-        memory = self._memories[everyone.rank, everyone.size]
-        size, number, times, stops, kept = _told(everyone, orders, memory.matrices)
-        if (member := everyone.among_first(min(everyone.size, self.useful_members(len(kept))))) is None:
-            return np.zeros(0, complex)
-        part = memory.parts.pop(kept, None) or self._part(kept, None, member, (times[0], size))
-        layout = self._shape(len(kept)), part.cuts
-        pieces = self._kind.pieces(orders.y, *layout) if orders else []
+        matrices = self._memories[everyone.rank, everyone.size].matrices
+        size, number, times, stops, kept = _told(everyone, orders, matrices)
+        records = np.zeros(0, complex)
+        if (part := self.part(everyone, kept, (times[0], size))) is None:
+            return records
+        pieces = pieces_of(orders.y, part.grid) if orders else []
         y, root, others = part.y, {} if orders else {0: part.y}, dict(enumerate(pieces[1:], 1))
         if orders:
             y[:] = pieces[0]
-        member.exchange(others, root)()
-        part.stepper.foresee(np.array(times)[:, None] + np.array(self._serial.nodes) * size)
-        start, waited = time.perf_counter(), part.member.waited
-        if number < 0:
-            records = np.zeros(0, complex)
-            part.stepper.advance(times, size, y)
-        else:
-            records = self._recorder(part, number, memory.matrices[number])(times, size, y, stops)
-            part.member.sum(records)
-        seconds = time.perf_counter() - start - (part.member.waited - waited)
-        member.exchange(root, others)()
+        part.member.exchange(others, root)()
+        with self.working(part, times, size):
+            if number < 0:
+                part.stepper.advance(times, size, y)
+            else:
+                records = self._recorder(part, number, matrices[number])(times, size, y, stops)
+                part.member.sum(records)
+        part.member.exchange(root, others)()
         if orders:
-            *views, rest = self._kind.views(orders.y, *layout)
+            *views, rest = views_of(orders.y, part.grid)
             for view, piece in zip(views, [y, *others.values()], strict=True):
                 view[...] = piece[: view.size].reshape(view.shape)
             rest[:] = pieces[-1][views[-1].size :]
-        if len(memory.parts) >= _PARTS_KEPT:
-            del memory.parts[next(iter(memory.parts))]
-        memory.parts[kept] = self._balanced(part, seconds, member, (times[-1], size))
+        self.balance(everyone, part, (times[-1], size))
         return records
 
-    def useful_members(self, channels: int = 0) -> int:
-        """How many the equation keeps busy, on all or on so many of its channels."""
-        shape, least = self._shape(channels), self._serial.equation.problem.settings.get(Parallel).least_share
-        shares = math.prod(shape) // least
-        return min(shares, shape[self._kind.dimension] // self._kind.thinnest) if shares >= FEWEST_SHARES else 1
+    def part(self, everyone: Member, kept: tuple[int, ...], step: tuple[float, float]) -> Part | None:
+        """For the `kept` channels or all; None for an idle member. A new one tries `step`, a time and a size."""
+        memory = self._memories[everyone.rank, everyone.size]
+        if kept not in memory.grids:
+            memory.grids[kept] = self.plan.grid(everyone.size, len(kept), self._grain)
+        if (member := everyone.among_first(memory.grids[kept].size)) is None:
+            return None
+        part = memory.parts.pop(kept, None) or self._new_part(kept, memory.grids[kept], member, step)
+        if len(memory.parts) >= _PARTS_KEPT:
+            del memory.parts[next(iter(memory.parts))]
+        memory.parts[kept] = part
+        return part
 
-    def _shape(self, channels: int) -> tuple[int, ...]:
-        shape = self._serial.equation.sector.shape
-        return (*shape[:-1], channels or shape[-1])
+    @contextmanager
+    def working(self, part: Part, times: Sequence[float], size: float) -> Iterator[None]:
+        """Around these steps, to measure their cost."""
+        part.stepper.foresee(np.array(times)[:, None] + np.array(self._serial.nodes) * size)
+        start, waited = time.perf_counter(), part.member.waited
+        yield
+        part.latest = time.perf_counter() - start - (part.member.waited - waited)
 
-    def _recorder(self, part: _Part, number: int, matrix: Sparse) -> Recorder:
+    def balance(self, everyone: Member, part: Part, step: tuple[float, float]) -> None:
+        """Moves the cuts so that all take the same time, once the old ones have wasted more than new ones cost."""
+        latest = np.zeros(part.member.size)
+        latest[part.member.rank] = max(part.latest, 1e-9)
+        part.member.sum(latest)
+        part.seconds += latest
+        if part.seconds.max() - part.seconds.mean() < max(part.price, _TOLERATED_WASTE * part.seconds.mean()):
+            return
+        if (grid := part.grid.balanced(part.seconds, self._grain)) != part.grid:
+            parts = self._memories[everyone.rank, everyone.size].parts
+            parts[part.kept] = self._new_part(part.kept, grid, part.member.untimed, step)
+
+    @property
+    def _grain(self) -> int:
+        return self._serial.equation.operator.engine.channel_grain
+
+    def _recorder(self, part: Part, number: int, matrix: Sparse) -> Recorder:
         if number not in part.recorders:
-            slots = self._kind.pieces(np.arange(matrix.shape[1]), self._shape(len(part.kept)), part.cuts)
+            slots = pieces_of(np.arange(matrix.shape[1]), part.grid)
             part.recorders[number] = part.stepper.recorder(sp.csr_array(matrix[:, slots[part.member.rank]]))
         return part.recorders[number]
 
-    def _part(self, kept: tuple[int, ...], cuts: list[int] | None, member: Member, step: tuple[float, float]) -> _Part:
-        """Without `cuts`, all get the same share. `step` is a time and a size to try it with."""
-        timed, length = TimedMember(member), self._shape(len(kept))[self._kind.dimension]
-        chosen = cuts or self._rounded(np.linspace(0, length, member.size + 1))
+    def _new_part(self, kept: tuple[int, ...], grid: Grid, member: Member, step: tuple[float, float]) -> Part:
+        timed = TimedMember(member)
 
         def part_of(whole: Equation) -> Equation:
-            return self._kind(whole.on_channels(np.array(kept)) if kept else whole, chosen, timed)
+            return self.plan.kind(whole.on_channels(np.array(kept)) if kept else whole, grid, timed)
 
         start, stepper = time.perf_counter(), self._serial.on(part_of)
         y, price = stepper.equation.vector(), np.zeros(1)
         stepper.step(*step, y)  # compiles and factorises, which must not count as work
         price[0] = (time.perf_counter() - start) / member.size
         member.sum(price)
-        return _Part(kept, chosen, timed, stepper, y, price[0], np.zeros(member.size))
-
-    def _rounded(self, cuts: Array) -> list[int]:
-        grain = self._serial.equation.operator.engine.channel_grain if self._kind.dimension else 1
-        grain = grain if np.diff(cuts).min() >= 2 * grain else 1
-        return [*(grain * int(cut / grain + 0.5) for cut in cuts[:-1]), round(cuts[-1])]
-
-    def _balanced(self, part: _Part, own_seconds: float, member: Member, step: tuple[float, float]) -> _Part:
-        """The part with cuts that give all the same time, once the old ones have wasted more than new ones cost."""
-        latest = np.zeros(member.size)
-        latest[member.rank] = max(own_seconds, 1e-9)
-        member.sum(latest)
-        part.seconds += latest
-        wasted, spent = part.seconds.max() - part.seconds.mean(), np.append(0, np.cumsum(part.seconds))
-        if wasted < max(part.price, _TOLERATED_WASTE * part.seconds.mean()):
-            return part
-        cuts = self._rounded(np.interp(np.linspace(0, spent[-1], member.size + 1), spent, part.cuts))
-        return self._part(part.kept, cuts, member, step) if cuts != part.cuts and np.diff(cuts).min() > 0 else part
+        return Part(kept, grid, timed, stepper, y, price[0], np.zeros(member.size))
 
 
 def _told(

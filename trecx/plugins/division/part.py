@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -29,6 +27,7 @@ from trecx.core import (
     aligned,
     cancelling_sum,
 )
+from trecx.plugins.division.grid import Grid, extent
 from trecx.plugins.division.shares import InPlace, Shares
 
 
@@ -37,7 +36,7 @@ class Inflow:
     """`operator` takes what another member sends, padded to `shape`, to what is added to the own array at `target`.
 
     `sent` and `added` select from that shape; the first must leave it contiguous. Without `added`, the target is a
-    slice of the flat array that takes the whole result.
+    slice of the flat array that takes the whole result. The own array's dimension `first` comes first in all these.
     """
 
     operator: OperatorTree
@@ -45,24 +44,25 @@ class Inflow:
     sent: Any
     added: Any
     target: Any
+    first: int = 0
 
 
 class PartEquation(Equation, ABC):
-    """A range of one `dimension` of the array. `cuts` are the starts of all members' ranges, and the end.
+    """The `box` that the member has in a grid on the array.
 
     The last member also has all that follows the first sector. A stepper treats it like any other equation.
     `with_operator` replaces only the terms that `operator` has.
     """
 
-    dimension: ClassVar[int]
-    thinnest: ClassVar[int] = 1  # below which more members no longer help
+    _sent: dict[int, ComplexArray]  # by rank, where `_pack` leaves what the others need
 
-    def __init__(self, whole: Equation, cuts: Sequence[int], member: Member) -> None:
+    def __init__(self, whole: Equation, grid: Grid, member: Member) -> None:
         self.__dict__.update(whole.with_operator(whole.operator).__dict__)
-        self._member, self._ranges = member, [range(*ends) for ends in pairwise(cuts)]
-        self._own, self._others = self._ranges[member.rank], [n for n in range(member.size) if n != member.rank]
-        self.sector, is_last = whole.sector.resized(self.dimension, len(self._own)), member.rank == member.size - 1
-        shift, pieces = self.sector.size - whole.sector.size, partial(self.pieces, shape=whole.sector.shape, cuts=cuts)
+        self._member, self._grid, self.box = member, grid, grid.box(member.rank)
+        for dimension, count in enumerate(extent(self.box)):
+            self.sector = self.sector.resized(dimension, count)
+        is_last = member.rank == member.size - 1
+        shift, pieces = self.sector.size - whole.sector.size, partial(pieces_of, grid=grid)
         self.size = whole.size + shift if is_last else self.sector.size
         self.further_sectors = tuple(one.moved(one.offset + shift) for one in whole.further_sectors if is_last)
         self.sources = tuple((factor, pieces(vector)[member.rank]) for factor, vector in whole.sources)
@@ -74,23 +74,13 @@ class PartEquation(Equation, ABC):
         self.operator, self._has_shared_terms = tree(self.size, within.terms() + shared), bool(shared)
         self.overlap = whole.overlap and _SharedOverlap(whole.overlap, self._shares)
         self._divide_projector(whole)
-        self._inflows = {
-            rank: (inflow, aligned(inflow.operator.size, complex), aligned(inflow.operator.size, complex))
-            for rank, inflow in inflows.items()
-        }
-        self._received = {rank: x.reshape(one.shape)[one.sent] for rank, (one, x, _) in self._inflows.items()}
-
-    @classmethod
-    def views(cls, vector: Array, shape: tuple[int, ...], cuts: Sequence[int]) -> list[Array]:
-        """Each member's range of the array, and then the rest of the vector."""
-        array, rest = np.split(vector, [math.prod(shape)])
-        return [*np.split(array.reshape(shape), list(cuts[1:-1]), cls.dimension), rest]
-
-    @classmethod
-    def pieces(cls, vector: Array, shape: tuple[int, ...], cuts: Sequence[int]) -> list[Array]:
-        """Each member's piece of a whole vector."""
-        *pieces, last, rest = (view.ravel() for view in cls.views(vector, shape, cuts))
-        return [*pieces, np.concatenate([last, rest]) if len(rest) else last]
+        self._inflows, received = [], {}
+        for rank, inflow in inflows.items():
+            given = aligned(inflow.operator.size, complex)
+            acted = None if inflow.added is None else aligned(inflow.operator.size, complex)
+            self._inflows.append((inflow, given, acted))
+            received[rank] = given.reshape(inflow.shape)[inflow.sent].reshape(-1)
+        self._start_messages = member.prepared({rank: one.reshape(-1) for rank, one in self._sent.items()}, received)
 
     def _can_restrict(self, floor: OperatorFloor, whole: Equation) -> bool:
         """Whether `_restricted` takes this floor."""
@@ -123,15 +113,15 @@ class PartEquation(Equation, ABC):
 
     @abstractmethod
     def _own_part(self, projection: Projection) -> InPlace | None:
-        """The projection's own form for this range, if it has one."""
+        """The projection's own form for this box, if it has one."""
 
     @abstractmethod
     def _restricted(self, operator: OperatorTree, sector: Sector) -> tuple[OperatorTree, dict[int, Inflow]]:
-        """What an operator on the whole `sector` does within the range, and by rank what the others contribute."""
+        """What an operator on the whole `sector` does within the box, and by rank what the others contribute."""
 
     @abstractmethod
-    def _outflows(self, array: ComplexArray) -> dict[int, ComplexArray]:
-        """By rank, what the others need of the own array."""
+    def _pack(self, array: ComplexArray) -> None:
+        """Copies what the others need of the own array to `_sent`."""
 
     def add_up(self, array: Array) -> None:
         self._member.sum(array)
@@ -139,18 +129,32 @@ class PartEquation(Equation, ABC):
     def apply_operator(
         self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, *start: Array
     ) -> None:
-        arrived = self._member.exchange(self._outflows(self.sector.view(x)), self._received)
+        self._pack(self.sector.view(x))
+        arrived = self._start_messages()
         update = partial(self.operator.flat.update, rates, x, out, scale, *start)
         # Shared terms send messages of their own, which must not overtake these.
         for work in (arrived, update) if self._has_shared_terms else (update, arrived):
             work()
-        for inflow, given, acted in self._inflows.values():
-            if inflow.added is None:
+        array = self.sector.view(out)
+        for inflow, given, acted in self._inflows:
+            if acted is None:
                 target = out[inflow.target]
                 inflow.operator.flat.update(rates, given, target, scale, target, *NO_START[1:])
                 continue
             inflow.operator.flat.update(rates, given, acted, scale, *NO_START)
-            self.sector.view(out)[inflow.target] += acted.reshape(inflow.shape)[inflow.added]
+            array.swapaxes(0, inflow.first)[inflow.target] += acted.reshape(inflow.shape)[inflow.added]
+
+
+def views_of(vector: Array, grid: Grid) -> list[Array]:
+    """Each member's box of the array, and then the rest of the vector."""
+    array, rest = np.split(vector, [math.prod(grid.shape)])
+    return [*(array.reshape(grid.shape)[box] for box in grid.boxes), rest]
+
+
+def pieces_of(vector: Array, grid: Grid) -> list[Array]:
+    """Each member's piece of a whole vector."""
+    *pieces, last, rest = (view.ravel() for view in views_of(vector, grid))
+    return [*pieces, np.concatenate([last, rest]) if len(rest) else last]
 
 
 class _SharedOverlap(Overlap):

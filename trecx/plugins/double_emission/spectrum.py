@@ -65,7 +65,7 @@ class PairSpectrum(OutputHook):
         trust.check_coupling(evolution, self._parts.coupling, self._exits)
         self._parity = trust.exchange_parity(evolution, pair) if settings.get(ExchangeSymmetry).symmetry12 else 0
         self._recorded = [0] if self._parity else [0, 1]
-        self.linear_map: Sparse = sp.vstack([self._trace(side) for side in self._recorded], format="csr")
+        self.linear_map: Sparse = self._traces()
         self._is_wanted = settings.has(Spectrum)
         self._k = momentum_grid(problem) if self._is_wanted else np.zeros(1)
         times = problem.shared(LaserField).sample_times()
@@ -133,6 +133,12 @@ class PairSpectrum(OutputHook):
             return math.inf
         given = self._problem.settings.get(CutEnergy).cut_energy
         return given if math.isfinite(given) else max(100.0, 50 * self._binding, 5 * self._k[-1] ** 2)
+
+    def _traces(self) -> Sparse:
+        if spreading := self._problem.spreading:
+            traces = [(side, self._exits[side].trace) for side in self._recorded]
+            return spreading.traces([(side, trace.reshape(-1, trace.shape[-1])) for side, trace in traces])
+        return sp.vstack([self._trace(side) for side in self._recorded], format="csr")
 
     def _trace(self, side: int) -> Sparse:
         slots = np.moveaxis(self._pair.sector.view(np.arange(self._problem.size)), side, 0)

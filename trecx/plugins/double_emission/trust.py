@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import ComplexArray, Evolution, Problem, RealArray, RunError, Series
+from trecx.core import STATIC, ComplexArray, Evolution, OperatorTree, Problem, RealArray, RunError, Series
+from trecx.plugins.checks.api import applied_once
 from trecx.plugins.double_emission import ExchangeSymmetry
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
 from trecx.plugins.double_emission.escape import Escape
@@ -43,10 +44,11 @@ def check_coupling(evolution: Evolution, coupling: Sequence[WeightedFloor], exit
     """Warns if the electrons still interact while one is outside its surface."""
     problem, times = evolution.problem, _some_times(evolution, 50)
     for side, one in enumerate(exits):
-        probe, image = np.zeros((2, problem.size), complex)
-        np.moveaxis(problem.sector.view(probe), side, 0)[np.unique(one.outside // one.particle.sector.shape[-1])] = 1
-        for factor, weight, floor in coupling:
-            floor.apply(weight * np.abs(factor(times)).max(), probe, image)
+        shape, probe = problem.sector.shape, np.zeros_like(evolution.initial)
+        is_outside = np.isin(np.arange(shape[side]), one.outside // one.particle.sector.shape[-1])
+        problem.sector.view(probe)[...] = is_outside.reshape(-1, *[1] * (2 - side))
+        terms = [(STATIC, weight * np.abs(factor(times)).max(), floor) for factor, weight, floor in coupling]
+        image = applied_once(OperatorTree.from_terms(problem.size, terms), probe)
         if (tail := np.abs(image).max()) > NOTICEABLE_TAIL:
             problem.report.warn(
                 "potential tail",
@@ -101,10 +103,8 @@ def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmpl
 def _within(problem: Problem, exits: Sequence[Exit], state: ComplexArray) -> float:
     """The probability that both electrons are inside their surfaces."""
     factors = {one.particle.axis: partial(_inside, one.points) for one in exits}
-    image = np.zeros_like(state)
-    for floor in problem.discretization.products(unscaled=True).floors(factors):
-        floor.apply(1, state, image)
-    return float(np.vdot(state, image).real)
+    terms = [(STATIC, 1 + 0j, floor) for floor in problem.discretization.products(unscaled=True).floors(factors)]
+    return float(np.vdot(state, applied_once(OperatorTree.from_terms(problem.size, terms), state)).real)
 
 
 def _inside(points: Sequence[float], z: ComplexArray) -> RealArray:

@@ -1,24 +1,23 @@
-"""A team of MPI ranks. All of them build the task; then the root runs it and the others serve its jobs."""
+"""A team of MPI ranks, and their messages."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+import weakref
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from trecx.core import Array, Member, OtherMemberError, Team
+from trecx.core import Array, Member, Team
 from trecx.plugins.compiled.api import NO_ROOM, Mailbox
 from trecx.plugins.mpi.launch import joined_library
+from trecx.plugins.mpi.separate import SeparateTeam
 from trecx.plugins.mpi.waiting import Waiting
 
-Outcome = TypeVar("Outcome")
-
-_STOP = -1
 _PLACE_TAG = 1
+_SHORT_BYTES = 1 << 15
 _SHARED_MEGABYTES = 32  # on a node, but at least one for each rank; a container often has only 64
 
 
@@ -62,6 +61,24 @@ class _Rank(Member):
 
         return finish
 
+    def prepared(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], Callable[[], None]]:
+        """Short messages start together in one call, since Python would take longer over each than the network."""
+
+        def long(arrays: Mapping[int, Array]) -> dict[int, Array]:
+            return {rank: one for rank, one in arrays.items() if rank in self._mailboxes and one.nbytes > _SHORT_BYTES}
+
+        sent, received, start_all = long(send), long(receive), self._library.Prequest.Startall
+        requests = [self._world.Recv_init(one, rank, 0) for rank, one in receive.items() if rank not in received]
+        requests += [self._world.Send_init(one, rank, 0) for rank, one in send.items() if rank not in sent]
+        wait = partial(self._wait, requests)
+
+        def start() -> Callable[[], None]:
+            start_all(requests)
+            return partial(_in_turn, self.exchange(sent, received), wait) if sent or received else wait
+
+        weakref.finalize(start, _in_turn, *(request.free for request in requests))
+        return start
+
     def start_sum(self, array: Array) -> Callable[[], None]:
         if self.size == 2:
             return super().start_sum(array)
@@ -69,6 +86,11 @@ class _Rank(Member):
 
     def _fill(self, array: Array) -> None:
         self._wait([self._world.Ibcast(array)])
+
+
+def _in_turn(*functions: Callable[[], None]) -> None:
+    for function in functions:
+        function()
 
 
 def _mailboxes(library: Any, node: Any) -> dict[int, Mailbox]:
@@ -84,90 +106,20 @@ def _mailboxes(library: Any, node: Any) -> dict[int, Mailbox]:
     }
 
 
-class MpiTeam(Team):
+class MpiTeam(SeparateTeam):
     def __init__(self, library: Any) -> None:
-        self._world = library.COMM_WORLD
-        node = self._world.Split_type(library.COMM_TYPE_SHARED)
-        self._wait = Waiting(library, node)
-        self._member = _Rank(library, self._world, _mailboxes(library, node), self._wait)
-        self.rank, self.size = self._member.rank, self._member.size
-        self._jobs: list[Callable[[Member, Any], Any]] = []
-        self._in_place = library.IN_PLACE
-        self._is_serving = self._is_in_job = self._is_alone = False
+        self._world = world = library.COMM_WORLD
+        node = world.Split_type(library.COMM_TYPE_SHARED)
+        super().__init__(_Rank(library, world, _mailboxes(library, node), Waiting(library, node)))
+        self.nodes = world.allreduce(int(node.rank == 0))
 
     @classmethod
     def launched(cls) -> Team | None:
         return launched_team()
 
-    def job(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
-        if self._is_serving or self._is_alone:
-            return super().job(function)  # the other ranks cannot know of it
-        self._jobs.append(function)
-        return partial(self._run, len(self._jobs) - 1)
-
-    def _run(self, number: int, argument: Any) -> Any:
-        if not self._is_serving:
-            return super().job(self._jobs[number])(argument)
-        self._is_in_job = True
-        self._announce(number)
-        outcome = self._jobs[number](self._member, argument)
-        self._is_in_job = False
-        return outcome
-
-    def _announce(self, number: int) -> int:
-        message = np.array([number])
-        self._wait([self._world.Ibcast(message)])
-        return int(message[0])
-
-    def from_root(self, compute: Callable[[], Array]) -> Array:
-        if self._is_serving or self._is_alone:
-            return compute()
-        self._is_alone = True
-        try:
-            array = None if self.rank else compute()
-        finally:
-            self._is_alone = False
-        self._agree(None)
-        return self._member.broadcast(array)
-
-    @contextmanager
-    def setting_up(self) -> Iterator[None]:
-        """If any rank fails in here, the lowest such rank raises its error and all others `OtherMemberError`."""
-        try:
-            yield
-        except OtherMemberError:
-            raise
-        except BaseException as error:
-            self._agree(error)
-        self._agree(None)
-        self._is_serving = True
-
-    def _agree(self, failure: BaseException | None) -> None:
-        """A rank that has failed meets the others at whichever of these calls is their next."""
-        failed = np.zeros(self.size)
-        failed[self.rank] = failure is not None
-        self._wait([self._world.Iallreduce(self._in_place, failed)])
-        if failed.any():
-            raise failure if failure and failed.argmax() == self.rank else OtherMemberError
-
-    def serve(self) -> None:
-        self._is_in_job = True
-        while (number := self._announce(0)) != _STOP:
-            with np.errstate(all="ignore"):
-                self._jobs[number](self._member, None)
-        self._is_in_job = False
-
-    @property
-    def is_stuck(self) -> bool:
-        """Whether other ranks may be waiting for a message that will never come."""
-        return self._is_in_job
-
-    def close(self, code: int) -> None:
-        if self.is_stuck:
-            time.sleep(0.5)  # else the launcher may end before it has passed on our last message
-            self._world.Abort(code)
-        elif self._is_serving and self.rank == 0:
-            self._announce(_STOP)
+    def abort(self, code: int) -> None:
+        time.sleep(0.5)  # else the launcher may end before it has passed on our last message
+        self._world.Abort(code)
 
 
 def launched_team() -> MpiTeam | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from trecx.core import Evolution, Operators
 from trecx.plugins.checks.api import Check, Outcome, Watched
-from trecx.plugins.propagation.hermiticity import gaining_term
+from trecx.plugins.propagation.hermiticity import filled, gaining_term, random_phases
 from trecx.runs import RunDirectory
 
 NOTICEABLE_DRIFT = 1e-7
@@ -48,9 +48,8 @@ def _check_drift(evolution: Evolution, directory: RunDirectory, watched: Watched
 def _is_hermitian(evolution: Evolution) -> bool:
     """Whether the equation keeps the norm inside the box, unlike one with an imaginary potential."""
     problem, schedule = evolution.problem, evolution.schedule
-    probe, slots = np.zeros(problem.size, complex), problem.discretization.slots()
-    probe[slots] = np.exp(2j * np.pi * np.random.default_rng(0).random(len(slots)))
+    probe = random_phases(problem, filled(problem))
     row, time = problem.settings.get(Operators), schedule.begin + 0.47 * (schedule.end - schedule.begin)
     texts = filter(None, (row.hamiltonian, row.interaction))
     value = sum(complex(np.vdot(probe, problem.operator(text, unscaled=True)(probe, time))) for text in texts)
-    return bool(abs(value.imag) <= 1e-12 * (abs(value) + len(slots)))
+    return bool(abs(value.imag) <= 1e-12 * (abs(value) + np.vdot(probe, probe).real))

@@ -7,7 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trecx.core import ComplexArray, Eigenpairs, InputError, Operators, OperatorTree, Problem, located, split_name
+from trecx.core import (
+    ComplexArray,
+    Eigenpairs,
+    InputError,
+    Operators,
+    OperatorTree,
+    Problem,
+    located,
+    split_name,
+)
 from trecx.plugins.propagation import Initial, InitialOperator
 from trecx.plugins.propagation.labels import channel_weights, lowest_up_to, state_labels, with_sharp_m
 
@@ -29,8 +38,30 @@ def from_pair(problem: Problem, pair: Eigenpairs) -> InitialState:
     return InitialState(pair.vector(0, problem.size), dual)
 
 
+class NeedsWholeStateError(Exception):
+    """This initial state cannot be made in pieces."""
+
+
+def _chosen_in_pieces(problem: Problem, operator: OperatorTree) -> tuple[InitialState, complex]:
+    number, offers = problem.settings.get(Initial).state, problem.registry.all("eigensolver").values()
+    solver = next(filter(None, (offer(problem, operator) for offer in offers)), None)
+    lowest = getattr(solver, "lowest_in_pieces", None) if len(operator.factors) == 1 else None
+    if isinstance(number, str) or not lowest or (found := lowest(max(number, 1))) is None:
+        raise NeedsWholeStateError
+    values, right, left = found
+    return InitialState(right, left, _described([f"E = {value.real:.10g}" for value in values])), values[-1]
+
+
+def _described(levels: list[str]) -> str:
+    return f"State {len(levels)}, counted from 1: {levels[-1]}" + "".join(
+        f" (the one below: {level})" for level in levels[-2:-1]
+    )
+
+
 def _chosen(problem: Problem, operator: OperatorTree) -> tuple[InitialState, complex]:
     """The eigenstate that Initial:state names, and its energy."""
+    if problem.spreading:
+        return _chosen_in_pieces(problem, operator)
     row, solver = problem.settings.get(Initial), problem.eigensolver(operator)
     if isinstance(row.state, str):
         with located(row.where("state")):
@@ -48,10 +79,7 @@ def _chosen(problem: Problem, operator: OperatorTree) -> tuple[InitialState, com
         f"{label + ', ' if label else ''}E = {pair.values[0].real:.10g}"
         for label, pair in zip(state_labels(problem, lowest), lowest, strict=True)
     ]
-    description = f"State {len(lowest)}, counted from 1: {levels[-1]}" + "".join(
-        f" (the one below: {level})" for level in levels[-2:-1]
-    )
-    return replace(from_pair(problem, lowest[-1]), description=description), lowest[-1].values[0]
+    return replace(from_pair(problem, lowest[-1]), description=_described(levels)), lowest[-1].values[0]
 
 
 def of_operator(problem: Problem, argument: str, begin: float) -> InitialState:
@@ -67,7 +95,7 @@ def at_begin(problem: Problem, argument: str, begin: float) -> InitialState:
     whole = hamiltonian + problem.interaction()
     weights = whole.weights(begin)
     frozen = whole.frozen(np.where(np.abs(weights) > 1e-13, weights, 0))
-    if len(hamiltonian.factors) > 1:
+    if len(hamiltonian.factors) > 1 or problem.spreading:
         return _chosen(problem, frozen)[0]
     free, energy = _chosen(problem, hamiltonian)
     if len(frozen.terms()) == len(hamiltonian.terms()):
@@ -88,6 +116,8 @@ def initial_state(problem: Problem, begin: float) -> InitialState:
     default = "atBegin" if problem.settings.get(InitialOperator).initial == "atBegin" else "Hinitial"
     with located(row.where("kind") or problem.settings.get(Operators).where("hamiltonian")):
         name, argument, _ = split_name(row.kind or default)
+        if problem.spreading and name not in ("atBegin", "Hinitial"):
+            raise NeedsWholeStateError
         state: InitialState = problem.registry.get("initial state", default if name == "atBegin" else name)(
             problem, argument, begin
         )

@@ -17,7 +17,7 @@ _LABEL = re.compile(rf"(\d{{1,3}})([{LETTERS}])([-+]\d{{1,2}})?", re.ASCII | re.
 def channel_weights(problem: Problem, vector: ComplexArray) -> RealArray:
     """Σ |coefficient|² in each channel."""
     array = problem.discretization.on_axes(vector).array
-    return np.asarray((np.abs(array.reshape(-1, array.shape[-1])) ** 2).sum(0))
+    return np.asarray((np.abs(array) ** 2).sum(tuple(range(array.ndim - 1))))
 
 
 def _wave(problem: Problem, pair: Eigenpairs) -> tuple[int, int] | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from trecx.core import (
@@ -17,7 +19,7 @@ from trecx.plugins.checks.api import Outcome, Reported
 from trecx.plugins.propagation import Checkpoints, Initial, TimePropagation
 from trecx.plugins.propagation.estimates import StepSizes
 from trecx.plugins.propagation.expectations import ExpectationTable, expectation
-from trecx.plugins.propagation.initial import InitialState, dominant_channel, initial_state
+from trecx.plugins.propagation.initial import InitialState, NeedsWholeStateError, dominant_channel, initial_state
 from trecx.plugins.propagation.norm_guard import NormGuard
 from trecx.plugins.propagation.numerics import choose_stepper, read_schedule
 from trecx.runs import RunDirectory, propagate_into
@@ -34,14 +36,10 @@ class Propagation(Task):
         schedule, report = read_schedule(problem), problem.report
         self._checkpoint_seconds = problem.settings.get(Checkpoints).checkpoint
         hamiltonian = problem.hamiltonian() + problem.interaction()
-        self._initial = InitialState(np.zeros(0, complex))
-
-        def solve() -> ComplexArray:
-            self._initial = initial_state(problem, schedule.begin)
-            return self._initial.vector
-
+        sources = [term for provide in problem.registry.all("source").values() for term in provide(problem)]
+        problem.spreading = None if sources else problem.team.spreading(problem)
         with report.stage("initial state"):
-            given = problem.team.from_root(solve)  # an eigensolver takes more memory than all that follows
+            given = self._make_initial(problem, schedule.begin)
         state = given.copy()
         self._energy = expectation(problem.hamiltonian(unscaled=True), schedule.begin, state)
         report.section("INITIAL STATE")
@@ -50,10 +48,15 @@ class Propagation(Task):
             report.say(self._initial.description)
         if labels := dominant_channel(problem, state):
             report.say("mainly in the channel " + ", ".join(f"{axis}={label}" for axis, label in labels.items()))
-        sources = [term for provide in problem.registry.all("source").values() for term in provide(problem)]
-        stepper = choose_stepper(Equation(problem, hamiltonian, self._energy, schedule.begin, None, sources), schedule)
+        equation = Equation(problem, hamiltonian, self._energy, schedule.begin, None, sources)
+        stepper = choose_stepper(problem.spreading.equation(equation) if problem.spreading else equation, schedule)
+        if problem.spreading and not problem.spreading.suits(stepper):
+            given, state, problem.spreading = np.array(given), np.array(state), None
         if stepper.equation.projector and state.any():
-            stepper.equation.projector(state)
+            if problem.spreading:
+                problem.spreading.project(stepper.equation, state)
+            else:
+                stepper.equation.projector(state)
             if (lost := np.linalg.norm(state - given) ** 2) > 1e-3:
                 message = f"the projection removes {lost:.2g} of the initial state; raise cutEnergy"
                 raise problem.settings.get(Initial).error("state", message)
@@ -71,6 +74,21 @@ class Propagation(Task):
         self.propagator = sizes.propagator = Propagator(
             stepper, schedule, [NormGuard(self.evolution), *hooks, sizes, ExpectationTable(self.evolution)]
         )
+
+    def _make_initial(self, problem: Problem, begin: float) -> ComplexArray:
+        """In pieces if possible. Otherwise on the root alone, since it may take more memory than all that follows."""
+        if problem.spreading:
+            with suppress(NeedsWholeStateError):
+                self._initial = initial_state(problem, begin)
+                return self._initial.vector
+            problem.report.say("Note: this initial state is made on one rank, which then keeps the whole state.")
+        self._initial, problem.spreading = InitialState(np.zeros(0, complex)), None
+
+        def solve() -> ComplexArray:
+            self._initial = initial_state(problem, begin)
+            return self._initial.vector
+
+        return problem.team.from_root(solve)
 
     def run(self, directory: RunDirectory) -> None:
         directory.summary["initial_energy"] = self._energy

@@ -16,7 +16,7 @@ class RungeKutta4(ODEstep):
 
     order = 4
     nodes = (0.0, 0.5, 1.0)
-    divisible = reducible = True
+    divisible = divisible_in_blocks = reducible = True
     stability_radius = 2.6  # 2.83 on the imaginary axis, but complex scaling turns eigenvalues away from it
 
     def __init__(self, equation: Equation) -> None:

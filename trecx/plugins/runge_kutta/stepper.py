@@ -16,7 +16,7 @@ class RungeKutta(ODEstep):
 
     a: Sequence[Sequence[float]]
     b: Sequence[float]
-    divisible = reducible = True
+    divisible = divisible_in_blocks = reducible = True
 
     def __init__(self, equation: Equation) -> None:
         super().__init__(equation)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from trecx.core import Array, ComplexArray, RunError
+from trecx.core import Array, ComplexArray, Member, RunError
 
 Apply = Callable[[ComplexArray], ComplexArray]
 
@@ -16,31 +17,44 @@ TOLERANCE, GUARD_TOLERANCE = 1e-9, 3e-3
 MAX_SWEEPS = 400
 
 
+def summed(values: Any, member: Member | None) -> Any:
+    """Over all members, if each has only a piece of the vectors."""
+    if member:
+        member.sum(values := np.array(values, order="C"))
+    return values
+
+
+def norm(vectors: ComplexArray, member: Member | None) -> Any:
+    """Along the last axis."""
+    return np.sqrt(summed(np.vecdot(vectors, vectors).real, member))
+
+
 class _Subspace:
     """Orthonormal rows `basis`, their `images` under the operator, and the operator's `matrix` among them."""
 
-    def __init__(self, apply: Apply, size: int, capacity: int) -> None:
-        self._apply, self.count = apply, 0
+    def __init__(self, apply: Apply, size: int, capacity: int, member: Member | None) -> None:
+        self._apply, self._member, self.count = apply, member, 0
         self.basis, self.images = np.zeros((2, capacity, size), complex)
         self.matrix = np.zeros((capacity, capacity), complex)
 
     def add(self, vector: ComplexArray) -> None:
-        count, known = self.count, self.basis[: self.count]
+        count, known, member = self.count, self.basis[: self.count], self._member
         for _ in range(3):
-            before = np.linalg.norm(vector)
-            vector = vector - (known @ vector.conj()).conj() @ known
-            if (after := np.linalg.norm(vector)) <= 1e-10 * before:
+            before = norm(vector, member)
+            vector = vector - summed(known @ vector.conj(), member).conj() @ known
+            if (after := norm(vector, member)) <= 1e-10 * before:
                 return
             if after > 0.3 * before:
                 break
         self.basis[count] = vector / after
         self.images[count] = self._apply(self.basis[count])
-        self.matrix[count, : count + 1] = self.images[: count + 1] @ self.basis[count].conj()
-        self.matrix[:count, count] = (known @ self.images[count].conj()).conj()
+        self.matrix[count, : count + 1] = summed(self.images[: count + 1] @ self.basis[count].conj(), member)
+        self.matrix[:count, count] = summed(known @ self.images[count].conj(), member).conj()
         self.count += 1
 
     def shrink(self, kept: ComplexArray) -> None:
         rotation = scipy.linalg.orth(kept, 1e-12)
+        rotation = self._member.broadcast(rotation) if self._member else rotation
         old, new = map(slice, rotation.shape)
         self.count = rotation.shape[1]
         for rows in (self.basis, self.images):
@@ -56,25 +70,29 @@ def davidson(
     count: int,
     guards: int,
     capacity: int,
+    member: Member | None = None,
 ) -> tuple[ComplexArray, ComplexArray]:
     """The `count` values of smallest `rank`, and their vectors as rows.
 
     The next `guards` are refined roughly, so that a state with a poor first guess can still move to the front.
+    With a `member`, all vectors are its pieces.
     """
     vectors = iter(start)
     first = next(vectors)
-    space = _Subspace(apply, len(first), capacity)
+    space = _Subspace(apply, len(first), capacity, member)
     space.add(first)
     for vector in vectors:
         space.add(vector)
     for _ in range(MAX_SWEEPS):
         known = space.count
         values, mixtures = scipy.linalg.eig(space.matrix[:known, :known])
+        if member:  # unlike processors might choose other phases
+            values, mixtures = member.broadcast(values), member.broadcast(mixtures)
         order = np.argsort(rank(values), kind="stable")
         values, mixtures = values[order], mixtures[:, order]
         watched = mixtures[:, : count + guards].T
         residuals = watched @ space.images[:known] - (values[: len(watched), None] * watched) @ space.basis[:known]
-        errors, scale = np.linalg.norm(residuals, axis=1), max(1.0, np.abs(values[:count]).max())
+        errors, scale = norm(residuals, member), max(1.0, np.abs(values[:count]).max())
         # Rounding errors in the operator's largest entries set a floor.
         tight = max(TOLERANCE * scale, 1e-14 * np.abs(space.matrix[:known, :known]).max())
         margins = rank(values[: len(watched)]) - rank(values[:count])[-1]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -16,15 +17,17 @@ from trecx.core import (
     Eigenpairs,
     Eigensolver,
     InputError,
+    Member,
     OperatorFloor,
     OperatorTree,
     Problem,
     ProductFloor,
+    RealArray,
     Sparse,
 )
 from trecx.plugins.two_particle import EigenSpin, InitialSpin
-from trecx.plugins.two_particle.davidson import davidson, solved
-from trecx.plugins.two_particle.levels import ProductBasis, channel_levels
+from trecx.plugins.two_particle.davidson import Apply, davidson, norm, solved, summed
+from trecx.plugins.two_particle.levels import Levels, ProductBasis, channel_levels
 from trecx.plugins.two_particle.pair import Pair, Particle, find_pair, number_of
 
 DENSE_BY_CHOICE, DENSE_AT_MOST = 400, 5_000
@@ -64,11 +67,23 @@ class PairSolver(Eigensolver):
         self._problem, self._pair, self._operator, self._parity = problem, pair, operator, parity
         self.largest_block = self._size = problem.size
         self._lowest: dict[int, list[Eigenpairs]] = {}
+        self._apply: Apply = operator
+        self._member: Member | None = None
 
     def lowest(self, count: int) -> list[Eigenpairs]:
         if count not in self._lowest:
             self._lowest[count] = self._selected(count, np.real, None)
         return self._lowest[count]
+
+    def lowest_in_pieces(self, count: int) -> tuple[ComplexArray, Any, Any] | None:
+        """The lowest values, and the last one's right and left vector in the problem's `spreading`, if possible."""
+        from trecx.plugins.two_particle.in_pieces import lowest_states
+
+        spreading = self._problem.spreading
+        if self._is_dense(count) or (operator := spreading.portable(self._operator)) is None:
+            return None
+        values, *vectors = spreading.call(lowest_states, operator, self._parity, count)
+        return values, spreading.vector(vectors[0]), spreading.vector(vectors[1])
 
     def nearest(self, count: int, target: complex) -> list[Eigenpairs]:
         return self._selected(count, lambda values: np.abs(values - target), target)
@@ -98,8 +113,11 @@ class PairSolver(Eigensolver):
         values, right = scipy.linalg.eig(basis.T @ (self._operator.matrix() @ basis))
         return [Eigenpairs(values, slots, basis @ right + 0j, np.linalg.solve(right, basis.T) + 0j)]
 
+    def _is_dense(self, count: int) -> bool:
+        return self._size <= DENSE_BY_CHOICE or count > min(MAX_STATES, self._size // 40)
+
     def _selected(self, count: int, rank: Rank, target: complex | None) -> list[Eigenpairs]:
-        if self._size <= DENSE_BY_CHOICE or count > min(MAX_STATES, self._size // 40):
+        if self._is_dense(count):
             if self._size > DENSE_AT_MOST:
                 raise InputError(f"at most {min(MAX_STATES, self._size // 40)} states of this basis can be computed")
             places = [(pairs, number) for pairs in self._all for number in range(len(pairs))]
@@ -118,7 +136,7 @@ class PairSolver(Eigensolver):
         if target is None:
             capacity = 4 * (count + guards) + 10
             start = islice(self._products(), capacity // 2) if start is None else start
-            return davidson(self._operator, start, self._smoothed, rank, count, guards, capacity)
+            return davidson(self._apply, start, self._smoothed, rank, count, guards, capacity, self._member)
         shift = target + 1e-4j  # the target itself may be an eigenvalue, and none lies above the real axis
 
         def correction(residual: ComplexArray, value: complex = 0) -> ComplexArray:
@@ -135,16 +153,17 @@ class PairSolver(Eigensolver):
         return davidson(self._operator, start, correction, rank, count, guards, 4 * (count + guards) + 30)
 
     def _left(self, right: ComplexArray, rank: Rank, target: complex | None) -> ComplexArray:
-        x, y = np.random.default_rng(0).standard_normal((2, self._size)).astype(complex)
-        image = self._operator(x)
-        forth, back, limit = y @ image, x @ self._operator(y), 1e-12 * np.linalg.norm(image)
+        member = self._member
+        x, y = np.random.default_rng(member.rank if member else 0).standard_normal((2, self._size)).astype(complex)
+        image = self._apply(x)
+        (forth, back), limit = summed([y @ image, x @ self._apply(y)], member), 1e-12 * norm(image, member)
         if abs(forth - back) < limit:
             dual = right
         elif abs(forth - back.conjugate()) < limit:
             dual = right.conj()
         else:
             dual = self._transposed._iterated(len(right), rank, target, right.conj())[1]
-        return np.asarray(np.linalg.solve(dual @ right.T, dual), complex)
+        return np.asarray(np.linalg.solve(summed(dual @ right.T, member), dual), complex)
 
     @cached_property
     def _transposed(self) -> PairSolver:
@@ -153,33 +172,52 @@ class PairSolver(Eigensolver):
             for one in floor.as_products() or ():
                 factors = [None if factor is None else factor.T.tocsr() for factor in one.factors]
                 terms.append((STATIC, weight, ProductFloor(one.sector, one.channel.T, factors, one.diagonal)))
-        return PairSolver(self._problem, self._pair, OperatorTree.from_terms(self._size, terms), self._parity)
+        return self._of(OperatorTree.from_terms(self._operator.size, terms))
+
+    def _of(self, operator: OperatorTree) -> PairSolver:
+        return PairSolver(self._problem, self._pair, operator, self._parity)
+
+    @cached_property
+    def _levels(self) -> list[Levels]:
+        owners = zip(self._pair.split(self._operator).own, self._pair.particles, strict=True)
+        return [channel_levels(own.matrix(), one.sector.shape[-1]) for own, one in owners]
 
     @cached_property
     def _basis(self) -> ProductBasis:
-        owners = zip(self._pair.split(self._operator).own, self._pair.particles, strict=True)
-        return ProductBasis(self._pair, [channel_levels(own.matrix(), one.sector.shape[-1]) for own, one in owners])
+        return ProductBasis(self._pair, self._levels)
+
+    @cached_property
+    def _unperturbed(self) -> RealArray:
+        """The energies without interaction, by channel and the states of both particles."""
+        return self._basis.energies.real
 
     @cached_property
     def _blur(self) -> float:
         """How far the levels without interaction are trusted: a fraction of their lowest gap."""
-        gaps = self._basis.energies.real - self._basis.energies.real.min()
+        gaps = self._unperturbed - self._unperturbed.min()
         return 0.07 * float(gaps[gaps > 1e-3].min(initial=np.ptp(gaps) + 1))
 
     def _products(self) -> Iterator[ComplexArray]:
-        """Products of one-particle states, the lowest first."""
-        first, second = self._basis.first, self._basis.second
+        return self._products_in((slice(None), slice(None)))
+
+    def _products_in(self, rows: tuple[slice, slice]) -> Iterator[ComplexArray]:
+        """Products of one-particle states in these rows of both axes, the lowest first."""
         mirror = self._pair.mirror if self._parity else None
-        for at in np.argsort(self._basis.energies.real, axis=None, kind="stable"):
-            channel, i, j = map(int, np.unravel_index(at, self._basis.energies.shape))
+        for at in np.argsort(self._unperturbed, axis=None, kind="stable"):
+            channel, i, j = map(int, np.unravel_index(at, self._unperturbed.shape))
             own, swapped = (i, j, channel), (j, i, channel if mirror is None else int(mirror[channel]))
             if not self._parity or own < swapped or (own == swapped and self._parity > 0):
-                array = np.zeros(self._pair.sector.shape, complex)
-                array[..., channel] = np.outer(first.right[channel, :, i], second.right[channel, :, j])
+                owners = zip(self._levels, self._pair.particles, rows, (i, j), strict=True)
+                first, second = (levels.right[one.channel[channel], some, n] for levels, one, some, n in owners)
+                array = np.zeros((len(first), len(second), len(self._unperturbed)), complex)
+                array[..., channel] = np.outer(first, second)
                 yield self._symmetrised(array.ravel())
 
+    def _exchanged(self, x: ComplexArray) -> ComplexArray:
+        return self._pair.exchanged(x)
+
     def _symmetrised(self, x: ComplexArray) -> ComplexArray:
-        return (x + self._parity * self._pair.exchanged(x)) / 2 if self._parity else x
+        return (x + self._parity * self._exchanged(x)) / 2 if self._parity else x
 
     def _scaled(self, x: ComplexArray, factors: Array) -> ComplexArray:
         """Multiplies each product of one-particle states by its factor."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -65,24 +66,45 @@ def exact_levels(pair: Pair, operators: Sequence[OperatorTree]) -> list[Levels] 
 class ProductBasis:
     """Amplitudes and `energies` of the products have the shape (channels, first's states, second's states).
 
-    For a `part` of an equation, it has as many of the first's states as that has rows.
+    For a `part` of an equation, it has the part's `whole_channels` if there are such, and otherwise as many of the
+    first's states as that has rows. The tables are large, and made on first use.
     """
 
     def __init__(self, pair: Pair, levels: Sequence[Levels], part: Equation | None = None) -> None:
-        self._own = own = slice(part.rows.start, part.rows.stop) if part else slice(None)
-        self._sector, self._part = part.sector if part else pair.sector, part
-        first = Levels(levels[0].energies[:, own], levels[0].right[:, own], levels[0].left[:, own])
-        self.first, self.second = first.take(pair.particles[0].channel), levels[1].take(pair.particles[1].channel)
-        self.energies = self.first.energies[:, :, None] + self.second.energies[:, None]
+        self._levels, self._sector = levels, part.sector if part else pair.sector
+        self._whole_channels: Any = getattr(part, "whole_channels", None)
+        self._part = None if self._whole_channels else part
+        self._own = slice(self._part.rows.start, self._part.rows.stop) if self._part else slice(None)
+        channels = self._whole_channels.channels if self._whole_channels else slice(None)
+        self._channels = [particle.channel[channels] for particle in pair.particles]
+
+    @cached_property
+    def first(self) -> Levels:
+        levels, own = self._levels[0], self._own
+        return Levels(levels.energies[:, own], levels.right[:, own], levels.left[:, own]).take(self._channels[0])
+
+    @cached_property
+    def second(self) -> Levels:
+        return self._levels[1].take(self._channels[1])
+
+    @cached_property
+    def energies(self) -> ComplexArray:
+        return self.first.energies[:, :, None] + self.second.energies[:, None]
 
     def amplitudes(self, x: ComplexArray, out: ComplexArray | None = None) -> ComplexArray:
         blocks = self._buffers[0]
-        blocks[:] = self._sector.view(x).transpose(2, 0, 1)
+        if self._whole_channels:
+            self._whole_channels.collect(x, blocks.transpose(1, 2, 0))
+        else:
+            blocks[:] = self._sector.view(x).transpose(2, 0, 1)
         return self._transformed(self.first.left, blocks, self.second.left, out)
 
     def expand(self, amplitudes: ComplexArray, out: ComplexArray) -> ComplexArray:
         blocks = self._transformed(self.first.right, amplitudes, self.second.right, self._buffers[0])
-        self._sector.view(out)[:] = blocks.transpose(1, 2, 0)
+        if self._whole_channels:
+            self._whole_channels.hand_out(blocks.transpose(1, 2, 0), out)
+        else:
+            self._sector.view(out)[:] = blocks.transpose(1, 2, 0)
         return out
 
     @cached_property

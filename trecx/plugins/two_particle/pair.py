@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import scipy.sparse as sp
@@ -75,7 +76,7 @@ class Pair:
     longest_step = np.inf
 
     def __init__(self, problem: Problem, groups: Sequence[Sequence[str]]) -> None:
-        self.sector = problem.sector
+        self._problem, self.sector = problem, problem.sector
         self.particles = Particle(problem, groups[0]), Particle(problem, groups[1])
 
     @property
@@ -96,13 +97,18 @@ class Pair:
     def exchanged(self, x: Array) -> Array:
         """The state with the two particles exchanged."""
         assert self.mirror is not None
+        if in_pieces := getattr(x, "exchanged", None):
+            return cast(Array, in_pieces(self.mirror))
         return np.take(self.sector.view(x), self.mirror, 2).transpose(1, 0, 2).ravel()
 
     def is_symmetric(self, operator: OperatorTree, times: Sequence[float] | Array = (0.0,)) -> bool:
         """Whether the operator commutes with exchange at these times."""
         if self.mirror is None:
             return False
-        x = np.random.default_rng(0).standard_normal(self.sector.size).astype(complex) * self.sector.occupied.ravel()
+        if spreading := self._problem.spreading:
+            x = spreading.noise()
+        else:
+            x = np.random.default_rng(0).standard_normal(self.sector.size) * self.sector.occupied.ravel() + 0j
         x += self.exchanged(x)
         images = (operator(x, time) for time in times)
         return all(np.linalg.norm(y - self.exchanged(y)) <= 1e-11 * np.linalg.norm(y) for y in images)

@@ -39,6 +39,14 @@ class AxisByAxis(Projection):
         part._factors = [factor.on_rows(rows, member) for factor in self._factors]
         return part if all(part._factors) else None
 
+    def on_block(self, cuts: Sequence[Sequence[int]], lines: Sequence[Member]) -> AxisByAxis | None:
+        """For one block, where the members `lines[n]` share axis n at the `cuts[n]`."""
+        if not all(hasattr(factor, "in_block") for factor in self._factors):
+            return None
+        part = copy.copy(self)
+        part._factors = [factor.in_block(level, cuts, lines) for level, factor in enumerate(self._factors)]
+        return part
+
     def __call__(self, x: ComplexArray) -> None:
         first, second = self._factors
         first(x, second)
@@ -74,6 +82,7 @@ class PairProjector(Projection):
         self._tall[:, :, : self._count], self._wide[:, self._count :] = right, other_right.transpose(0, 2, 1)
         self._work = np.zeros((channels, rows, columns), complex)
         self._member: Member | None = None
+        self._across: Member | None = None
 
     @property
     def on_states(self) -> PairProjector:
@@ -84,6 +93,14 @@ class PairProjector(Projection):
         part, own = copy.copy(self), slice(rows.start, rows.stop)
         part._left, part._tall, part._wide = self._left[:, :, own].copy(), self._tall[:, own].copy(), self._wide.copy()
         part._work, part._member = np.zeros_like(self._work[:, own]), member
+        return part
+
+    def on_block(self, cuts: Sequence[Sequence[int]], lines: Sequence[Member]) -> PairProjector:
+        """For one block, where the members `lines[n]` share axis n at the `cuts[n]`."""
+        rows, columns = (own[line.rank : line.rank + 2] for own, line in zip(cuts, lines, strict=True))
+        part, own = self.on_rows(range(*rows), lines[0]), slice(*columns)
+        part._other_left, part._wide = self._other_left[:, own].copy(), self._wide[:, :, own].copy()
+        part._work, part._across = part._work[:, :, own].copy(), lines[1]
         return part
 
     def __call__(self, x: ComplexArray) -> None:
@@ -99,6 +116,9 @@ class PairProjector(Projection):
             summed()
         self._wide[:, :count] = first
         second -= self._tall[:, :, :count] @ (first @ self._other_left)
+        if self._across and self._across.size > 1:
+            self._across.sum(total := second.copy())
+            second[...] = total
         array -= np.matmul(self._tall, self._wide, out=work).transpose(1, 2, 0)
 
     def before_symmetrising(self, x: ComplexArray) -> None:

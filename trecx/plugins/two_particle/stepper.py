@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ class PairExponential(ODEstep):
 
     order = 4
     nodes = (0.0, 0.5, 1.0)
-    divisible = True
+    divisible = divisible_in_blocks = True
 
     def __init__(
         self, equation: Equation, pair: Pair, levels: list[Levels], rest: Equation, accuracy: float, stable: float
@@ -26,10 +26,13 @@ class PairExponential(ODEstep):
         super().__init__(equation)
         self._pair, self._levels, self._basis, self._rest = pair, levels, ProductBasis(pair, levels, rest), rest
         # A step and its half are always needed; their neighbours are kept while memory is no concern.
-        self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(ExponentialRule, self._basis.energies))
+        self._rule = lru_cache(8 if equation.size < 200_000 else 2)(partial(_rule, self._basis))
         self._accuracy, self._stable = accuracy, stable
         self._point, self._image = equation.vector(), equation.vector()
-        self._work = np.empty((2 + WORK_ARRAYS, *self._basis.energies.shape), complex)
+
+    @cached_property
+    def _work(self) -> ComplexArray:
+        return np.empty((2 + WORK_ARRAYS, *self._basis.energies.shape), complex)
 
     def on(self, part_of: Callable[[Equation], Equation]) -> ODEstep:
         rest = part_of(self._rest)
@@ -60,6 +63,10 @@ class PairExponential(ODEstep):
     def _slope(self, time: float, y: ComplexArray, out: ComplexArray) -> None:
         self._rest.derivative(time, y, self._image)
         self._basis.amplitudes(self._image, out)
+
+
+def _rule(basis: ProductBasis, size: float) -> ExponentialRule:
+    return ExponentialRule(basis.energies, size)
 
 
 def offer(equation: Equation, schedule: Schedule) -> tuple[float, str, Callable[[], ODEstep]] | None:
