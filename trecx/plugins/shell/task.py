@@ -54,8 +54,6 @@ class ShellSum(Propagation):
         super().__init__(problem)
         self._hook = next(hook for hook in self.propagator.hooks if isinstance(hook, SphereSpectrum))
         self._hook.receiver = self._receive
-        if self._level and self.evolution.equation.energy < 0:
-            self._hook.resting_energy = self.evolution.equation.energy
         for hook in self.propagator.hooks:
             if hasattr(hook, "electrons"):
                 hook.electrons = partial(self._records_of_all, hook.name)
@@ -105,7 +103,7 @@ class ShellSum(Propagation):
         hook, begin = self._hook, self.evolution.schedule.begin
         on_surface = hook.measure(begin, self.evolution.initial)[0]
         outside = float((np.abs(on_surface) ** 2).sum() / (2 * np.sqrt(2 * abs(self.evolution.equation.energy))))
-        if hook.resting_energy is None or not hook.window.to_infinity or hook.window.begin != begin:
+        if not (self._level and hook.window.to_infinity):
             return outside
         shift = hook.k[-1] * Scales.of(self._problem.shared(LaserField)).quiver
         return outside * min(1.0, float(shift) ** 2 + SUBTRACTED_TO)

@@ -46,7 +46,6 @@ class OneParticleSpectrum(OutputHook):
     _ion: DrivenIon | None = None
     # For a task that writes a sum of spectra: gets the amplitudes, and a function that gives them on other momenta.
     receiver: Callable[[Amplitudes, Callable[[RealArray], Amplitudes]], None] | None = None
-    resting_energy: float | None = None  # for a task that knows the initial state to be bound, in a single channel
 
     def __init__(self, evolution: Evolution, gradients: Sequence[str | None]) -> None:
         self.problem = problem = evolution.problem
@@ -128,7 +127,7 @@ class OneParticleSpectrum(OutputHook):
                 )
             is_large = len(self.k) * len(series.times) * self._map.shape[0] > WORTH_SHARING
             job = self._shared_job if is_large else Team().job(self._job)
-            remainder = self._outside_window(series, state)
+            remainder = self._remainder(state) if self.window.to_infinity else None
             amplitudes = job((series, remainder))
         with report.stage("error estimates"):
             run = Finished(self._evolution, self, series, state, remainder, amplitudes)
@@ -148,7 +147,7 @@ class OneParticleSpectrum(OutputHook):
     def _on_momenta(self, series: Series, state: ComplexArray, k: RealArray) -> Amplitudes:
         other = copy.copy(self)
         other.k = k
-        return Team().job(other._job)((series, other._outside_window(series, state)))
+        return Team().job(other._job)((series, other._remainder(state) if self.window.to_infinity else None))
 
     def _job(self, member: Member, data: tuple[Series, ComplexArray | None] | None) -> Amplitudes:
         series, remainder = data or (Series(np.zeros(0), np.arange), None)  # only the root reads
@@ -178,20 +177,6 @@ class OneParticleSpectrum(OutputHook):
     def progress(self) -> partial[None]:
         """What shows the progress of the flux integral."""
         return partial(self.problem.report.progress, "spectrum")
-
-    def _outside_window(self, series: Series, state: ComplexArray) -> ComplexArray | None:
-        """What stands for all later times, and for the earlier ones of an eigenstate.
-
-        Its tail beyond the surface would otherwise pass for electrons, as a floor under the spectrum. Before t₀ it has
-        the flux of Ψ(t₀)/(k²/2 − E₀), here turned to the end T.
-        """
-        if not self.window.to_infinity:
-            return None
-        later, energies, begin = self._remainder(state), self.k**2 / 2, series.times[0]
-        if self.resting_energy is None or self.window.begin != begin:
-            return later
-        factors = np.exp(1j * energies * (begin - self.window.end)) / (energies - self.resting_energy)
-        return np.asarray(later + factors[:, None, None, None] * series.read(0, 1))
 
     def _remainder(self, state: ComplexArray) -> ComplexArray:
         """The surface data of (H₀ − k²/2)⁻¹ Ψ(T), which is the flux integral from T to infinity.

@@ -12,7 +12,7 @@ from scipy.special import erfc
 from trecx.core import Array, Series
 
 NOTICEABLE = 3e-4  # of the largest record. Less leaves about 1e-6 of the highest amplitude
-WIDTH = 4  # of the fade, in units of 1/binding energy: it leaves exp(−WIDTH²/2) of the term
+WIDTH = 5  # of the fade, in units of 1/binding energy: it leaves exp(−WIDTH²/2) of the term
 WEAKEST_BINDING = 2e-3
 _SAMPLES = 32
 
