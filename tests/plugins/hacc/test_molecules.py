@@ -39,20 +39,12 @@ def test_helium_approaches_two_electrons(pyscf):
 
 
 def test_hydrogen_has_the_cis_values(pyscf, tmp_path):
-    """From PySCF alone, in d-aug-cc-pVQZ."""
+    """From PySCF alone, in d-aug-cc-pVQZ. benchmarks/many_electrons.py has N₂."""
     found = levels(HYDROGEN, 5).real
     assert found[1:] - found[0] == pytest.approx([0.46802, 0.47794, 0.48156, 0.48156], abs=1e-3)
     assert summary(run(HYDROGEN + PHOTONS, tmp_path))["polarisability"] == pytest.approx(
         {"z": 7.367, "x": 4.973}, rel=3e-3
     )
-
-
-def test_nitrogen_has_the_cis_polarisability(pyscf, tmp_path):
-    """From PySCF alone, in aug-cc-pVQZ. benchmarks/many_electrons.py has the levels, which need that basis."""
-    text = NITROGEN.replace("orbitals=8, ions=4", "orbitals=5, ions=5") + "CrossSection: points=1, minEnergy=25 eV"
-    found = summary(run(text + ", polarisation=random", tmp_path))
-    assert found["polarisability"] == pytest.approx({"z": 18.42, "x": 11.69}, rel=0.02)
-    assert list(found["thresholds"])[:2] == ["Pi_u", "Sigma_g"]  # the wrong order, as Hartree-Fock has it
 
 
 def test_correlated_ions_have_the_measured_order(pyscf, tmp_path):
@@ -62,20 +54,27 @@ def test_correlated_ions_have_the_measured_order(pyscf, tmp_path):
     assert np.diff(list(found["thresholds"].values())) / VOLT == pytest.approx([1.00, 1.60], abs=0.01)
 
 
+def test_measured_thresholds_hold_on_the_grid(pyscf, tmp_path):
+    """The grid lowers the neutral of so small a basis by 0.1 eV. The geometry is written as for PySCF."""
+    text = "Molecule: nuclei='H 0 0 -0.37 Angstrom; H 0 0 0.37 Angstrom', basis=6-31g, electrons=2, orbitals=2, ions=1"
+    found = summary(run(text + ", thresholds=measured\nCrossSection: points=1", tmp_path))
+    assert found["thresholds"]["Sigma_g"] / VOLT == pytest.approx(16.0, abs=1e-4)
+
+
 def test_the_origin_does_not_matter(pyscf, tmp_path):
     """Moved off the centre, H₂ has no parity, and its ion has a dipole about the origin."""
-    moved = HYDROGEN.replace("H -0.7, H 0.7", "H -0.5, H 0.9")
-    first, second = (table(run(text + PHOTONS, tmp_path) / "cross_section")[:, 1] for text in (HYDROGEN, moved))
+    centred = HYDROGEN.replace("QZ", "TZ")
+    moved = centred.replace("H -0.7, H 0.7", "H -0.5, H 0.9")
+    first, second = (table(run(text + PHOTONS, tmp_path) / "cross_section")[:, 1] for text in (centred, moved))
     assert second == pytest.approx(first, rel=5e-3)
 
 
 def test_a_pulse_at_an_angle_and_without_pyscf(pyscf, tmp_path, monkeypatch):
-    directory = run(HYDROGEN + PULSE.format(60), tmp_path)
+    small, few = HYDROGEN.replace("QZ", "DZ"), {"Axis:order[2]": "3", "Axis:order[3]": "4"}
+    directory = run(small + PULSE.format(60), tmp_path, few | {"TimePropagation:accuracy": "1e-6"})
     found = summary(directory)
-    rows = table(
-        run(HYDROGEN + "CrossSection: minEnergy=18 eV, maxEnergy=45 eV, polarisation=random", tmp_path)
-        / "cross_section"
-    )
+    photons = "CrossSection: minEnergy=18 eV, maxEnergy=45 eV, polarisation=random"
+    rows = table(run(small + photons, tmp_path, few) / "cross_section")
     omega, across, along = rows[:, 0] * VOLT, *rows[:, -2:].T / 28.00285
     # The photons per area and energy, from the Fourier transform of A = A₀ cos²(πt/2T) sin ω₀t.
     length, amplitude = 12 * np.pi / (30 * VOLT), np.sqrt(1e12 / 3.509445e16) / (30 * VOLT)
@@ -100,7 +99,8 @@ def test_without_pyscf_the_error_has_the_command(monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("N -1.034,", "N 0 0 -1.034,", "its z alone"),
+        ("N -1.034,", "N 0.5 0 -1.034,", "lies along z"),
+        ("ions=4", "ions=4\nAtom: name=Ar", "both an Atom and a Molecule"),
         ("N -1.034,", "O -1.034,", "an even number"),
         ("N -1.034,", "N 1,", "bohr apart"),
         ("N -1.034,", "N -10,", "within 3 bohr"),

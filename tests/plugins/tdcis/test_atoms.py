@@ -48,7 +48,14 @@ def few_waves(name):
 
 
 def test_levels_have_their_degeneracy(tmp_path):
-    found = table(run("Atom: name=Ne, model=TDCIS, shells=2p\nEigen: select=SmallReal[10]", tmp_path) / "eig")[:, 0]
+    found = table(
+        run(
+            "Atom: name=Ne, model=TDCIS, shells=2p\nEigen: select=SmallReal[10]",
+            tmp_path,
+            {"Axis:order[3]": "3", "Axis:order[2]": "5"},
+        )
+        / "eig"
+    )[:, 0]
     assert np.unique(found.round(7), return_counts=True)[1].tolist() == [1, 3, 5, 1]  # 3s ¹P, 3p ¹D, and of 3p ¹P
 
 
@@ -90,6 +97,11 @@ def test_tutorials(tutorial, find, energy, megabarn, tmp_path):
 def test_measured_thresholds(tmp_path):
     directory = run("Atom: name=Ar, model=TDCIS, thresholds=measured\nEigen: select=SmallReal[1]", tmp_path)
     assert summary(directory)["thresholds"] == pytest.approx({"3p": 0.57916, "3s": 1.07451}, abs=2e-5)
+
+
+def test_cut_orbitals_are_warned_of(tmp_path):
+    found = summary(run("Atom: name=He, model=TDCIS\nIonicChannels: radius=3\nCrossSection: points=1", tmp_path))
+    assert found["polarisability"]["z"] < 1.3 and "orbitals are cut" in found["warnings"][0]
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,10 @@ if TYPE_CHECKING:
 
     from . import Atom
     from .choice import choose_numerics, finer_levels, stable_angle, step_accuracy
+    from .cost import Cost, axis_sizes, refuse_cost
     from .numerics import Numerics
     from .species import Species, species_of
+    from .task import start_again
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -21,12 +23,16 @@ __all__ = [
     "Atom",
     "AtomKind",
     "AtomModelKind",
+    "Cost",
     "Numerics",
     "Species",
+    "axis_sizes",
     "choose_numerics",
     "finer_levels",
+    "refuse_cost",
     "species_of",
     "stable_angle",
+    "start_again",
     "step_accuracy",
 ]
 

@@ -47,7 +47,7 @@ def expected_cost(settings: Settings) -> Cost | None:
     if not (settings.gives("Atom") and settings.gives("Shell", "electrons") and propagates(settings)):
         return None
     species, scales = species_of(settings), Scales.of(Problem(settings).shared(LaserField))
-    level, sizes, row = active_level(settings, species), _sizes(settings), settings.get(TimePropagation)
+    level, sizes, row = active_level(settings, species), axis_sizes(settings), settings.get(TimePropagation)
     binding, is_axial = orbital(settings, species, level).binding, sizes.get("Phi", 1) == 1
     mirrors = sum(text.startswith("mirror") for text in settings.as_text().values())
     waves = sizes.get("Eta", 1)
@@ -66,7 +66,8 @@ def expected_cost(settings: Settings) -> Cost | None:
     return Cost(orbitals, coefficients, steps, orbitals * each, memory)
 
 
-def _sizes(settings: Settings) -> dict[str, int]:
+def axis_sizes(settings: Settings) -> dict[str, int]:
+    """The number of functions on each axis, without building it."""
     sizes: dict[str, int] = {}
     axis = ""
     for row in settings.rows(AxisRow):
@@ -76,13 +77,17 @@ def _sizes(settings: Settings) -> dict[str, int]:
 
 
 def refuse_excess(problem: Problem) -> None:
-    settings = problem.settings
-    if (cost := expected_cost(settings)) is None:
-        return
+    if cost := expected_cost(problem.settings):
+        refuse_cost(problem.settings, cost)
+
+
+def refuse_cost(settings: Settings, cost: Cost) -> None:
+    """Raises an `InputError` if it exceeds the memory, or the hours that an Atom allows."""
+    where = settings.get(Atom).where() if settings.gives("Atom") else None
     if cost.memory > (memory := available_memory()):
-        message = f"this run would take {cost}, but this machine has {memory / 1e9:.2g} GB. {_CHEAPER}"
-        raise InputError(message, settings.get(Atom).where())
-    _refuse_beyond_hours(settings, cost.seconds, f"this run would take {cost}")
+        raise InputError(f"this run would take {cost}, but this machine has {memory / 1e9:.2g} GB. {_CHEAPER}", where)
+    if settings.gives("Atom"):
+        _refuse_beyond_hours(settings, cost.seconds, f"this run would take {cost}")
 
 
 def of_several(settings: Settings, runs: Sequence[tuple[Settings, int]]) -> str | None:

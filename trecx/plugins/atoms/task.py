@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
-from trecx.core import Settings
+from trecx.core import Problem, Settings
 from trecx.plugins.atoms import Atom, Budget
-from trecx.plugins.atoms.cost import expected_cost
+from trecx.plugins.atoms.cost import Cost, expected_cost
 from trecx.plugins.atoms.single_electron import can_freeze
 from trecx.plugins.shell.api import ShellSum
 from trecx.runs import RunAgain
@@ -38,29 +38,39 @@ class CheckedRun(ShellSum):
         return super().variation(m) | {"Atom:maxAttempts": "1"}  # all orbitals need the same momenta
 
     def improve(self, excesses: Mapping[str, float]) -> None:
-        settings = self.evolution.problem.settings
-        row, budget = settings.get(Atom), settings.get(Budget)
-        # A study that varies the axes must get what it asks for.
-        if budget.max_attempts == 1 or any(key.lower().startswith("axis:") for key in settings.overrides):
-            return
-        levels: dict[str, int] = {}
-        for number, (cause, excess) in enumerate(excesses.items()):
-            if cause in _CURES and (excess > AIM or number == 0):
-                name, gain = _CURES[cause]
-                needed = min(max(math.ceil(math.log(excess / AIM, gain)), 1), MOST_LEVELS)
-                levels[name] = max(levels.get(name, 0), needed)
-        finer = [name for name, count in levels.items() if self._has_effect(name) for _ in range(count)]
-        overrides = {"Atom:finer": " ".join(sorted([*row.finer, *finer]))} if finer else {}
-        if "filled levels" in excesses and row.core == "auto" and can_freeze(settings):
-            overrides["Atom:core"] = "frozen"
-        cost = expected_cost(self.evolution.problem.varied(overrides).settings) if overrides else None
-        if cost and cost.seconds <= 3600 * budget.max_hours:
-            changes = ", ".join(f"{key}={text}" for key, text in overrides.items())
-            reason = f"The tolerance is not met, mostly for the {next(iter(excesses))}. Starting again with {changes}."
-            raise RunAgain(reason, overrides | {"Atom:maxAttempts": str(budget.max_attempts - 1)}, (self.folder,))
+        start_again(self.evolution.problem, excesses, expected_cost, (self.folder,))
 
-    def _has_effect(self, name: str) -> bool:
-        """Not if the user has fixed that parameter."""
-        problem = self.evolution.problem
-        finer = problem.varied({"Atom:finer": " ".join([*problem.settings.get(Atom).finer, name])}).settings
-        return any(key[:5] != "Atom:" for key, _ in finer.as_text().items() ^ problem.settings.as_text().items())
+
+def start_again(
+    problem: Problem,
+    excesses: Mapping[str, float],
+    cost_of: Callable[[Settings], Cost | None],
+    discarded: tuple[str, ...] = (),
+) -> None:
+    """Raises `RunAgain` with finer numerics for these causes, unless the input or its budget forbids that."""
+    settings = problem.settings
+    row, budget = settings.get(Atom), settings.get(Budget)
+    # A study that varies the axes must get what it asks for.
+    if budget.max_attempts == 1 or any(key.lower().startswith("axis:") for key in settings.overrides):
+        return
+    levels: dict[str, int] = {}
+    for number, (cause, excess) in enumerate(excesses.items()):
+        if cause in _CURES and (excess > AIM or number == 0):
+            name, gain = _CURES[cause]
+            needed = min(max(math.ceil(math.log(excess / AIM, gain)), 1), MOST_LEVELS)
+            levels[name] = max(levels.get(name, 0), needed)
+    finer = [name for name, count in levels.items() if _has_effect(problem, name) for _ in range(count)]
+    overrides = {"Atom:finer": " ".join(sorted([*row.finer, *finer]))} if finer else {}
+    if "filled levels" in excesses and row.core == "auto" and can_freeze(settings):
+        overrides["Atom:core"] = "frozen"
+    cost = cost_of(problem.varied(overrides).settings) if overrides else None
+    if cost and cost.seconds <= 3600 * budget.max_hours:
+        changes = ", ".join(f"{key}={text}" for key, text in overrides.items())
+        reason = f"The tolerance is not met, mostly for the {next(iter(excesses))}. Starting again with {changes}."
+        raise RunAgain(reason, overrides | {"Atom:maxAttempts": str(budget.max_attempts - 1)}, discarded)
+
+
+def _has_effect(problem: Problem, name: str) -> bool:
+    """Not if the user has fixed that parameter."""
+    finer = problem.varied({"Atom:finer": " ".join([*problem.settings.get(Atom).finer, name])}).settings
+    return any(key[:5] != "Atom:" for key, _ in finer.as_text().items() ^ problem.settings.as_text().items())

@@ -4,19 +4,20 @@ V. P. Majety, A. Zielinski and A. Scrinzi, New J. Phys. 17, 063002 (2015).
 
 ## Input Molecule: Geometry, active space and thresholds
 
-A molecule lies along z, with positions in bohr unless they have a unit. `Laser: polarAngle` sets its angle to the
-field. `electrons` and `orbitals` are the active space. With half as many orbitals as electrons the ions are single
-holes, and the model is TDCIS. A degenerate pair of ions counts twice. `chemistry.npz` in the run directory keeps the
-results of PySCF, so a run is resumed or analysed again without it.
+A molecule lies along z, with positions in bohr unless they have a unit, as in `H 0.37 Angstrom`. The grid is centred
+on z = 0, so put the heavy nuclei near it. `Laser: polarAngle` sets the angle to the field. `electrons` and `orbitals`
+are the active space. With half as many orbitals as electrons the ions are single holes, and the model is TDCIS. A
+degenerate pair of ions counts twice. `chemistry.npz` in the run directory keeps the results of PySCF, so a run is
+resumed or analysed again without it.
 
-`thresholds=measured` moves the ions to measured energies, on which tunnelling depends exponentially. For an atom that
-is the lower level of the fine structure. For a molecule the grid still lowers the neutral afterwards, by 0.1 eV in N₂.
-Each run prints the thresholds that it has beside the measured ones, which are quoted from memory.
+`thresholds=measured` moves the ions and the neutral until the thresholds are the measured ones, on which tunnelling
+depends exponentially. They are on record for the lowest ion of He and H₂, and for X, A and B of N₂ and CO, near the
+equilibrium distance. Each run prints its thresholds beside these, which are quoted from memory.
 """
 
 from typing import Literal
 
-from trecx.core import Category, Register, hookimpl, item
+from trecx.core import Category, Register, Settings, Unit, hookimpl, item
 
 
 class Chemistry(Category):
@@ -44,8 +45,13 @@ class Molecule(Chemistry):
     category = "Molecule"
 
 
+def _angstrom(settings: Settings) -> Unit:
+    return Unit(settings.unit("nm") / 10, "length")
+
+
 @hookimpl
 def trecx_register(register: Register) -> None:
+    register("unit", "Angstrom", _angstrom, "0.1 nm")
     register("input", "haCC", Chemistry)
     register("input", "Molecule", Molecule)
     register("ion model", "haCC", ".model:model", "the states of an active space, from PySCF")

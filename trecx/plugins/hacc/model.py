@@ -41,6 +41,8 @@ def expand(settings: Settings) -> dict[str, str]:
     """Molecule as the category haCC, with numerics for it."""
     if not settings.gives("Molecule"):
         return {}
+    if settings.gives("Atom"):
+        raise InputError("the input has both an Atom and a Molecule; keep one", settings.get(Molecule).where())
     given = settings.as_text().items()
     own = {key.replace("Molecule:", "haCC:"): text for key, text in given if key.startswith("Molecule:")}
     return left_open(settings, own | channel_items(settings, CorrelatedIons(settings, settings.get(Molecule))))
@@ -134,6 +136,7 @@ class CorrelatedIons(IonModel):
             inner_dipoles=_sparse_zeros(states.T @ results.inner_dipoles @ states),
             dyson=_sparse_zeros(states.T @ results.dyson),
             sources=sp.hstack(blocks, "csr"),
+            threshold=self.binding if self._shifts.any() else None,
             facts=[
                 ("hartree_fock_energy", "Hartree-Fock energy", float(results.hartree_fock_energy)),
                 ("active_space_energy", "Energy of the neutral in the active space", float(results.neutral_energy)),

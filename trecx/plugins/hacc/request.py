@@ -69,12 +69,10 @@ def _nuclei(settings: Settings, row: Chemistry) -> tuple[tuple[int, float], ...]
     found = []
     for entry in split_top_level(row.nuclei.replace(";", ",")):
         symbol, _, position = entry.strip().partition(" ")
-        if (
-            symbol.capitalize() not in SYMBOLS
-            or not position.strip()
-            or re.fullmatch(r"\s*\S+(\s+[-+]?[\d.]+){2}", position)
-        ):
-            message = f"write an element from H to Ar and its z alone, as in 'N -1.034, N 1.034'; not '{entry[:40]}'"
+        position = re.sub(r"^\s*([-+]?[0.]+\s+){2}(?=[-+]?[\d.])", "", position)  # x and y, if they are 0
+        is_off_axis = re.match(r"\s*([-+]?[\d.]+\s+){2}[-+]?[\d.]", position)
+        if symbol.capitalize() not in SYMBOLS or not position.strip() or is_off_axis:
+            message = f"write an element from H to Ar and its z, as in 'N -1.034, N 1.034'; not '{entry[:40]}'"
             raise row.error(
                 "nuclei", message + ". The molecule is linear and lies along z; turn the Laser by polarAngle"
             )

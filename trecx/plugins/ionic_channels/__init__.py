@@ -2,11 +2,10 @@
 
 ## Input IonicChannels: Numerics of TDCIS and haCC
 
-The program chooses the axes, and anything that you give wins; `expanded.inp` shows its choice. `Atom: tolerance` and
-`finer` refine it, but a run does not start again by itself. It estimates the yield's error from the steps, the partial
-waves and a cut pulse. The errors from the radial basis and the absorber, and most of the spectrum's, are listed as not
-estimated: `trecx converge` measures them, and also refines `exchangeL`, `Molecule: virtualEnergy` and
-`overlapThreshold`. The default `radius` is 11 to 21, and is also the gauge radius that the program chooses.
+The program chooses the axes, and anything that you give wins; `expanded.inp` shows its choice. A run estimates the
+errors of its yield and spectrum. An `Atom` starts again if they miss its `tolerance`; a `Molecule` warns. `exchangeL`,
+`Molecule: virtualEnergy` and `overlapThreshold` have no estimate: `trecx converge` measures them.
+The default `radius` is 11 to 21, and is also the gauge radius that the program chooses.
 
 An input of your own has the category `TDCIS` or `haCC`, the axes `Vec`, `Phi` (cosSin), `Eta` and `Rn`, and
 
@@ -24,8 +23,8 @@ Ions are real: `3p`, `3p(sin1)` and `3p(cos1)` are holes along z, y and x. `Sigm
 `ion_density` has ρ_IJ = ∫ b_I b_J* d³k, and at a time t after the pulse the ion has ρ_IJ exp(−i(E_I − E_J)t).
 
 Autoionising states count as ionised, unless they live for over 0.1 ns. Their lines can be far narrower than the grid of
-`Spectrum`. The yields then take momenta of their own, which are dense at those lines, and the run warns if the
-spectrum's integral falls short. That quadrature is good to about 0.2 %.
+`Spectrum`. The yields and ρ then take momenta of their own, which are dense at those lines. The file `ion_lines` has
+dP/dE there, in all and for each channel, and the run warns if the integrals of the ordinary spectrum are off.
 """
 
 from trecx.core import Category, Register, hookimpl, item
@@ -68,5 +67,7 @@ def trecx_register(register: Register) -> None:
     register("spectrum method", "ionic channels", ".spectrum:spectrum_method", "one for each ion", order=10)
     summary = "a cross section for each ion, with CrossSection and TDCIS or haCC"
     register("task", "cross section of ionic channels", ".cross_section:ChannelCrossSection", summary)
+    register("task", "atom with ionic channels", ".task:CheckedChannels", "the yields of an Atom with model=TDCIS")
+    register("proofreader", "cost of ionic channels", ".cost:refuse_excess", "refuses a run that is too large")
     register("refinement", "exchange", ".convergence:exchange", "exchangeL, by 30 % and at least 2", order=18)
     register("quantity", "yields of ions", ".convergence:level_yields", "the yield of each level of the ion", order=15)

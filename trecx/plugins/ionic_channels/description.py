@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from trecx.core import ComplexArray, Eigenpairs, Evolution, Operators, OutputHook, Problem, Series, located
+from trecx.plugins.ionic_channels.cost import expected_cost
 from trecx.plugins.ionic_channels.eigensolver import check_keeps_out
 from trecx.plugins.ionic_channels.space import ChannelSpace
 from trecx.plugins.ionic_channels.terms import space_of
 from trecx.runs import RunDirectory
+
+SHORTEST_RADIUS = 0.7  # of the usual one: the outer orbital has fallen to about 1e-4 there
 
 
 def thresholds(space: ChannelSpace) -> dict[str, float]:
@@ -34,6 +37,14 @@ def describe(problem: Problem) -> bool:
         report.say(f"Threshold of {level}: {energy / volt:.3f} eV in the model, {known}")
     for key, text in space.target.warnings:
         report.warn(key, text)
+    if space.grid.radius < SHORTEST_RADIUS * space.model.radius:
+        report.warn(
+            "orbital radius",
+            f"The orbitals are cut at r = {space.grid.radius:g}, which changes the thresholds and all that follows. "
+            f"Leave out IonicChannels:radius, or make it {space.model.radius:g}.",
+        )
+    if cost := expected_cost(problem.settings):
+        report.say(f"Expected cost: {cost}")
     return True
 
 

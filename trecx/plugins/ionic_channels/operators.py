@@ -18,6 +18,7 @@ from trecx.core import STATIC, ComplexArray, OperatorFloor, OperatorTree, Produc
 from trecx.plugins.ionic_channels import IonicChannels
 from trecx.plugins.ionic_channels.angular import Gaunt, unit_vector
 from trecx.plugins.ionic_channels.central import CentralSolver
+from trecx.plugins.ionic_channels.eigensolver import IterativeSolver
 from trecx.plugins.ionic_channels.orthogonal import Joined
 from trecx.plugins.ionic_channels.potentials import MONOPOLE, IonPotentials
 from trecx.plugins.ionic_channels.short_range import Exchange, Product, RadialProducts, ShortRange
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from trecx.plugins.ionic_channels.space import ChannelSpace
 
 NEAR_NUCLEUS = 0.6  # within this distance of its radius, the potential of a nucleus off the centre is stiff
+MOST_MOVES, LAST_MOVE = 5, 2e-3  # a move of this size leaves about 1e-7
 
 
 class ChannelOperators:
@@ -36,6 +38,24 @@ class ChannelOperators:
         self.potentials = IonPotentials(space.target, space.grid, space.waves.l_max)
         self._gaunt = Gaunt(space.waves, self.potentials.multipoles, space.waves)
         self._floors: dict[tuple[str, bool], Joined] = {}
+        self._threshold = space.target.threshold
+
+    def meet_threshold(self) -> None:
+        """Moves the lowest inner state by Newton's method, with dE₀/dE_K = c_K². It does so once."""
+        space, threshold, self._threshold = self._space, self._threshold, None
+        if threshold is None:
+            return
+        lowest = int(space.inner_energies.argmin())
+        for _ in range(MOST_MOVES):
+            ground = IterativeSolver(space, self._sum([self.stiff(), self.mild()])).lowest(1)[0]
+            misfit = ground.values[0].real + threshold
+            space.inner_energies[lowest] -= (
+                misfit / (ground.left[0] * ground.right[:, 0])[space.sector.size + lowest].real
+            )
+            self._floors.pop(("stiff", False))
+            self.solver.inverse.cache_clear()
+            if abs(misfit) < LAST_MOVE:
+                return
 
     def stiff(self, unscaled: bool = False) -> Joined:
         """Kinetic energy, the energies of ions and inner states, a central potential, and the wells of the nuclei."""

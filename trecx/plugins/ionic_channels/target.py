@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from trecx.core import RealArray, Settings, Sparse
+from trecx.core import InputError, RealArray, Settings, Sparse
 from trecx.plugins.ionic_channels.angular import RealHarmonics
 from trecx.plugins.ionic_channels.radial import OrbitalGrid
 
@@ -41,7 +41,8 @@ class Target:
     With ρ^σ_pq = ⟨I|a†_pσ a_qσ|J⟩ for S_z = +½, `density` is ρ^α + ρ^β and `exchange` is 2ρ^β − ρ^α, both of shape
     (I, J, p, q). `dyson` (I, K, orbitals) is √2 ⟨I|a_pβ|K⟩. The inner states diagonalise the Hamiltonian among
     themselves. Dipoles are Σr of the electrons less ΣZR of the `nuclei`, with x, y, z along the first axis. `sources`
-    is ⟨a†(χ) I|H|K⟩ of shape (K, I × waves × nodes), or None if it vanishes.
+    is ⟨a†(χ) I|H|K⟩ of shape (K, I × waves × nodes), or None if it vanishes. If there is a `threshold`, the lowest
+    inner state is moved until the ground state lies that far below the lowest ion.
     """
 
     nuclei: RealArray
@@ -55,6 +56,7 @@ class Target:
     inner_dipoles: RealArray
     dyson: RealArray
     sources: Sparse | None = None
+    threshold: float | None = None
     facts: Sequence[tuple[str, str, float]] = ()  # for the summary and the log: key, description, value
     warnings: Sequence[tuple[str, str]] = ()  # key and text
 
@@ -85,4 +87,7 @@ class IonModel(ABC):
 
 def ion_model(settings: Settings) -> IonModel | None:
     """The model that the input asks for."""
-    return next(filter(None, (make(settings) for make in settings.registry.all("ion model").values())), None)
+    found = {name: one for name, make in settings.registry.all("ion model").items() if (one := make(settings))}
+    if len(found) > 1:
+        raise InputError(f"the input has both {' and '.join(found)}; keep one model")
+    return next(iter(found.values()), None)

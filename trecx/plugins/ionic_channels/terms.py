@@ -26,6 +26,7 @@ def _space(request: OperatorRequest, name: str, arguments: tuple[str, ...] = (""
 def hamiltonian(request: OperatorRequest) -> list[OperatorFloor]:
     """[[IonicChannels]]."""
     operators = _space(request, "IonicChannels").operators
+    operators.meet_threshold()
     return [operators.stiff(request.products.unscaled), operators.mild(request.products.unscaled)]
 
 

@@ -1,4 +1,10 @@
-"""Closed-shell atoms in time-dependent configuration interaction singles (TDCIS), from Hartree-Fock on the grid."""
+"""Closed-shell atoms in time-dependent configuration interaction singles (TDCIS), from Hartree-Fock on the grid.
+
+## Input Atom: Shells and thresholds of TDCIS
+
+`thresholds=measured` moves the holes to measured energies; of a shell with fine structure, to the lower level. These
+are quoted from memory, for the outer s and p shells, Ne 1s, Ar 2s and 2p, Kr 3d and Xe 4d.
+"""
 
 from typing import Literal
 
