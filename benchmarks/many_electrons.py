@@ -1,6 +1,6 @@
 """TDCIS and haCC: python benchmarks/many_electrons.py [gauge] [helium] [nitrogen] [angles] [pictures]
 
-Prints each result beside its reference. All parts take about six minutes on one core, and three of them need PySCF.
+Prints each result beside its reference. All parts take about ten minutes on one core, and three of them need PySCF.
 """
 
 import shutil
@@ -36,7 +36,10 @@ def gauge() -> None:
 
 
 def helium() -> None:
-    print("The solver for two electrons has -2.87903, -2.90052 and -2.90277 with l up to 0, 1 and 2.")
+    """2, 5 and 14 ions fill the orbitals up to 2s, 2p and 3d, to compare with l up to 0, 1 and 2."""
+    for l_max in "012":
+        found = run(tutorial("22Helium6d"), {"LMAX": l_max, "Eigen:select": "SmallReal[1]"}).summary
+        print(f"Two electrons with l up to {l_max}: {found['lowest_eigenvalue']:.5f}")
     for count in (1, 2, 5, 14):
         text = f"Molecule: nuclei='He 0', basis=cc-pV5Z, electrons=2, orbitals={count}, ions={count}\n"
         found = run(text + "Eigen: select=SmallReal[1]\nBasisConstraint: kind=ionM").summary
@@ -47,6 +50,9 @@ def nitrogen() -> None:
     text = "Molecule: nuclei='N -1.034, N 1.034', basis=aug-cc-pVQZ, electrons=10, orbitals=5, ions=5\n"
     levels = run(text + "Eigen: select=SmallReal[6]")["eigen/values"].real
     print("N2 with single holes:", (levels[1:] - levels[0]).round(5), "CIS by PySCF: 0.31521, 0.33530, 0.36972")
+    found = run(text + "CrossSection: points=1, minEnergy=25 eV, polarisation=random").summary
+    print("polarisability:", found["polarisability"], "CIS by PySCF: 18.42, 11.69")
+    print("thresholds in eV:", {name: round(27.211386 * one, 2) for name, one in found["thresholds"].items()})
 
 
 def angles() -> None:

@@ -48,7 +48,7 @@ def test_hydrogen_has_the_cis_values(pyscf, tmp_path):
 
 
 def test_correlated_ions_have_the_measured_order(pyscf, tmp_path):
-    found = summary(run(NITROGEN + "CrossSection: points=1, minEnergy=25 eV", tmp_path))
+    found = summary(run(NITROGEN + "Eigen: select=SmallReal[1]", tmp_path, ALONG_Z | {"Axis:order[3]": "4"}))
     assert list(found["thresholds"]) == ["Sigma_g", "Pi_u", "Sigma_u"]
     assert (found["ion_energy"] - found["active_space_energy"]) / VOLT == pytest.approx(16.26, abs=0.01)
     assert np.diff(list(found["thresholds"].values())) / VOLT == pytest.approx([1.00, 1.60], abs=0.01)
@@ -71,7 +71,7 @@ def test_the_origin_does_not_matter(pyscf, tmp_path):
 
 def test_a_pulse_at_an_angle_and_without_pyscf(pyscf, tmp_path, monkeypatch):
     small, few = HYDROGEN.replace("QZ", "DZ"), {"Axis:order[2]": "3", "Axis:order[3]": "4"}
-    directory = run(small + PULSE.format(60), tmp_path, few | {"TimePropagation:accuracy": "1e-6"})
+    directory = run(small + PULSE.format(60), tmp_path, few | {"TimePropagation:fixStep": "0.2"})
     found = summary(directory)
     photons = "CrossSection: minEnergy=18 eV, maxEnergy=45 eV, polarisation=random"
     rows = table(run(small + photons, tmp_path, few) / "cross_section")

@@ -17,10 +17,10 @@ FEW_WAVES = {"Axis:order[3]": "4"}  # enough for one photon
 
 def atom(name, intensity, cycles, photon, angle=0):
     laser = f"Laser: shape,I(W/cm2),FWHM,ePhoton,polarAngle\n cos2,{intensity},{cycles} OptCyc,{photon} eV,{angle}\n"
-    return f"Atom: name={name}, model=TDCIS\nTimePropagation: accuracy=1e-6\n{laser}"
+    return f"Atom: name={name}, model=TDCIS\nTimePropagation: fixStep={6 / max(photon, 20):.2g}\n{laser}"
 
 
-HELIUM = atom("He", 1e12, 3, 35)
+HELIUM = atom("He", 1e12, 3, 35).replace("fixStep=0.17", "accuracy=1e-5")
 
 
 def test_a_weak_pulse_gives_the_cross_section(tmp_path):
@@ -64,7 +64,6 @@ def test_an_atom_is_the_same_from_all_sides(tmp_path):
         "Axis:order[3]": "3",
         "Spectrum:iSurff": "false",
         "TimePropagation:end": "30",
-        "TimePropagation:fixStep": "0.15",
     }
     along = trecx.load(run(atom("Ne", 2e15, 2, 29.4), tmp_path, few))
     turned = trecx.load(run(atom("Ne", 2e15, 2, 29.4, angle=50), tmp_path, few | {"Axis:order[2]": "5"}))

@@ -9,7 +9,7 @@ from trecx.core import Settings
 from trecx.plugins.atoms.api import Atom, start_again
 from trecx.plugins.ionic_channels.cost import automatic_target, expected_cost
 from trecx.plugins.propagation.api import Propagation
-from trecx.plugins.shell.api import Errors, report_errors
+from trecx.plugins.shell.api import Errors, Tolerance, report_errors
 from trecx.runs import RunDirectory, provisional
 
 OWN_CAUSES = ("lines", "balance")  # no finer parameter of Atom cures them, so they keep their own warnings
@@ -24,7 +24,8 @@ class CheckedChannels(Propagation):
 
     def run(self, directory: RunDirectory) -> None:
         problem, is_analysis = self.evolution.problem, (directory.path / "result.h5").exists()
-        tolerance = problem.settings.get(Atom).tolerance
+        atom = problem.settings.get(Atom)
+        tolerance = Tolerance.model_construct(tolerance=atom.tolerance, faint_tolerance=atom.faint_tolerance)
         with provisional(directory.report) as warnings:
             super().run(directory)
             entries = directory.summary.get("errors", {})

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from trecx.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from . import Tolerance
     from .errors import Errors, report_errors
     from .grid import covering_grid
     from .level import Level
@@ -13,4 +14,4 @@ if TYPE_CHECKING:
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["Errors", "Level", "Scales", "ShellSum", "covering_grid", "report_errors"]
+__all__ = ["Errors", "Level", "Scales", "ShellSum", "Tolerance", "covering_grid", "report_errors"]
