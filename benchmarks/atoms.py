@@ -1,6 +1,6 @@
 """How often the automatic numerics of `Atom` meet their tolerance, and what they cost against the cheapest input.
 
-    python benchmarks/atoms.py --seed 4 --draws 63 --cheapest 7 14
+    python benchmarks/atoms.py --seed 5 --draws 63 --cheapest 7 14
 
 Each experiment is drawn at random, run as a user would, and compared with a run of a fifth of the tolerance. Results
 are kept in --cache, so an interrupted call goes on. Times are CPU times without imports and pictures.
@@ -61,7 +61,7 @@ def draws(seed, count, seconds):
         if number % 9 == 8:
             wavelength = 45.563 / ATOMS[atom][0] / random.uniform(1, 1.1)
         for attempt in range(3000):
-            text = experiment(random, atom if attempt < 300 else atoms[random.integers(len(atoms))], wavelength)
+            text = experiment(random, atom if attempt < 60 else atoms[random.integers(len(atoms))], wavelength)
             if text and expected_cost(Settings(text, REGISTRY)).seconds <= seconds:
                 yield text
                 break
@@ -139,9 +139,9 @@ def cached(folder, kind, text, compute):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=4)
+    parser.add_argument("--seed", type=int, default=5)
     parser.add_argument("--draws", type=int, default=63)
-    parser.add_argument("--seconds", type=float, default=6, help="the most that a draw may be expected to cost")
+    parser.add_argument("--seconds", type=float, default=4, help="the most that a draw may be expected to cost")
     parser.add_argument("--cheapest", type=int, nargs=2, default=(0, 0), help="search it for this range of draws")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()) / "trecx-atoms")
     options = parser.parse_args()

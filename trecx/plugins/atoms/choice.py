@@ -56,7 +56,8 @@ def choose_numerics(settings: Settings, species: Species) -> Numerics:
     theta = settings.peek(Absorption, "theta") or stable_angle(scales)
     return Numerics(
         components=scales.components,
-        m=0 if level.is_real else level.m or 0,
+        m=level.m or 0,
+        is_real=level.is_real,
         l_max=level.l + max(1, math.ceil(waves * 1.2 ** finer["waves"] + 0.7 * finer["waves"])),
         elements=radial_elements(species, box, 0.9 * k, finer["order"], surface),
         tail_order=min(round(14 * (LARGEST_ANGLE / min(theta, LARGEST_ANGLE)) ** 0.5 * 1.4 ** finer["absorber"]), 120),
@@ -82,7 +83,7 @@ def _without_pulse(settings: Settings, species: Species, state: Orbital, finer: 
     box = given_box(settings) or math.ceil(max(state.radius, 60 / charge) * 1.3 ** finer["box"])
     elements = radial_elements(species, box, 0.5 * charge, finer["order"] + 2, 0)
     l_max = max(level.l, 3) + settings.get(Atom).finer.count("waves")
-    return Numerics("", level.m or 0, l_max, elements, 24, 0.15 * charge)
+    return Numerics("", level.m or 0, l_max, elements, 24, 0.15 * charge, is_real=level.is_real)
 
 
 def given_box(settings: Settings) -> float | None:
@@ -114,7 +115,8 @@ def _box(settings: Settings, species: Species, state: Orbital, scales: Scales, f
     sweep = 2.3 if settings.gives("Dipole") else 1.3  # harmonics need the whole way out and back
     radius = max(state.radius, core_radius(settings, species), sweep * scales.quiver + 12 / charge**0.5)
     omega = scales.potential / scales.quiver if scales.quiver else 1.0
-    while remaining_error(scales.quiver, omega, radius, charge) > 0.42 * USUAL_TOLERANCE * (1 + scales.quiver / 150):
+    allowed = 0.42 * USUAL_TOLERANCE * (1 + scales.quiver / 150) / scales.tail_weight
+    while remaining_error(scales.quiver, omega, radius, charge) > allowed:
         radius *= 1.03
     cut = settings.constant("Rtrunc")
     radius = max(radius * 1.35 ** max(finer, -0.5), state.radius, cut.real if cut and cut != math.inf else 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from trecx.core import Problem
 from trecx.plugins.atoms import Atom, Budget
 from trecx.plugins.atoms.cost import expected_cost
-from trecx.plugins.atoms.levels import active_level, orbital
+from trecx.plugins.atoms.levels import active_level, exact_binding, orbital
 from trecx.plugins.atoms.one_photon import highest_photon
 from trecx.plugins.atoms.species import Species, species_of
 from trecx.plugins.laser.api import LaserField
@@ -23,7 +23,7 @@ def describe(problem: Problem) -> bool:
     if settings.get(Atom).model.upper() != "SAE":
         return True
     outer = list(species.shells)[-1]
-    model = orbital(settings, species, Level.named(outer)).binding / settings.unit("eV")
+    model = exact_binding(settings, species, Level.named(outer)) / settings.unit("eV")
     measured = f"{species.threshold:.3f} eV measured ({species.threshold_source})" if species.threshold else ""
     report.section("ATOM")
     report.say(f"{species.name}: " + " ".join(f"{label}{count}" for label, count in species.shells.items()))

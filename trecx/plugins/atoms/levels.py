@@ -37,9 +37,15 @@ def active_level(settings: Settings, species: Species) -> Level:
     return level
 
 
-def orbital(settings: Settings, species: Species, level: Level) -> Orbital:
+def exact_binding(settings: Settings, species: Species, level: Level) -> float:
+    """Richardson's extrapolation of `orbital`, for showing more than three digits."""
+    coarse, fine = (orbital(settings, species, level, points).binding for points in (POINTS, 2 * POINTS + 1))
+    return (4 * fine - coarse) / 3
+
+
+def orbital(settings: Settings, species: Species, level: Level, points: int = POINTS) -> Orbital:
     """By second differences on a grid that is equidistant in ∛r."""
-    r = np.linspace(0, 1, POINTS + 2) ** 3 * (2 * level.n**2 + 25 * level.n) / species.core_charge
+    r = np.linspace(0, 1, points + 2) ** 3 * (2 * level.n**2 + 25 * level.n) / species.core_charge
     gaps, r = np.diff(r), r[1:-1]
     weights = (gaps[1:] + gaps[:-1]) / 2
     potential = settings.formula(species.potential)(Q=r).real + level.l * (level.l + 1) / (2 * r * r)

@@ -24,6 +24,7 @@ class Numerics:
     accuracy: float = 0
     max_energy: float = 0
     momenta: int = 0
+    is_real: bool = False  # whether m stands for a sine or cosine
 
     @property
     def box(self) -> float:
@@ -33,7 +34,8 @@ class Numerics:
     def items(self) -> dict[str, str]:
         """All that an input for one electron needs but its hamiltonian and its initial state, keyed like overrides."""
         is_axial = self.components in ("", "z")
-        azimuthal = f"expIm[{self.m}]" if is_axial else "expIm" if self.components in ("xy", "xyz") else "cosSin"
+        is_real = self.is_real or not (is_axial or self.m or self.components in ("xy", "xyz"))
+        azimuthal = ("cosSin" if is_real else "expIm") + f"[{self.m}]" * is_axial
         rows: list[dict[str, object]] = [
             {"name": "Phi", "order": 1 if is_axial else 2 * self.l_max + 1, "functions": azimuthal},
             {"name": "Eta", "order": self.l_max + 1, "functions": "assocLegendre{Phi}"},
@@ -53,7 +55,7 @@ class Numerics:
         }
         if not self.momenta:
             return found
-        normals = set("z" if self.m else "xyz") - set(self.components)
+        normals = set("xyz" if is_real or not self.m else "z") - set(self.components)
         for number, normal in enumerate([] if is_axial else sorted(normals), 1):
             found[f"BasisConstraint:kind[{number}]"] = f"mirror[{normal}]"
         return found | {

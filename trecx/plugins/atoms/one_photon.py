@@ -37,11 +37,12 @@ def numerics_for_one_photon(settings: Settings, species: Species) -> Numerics:
     slow = math.sqrt(2 * max((row.min_energy or 0) - state.binding, 0) + 0.3 * species.core_charge / box)
     slow = min(slow, math.sqrt(2 * state.binding) + 0.2 * fast, fast)
     return Numerics(
-        components="xz" if level.is_real else "xyz" if level.l or row.polarisation != "z" else "z",
+        components="xyz" if level.l or row.polarisation != "z" else "z",
         m=0,
         l_max=level.l + 1,
         elements=radial_elements(species, box, 1.1 * fast, finer["order"] + 1, 0),
         tail_order=min(round((10 + 9 * math.sqrt(fast / slow)) * 1.2 ** finer["absorber"]), 120),
         tail_decay=0.7 * math.sqrt(slow * fast),
         theta=ANGLE,
+        is_real=level.is_real,
     )

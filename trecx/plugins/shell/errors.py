@@ -40,7 +40,7 @@ class Errors:
     energies: tuple[float, float]
 
     @classmethod
-    def of(cls, electrons: Sequence[Electron], outside: float) -> Errors:
+    def of(cls, electrons: Sequence[Electron], outside: float, tail_weight: float = 1.0) -> Errors:
         """From the summaries of these orbitals, in which the probability `outside` passes for ionisation."""
         total = sum(one.summary["yield"] for one in electrons)
         whole, worst, worst_total = dict[str, float](), dict[str, float](), 0.0
@@ -54,6 +54,8 @@ class Errors:
             for sums, own in ((whole, means), (worst, spectrum.get("causes", {}))):
                 sums |= {cause: sums.get(cause, 0) + share * (error or 0) for cause, error in own.items()}
             worst_total += share * (spectrum.get("total") or 0)
+        if "potential tail" in whole:
+            whole["potential tail"] *= tail_weight
         if mean := total / len(electrons):
             whole |= {"initial state outside": outside / mean, "noise": NOISE / mean}
         lower, upper = electrons[0].summary.get("errors", {}).get("spectrum", {}).get("worst_range", (0, 0))

@@ -23,6 +23,12 @@ class Scales:
     duration: float
     ellipticity: float
 
+    @property
+    def tail_weight(self) -> float:
+        """The factor on the Coulomb waves' estimated error, which was fitted to linear light. In circular light slow
+        electrons have a high l, and meet the surface under the centrifugal barrier."""
+        return 1 + self.ellipticity
+
     @classmethod
     def of(cls, laser: LaserField) -> Scales:
         """From samples of the field. Without a pulse all are zero."""

@@ -49,7 +49,7 @@ class ShellSum(Propagation):
         self._orders, self._count = self._level.orders if self._level else [0], row.electrons or 1
         if self._count not in (1, 2 * len(self._orders)):
             raise row.error("electrons", f"must be 1 or {2 * len(self._orders)}, for Initial:state={initial.state}")
-        self._tolerance = settings.get(Tolerance)
+        self._tolerance, self._scales = settings.get(Tolerance), Scales.of(problem.shared(LaserField))
         self._is_axial = not np.ptp(problem.sector.labels("Phi"))
         super().__init__(problem)
         self._hook = next(hook for hook in self.propagator.hooks if isinstance(hook, SphereSpectrum))
@@ -90,7 +90,7 @@ class ShellSum(Propagation):
             is_void = key.startswith("spectrum ") and not electrons[0].summary["yield"]
             if is_estimate or is_void or (is_partial and not self._is_complete):
                 del warnings[key]
-        errors = Errors.of(electrons, self._feigned_yield())
+        errors = Errors.of(electrons, self._feigned_yield(), self._scales.tail_weight)
         excesses = {cause: 1.0 for key, cause in _FAULTS.items() if key in warnings} | errors.excesses(
             self._tolerance, margin
         )
@@ -105,7 +105,7 @@ class ShellSum(Propagation):
         outside = float((np.abs(on_surface) ** 2).sum() / (2 * np.sqrt(2 * abs(self.evolution.equation.energy))))
         if not (self._level and hook.window.to_infinity):
             return outside
-        shift = hook.k[-1] * Scales.of(self._problem.shared(LaserField)).quiver
+        shift = hook.k[-1] * self._scales.quiver
         return outside * min(1.0, float(shift) ** 2 + SUBTRACTED_TO)
 
     def _receive(self, spectrum: Amplitudes, on_momenta: Callable[[RealArray], Amplitudes]) -> None:
