@@ -98,7 +98,7 @@ class RunDirectory:
             figure.suptitle(self.settings.get(Title).text[:90], fontsize=11, parse_math=False)
             if self.report._saves_pictures and (caption := caption_of(self.settings, self.summary)):
                 figure.subplots_adjust(bottom=0.15)
-                figure.text(0.5, 0.012, caption, ha="center", fontsize=8, color="dimgray", parse_math=False)
+                figure.supxlabel(caption, fontsize=8, color="dimgray", parse_math=False)
             yield figure
             if self.report._saves_pictures:
                 with replacing(self._target(f"{name}.png")) as temporary, warnings.catch_warnings():

@@ -78,6 +78,13 @@ def test_the_absorber_amplifies_no_wave_by_much():
     assert 3 < np.maximum(rate, 0).sum(1).max() * time[1] < 7
 
 
+@pytest.mark.parametrize(("state", "functions"), [("2p-1", "expIm[-1]"), ("2p(cos1)", "cosSin[-1]")])
+def test_one_orbital_along_z_needs_one_function_on_phi(state, functions):
+    made = problem(f"Atom: name=H, state={state}\n{PULSE}")
+    assert made.settings.as_text()["Axis:functions[1]"] == functions
+    assert prepare(made).evolution.equation.energy == pytest.approx(-1 / 8, rel=1e-5)
+
+
 def test_a_plugin_adds_an_atom():
     class Sodium:
         @hookimpl

@@ -15,4 +15,6 @@ def trecx_register(register: Register) -> None:
     register("refinement", "order", ".elements:order", summary, order=20)
     summary = "the unscaled region, by half, in whole elements; absorber and surface move along"
     register("refinement", "box", ".box:refinement", summary, order=22)
+    summary = "it belongs to 'trecx scan'. For the error bars of a single run, use 'trecx converge'"
+    register("refused input", "flag=-error-bars", None, summary)
     register("error estimate", "order", ".elements:error", "one-photon emission against a higher order", order=20)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -47,6 +48,13 @@ def report_trust(directory: RunDirectory, results: Sequence[Result], signals: Se
             "numerical noise does. Enlarge the box and make the steps more accurate, or lower Atom:tolerance.",
         )
     _pass_warnings_on(directory, results, shares)
+    is_faint = (entries.get("spectrum", {}).get("total") or 0) > WARN_ABOVE and not report.warnings
+    if is_faint and directory.settings.gives("Atom") and not directory.settings.gives("Atom", "faintTolerance"):
+        whole = math.hypot(*entries["spectrum"].get("means", {}).values())
+        report.say(
+            f"Note: the runs leave the spectrum as a whole an error of {whole:.1e}. Single ranges are held less "
+            f"tightly; to read numbers off faint peaks, give Atom:faintTolerance={WARN_ABOVE:g}."
+        )
 
 
 def error_of_runs(results: Sequence[Result], signals: Sequence[Signal], weights: RealArray) -> float:
