@@ -18,7 +18,7 @@ from typing import Any
 
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils, config
+from numba.core import cgutils, compiler, config
 from numba.extending import intrinsic
 
 from trecx import jit
@@ -33,7 +33,20 @@ LANES = _lanes()
 MASKS_ARE_FREE = LANES == 8
 VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
 
-_LEAN = {"_nrt": False, "no_cfunc_wrapper": True}  # without reference counting a call costs almost nothing
+
+class _OptimisedOnce(compiler.Compiler):  # type: ignore[misc]
+    """numba optimises each function, and then again their module. Our loops need only the latter."""
+
+    def __init__(self, typing_context: Any, context: Any, library: Any, *arguments: Any) -> None:
+        if library is None:
+            library = context.codegen().create_library("vector loops")
+            library.enable_object_caching()
+            library._optimize_functions = lambda module: setattr(module, "data_layout", str(context.target_data))
+        super().__init__(typing_context, context, library, *arguments)
+
+
+# Without reference counting a call costs almost nothing.
+_LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": _OptimisedOnce}
 compiled = jit.compiled(**_LEAN)
 internal = jit.compiled(**_LEAN, no_cpython_wrapper=True)  # for compiled callers only
 inlined = jit.compiled(inline="always")  # for large functions, which would be compiled again with their caller

@@ -11,7 +11,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from trecx.core import NO_START, ComplexArray, Equation, IntArray, RealArray, Recorder, Sparse
-from trecx.jit import compiled
 from trecx.plugins.imex.implicit import ImplicitPart
 from trecx.plugins.imex.loops import (
     BARELY_DEPLETED,
@@ -25,6 +24,7 @@ from trecx.plugins.imex.loops import (
 from trecx.plugins.imex.native import Native, call, native
 from trecx.plugins.imex.places import RIGHT_SIDE, stages
 from trecx.plugins.imex.tableau import Tableau, powers_of_the_solve
+from trecx.simd import compiled
 
 _MUST_BE_PLAIN = "derivative", "apply_operator", "rates", "summed"
 
@@ -106,7 +106,7 @@ class CompiledSteps:
         return records
 
 
-@compiled(_nrt=False, no_cfunc_wrapper=True)
+@compiled
 def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables: tuple[Any, ...],
                arrays: tuple[Any, ...], rates: ComplexArray, rows: IntArray, size: float, shifts: bool, length: int,
                reader: tuple[Any, ...], stops: IntArray, records: ComplexArray) -> None:  # fmt: skip

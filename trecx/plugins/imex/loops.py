@@ -9,24 +9,22 @@ import math
 from typing import Any
 
 from trecx.core import IntArray, RealArray
-from trecx.jit import compiled
 from trecx.plugins.imex.places import RIGHT_SIDE, SHAPES
-from trecx.simd import INT64, LANES, Emitter, vector_function
+from trecx.simd import INT64, LANES, Emitter, compiled, inlined, vector_function
 
 BARELY_DEPLETED = 0.95
 LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
 LARGEST_TURN = 0.4
-_compiled = compiled(_nrt=False, no_cfunc_wrapper=True)  # without reference counting a call costs almost nothing
 
 
-@compiled(inline="always")
+@inlined
 def bounded_shift(size: float, norm: float, interaction: float) -> float:
     """The field lowers a bound level by half of ⟨interaction⟩. A step is more accurate without that rotation."""
     shift, largest = 0.5 * interaction / norm if norm > 0 else 0.0, LARGEST_TURN / size
     return largest if shift > largest else -largest if shift < -largest else shift
 
 
-@compiled(inline="always")
+@inlined
 def restoring_factor(expected: float, reached: float) -> float:
     """The method damps the field-dressed state a little, which would pass for ionisation where there is hardly any.
 
@@ -64,7 +62,7 @@ def _combined(e: Emitter, words: Any, weights: Any, numbers: Any, store: Any, le
     b.store(e.total(b.load(growth)), out)
 
 
-@_compiled
+@compiled
 def next_right_side(
     words: IntArray,
     weights: RealArray,
