@@ -65,6 +65,17 @@ def test_help_and_plugins_come_from_the_registry():
     assert "basis: polExp" in command("plugins").stdout
 
 
+def test_a_plain_run_loads_no_library_that_only_other_plugins_need(tmp_path):
+    """Each costs every run a tenth of a second."""
+    (tmp_path / "atom.inp").write_text((TUTORIAL / "09HydrogenSpectrum.inp").read_text())
+    code = "import atexit, sys; from trecx.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
+    words = [sys.executable, "-c", code, "run", "atom.inp", "-Laser:FWHM=0.2 OptCyc"]
+    loaded = set(subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True).stdout.split())
+    assert "trecx.plugins.tsurff.sphere" in loaded
+    slow = {f"scipy.{name}" for name in ("optimize", "interpolate", "integrate", "ndimage", "spatial", "stats")}
+    assert not loaded & {*slow, "pyscf", "mpi4py", "matplotlib.pyplot"}
+
+
 def test_the_help_text_loads_no_numerics():
     code = "import sys, trecx.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()

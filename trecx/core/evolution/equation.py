@@ -186,5 +186,5 @@ class Equation:
             growth.append(np.linalg.norm(out))
             if growth[-1] == 0:
                 return 0.0
-            np.divide(out, growth[-1], out=x)
+            np.multiply(out, 1 / growth[-1], out=x)
         return 1.03 * float(np.sqrt(growth[-1] * growth[-2]))  # power iteration approaches from below

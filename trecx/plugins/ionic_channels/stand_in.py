@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from trecx.core import Equation, Evolution, Problem, Settings, Team
 from trecx.plugins.checks.api import Outcome
@@ -47,6 +46,8 @@ def stand_in(space: ChannelSpace, evolution: Evolution) -> Outcome:
 
 
 def _screening(space: ChannelSpace, charge: int, nodes: int, energy: float) -> float:
+    from scipy.optimize import minimize_scalar  # slow to load, and every run loads this module
+
     r, kinetic = space.grid.r, space.grid.kinetic(0)
 
     def misfit(a: float) -> float:

@@ -104,11 +104,13 @@ class ExpectationTable(OutputHook):
         if not self._has_measured:  # rows from before a restart
             self._cpu_before = values[-1, 0]
         begin, end = self._schedule.begin, self._schedule.end
+        rows = []
         for moment, (cpu, *row) in zip(times.tolist(), values.tolist(), strict=True):
             cells = [f" {value:19.12g}" for value in row]
-            directory.append_text("expec", f"{moment:20.12g} {cpu:11.4g}{''.join(cells)}\n")
+            rows.append(f"{moment:20.12g} {cpu:11.4g}{''.join(cells)}\n")
             percent = 100 * (moment - begin) / (end - begin)
             directory.report.say(f"{cpu:9.2f} {percent:5.1f} {moment:12.4f}{''.join(cells[:_SHOWN_COLUMNS])}")
+        directory.append_text("expec", "".join(rows))
 
     def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:
         values = series.all()[:, 1:]

@@ -158,10 +158,11 @@ def refuse_complex(evolution: Evolution, coupling: ComplexArray) -> None:
 
 def potential_outside(problem: Problem, static: OperatorTree, outside: Array) -> Sparse:
     """What a static operator has on these slots besides the kinetic energy, which must be that of a free electron."""
-    kinetic = matrix_on(problem.operator(in_all_channels(problem.sector, "0.5<<Laplacian>>")), outside)
-    rest = (matrix_on(static.only(linear=True), outside) - kinetic).tocoo()
+    kinetic = problem.operator(in_all_channels(problem.sector, "0.5<<Laplacian>>"))
+    rest = matrix_on(static.only(linear=True) - kinetic, outside).tocoo()  # most terms cancel before they are matrices
     point = outside // problem.sector.shape[-1]
-    if np.abs(rest.data[point[rest.row] != point[rest.col]]).max(initial=0) > 1e-2 * abs(kinetic).max():
+    moving = np.abs(rest.data[point[rest.row] != point[rest.col]]).max(initial=0)
+    if moving and moving > 1e-2 * abs(matrix_on(kinetic, outside)).max():
         where = problem.settings.get(Operators).where("hamiltonian")
         raise InputError("for a spectrum the kinetic energy outside the surface must be 1/2<<Laplacian>>", where)
     return sp.csr_array(rest)
