@@ -1,14 +1,11 @@
-"""Times on one core, as fractions of what plain SciPy needs for the hydrogen case. Names on the command line select."""
+"""On one core: the time that a first run spends compiling, the speed of H·ψ, and how the cost of a step grows."""
 
-import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -16,48 +13,18 @@ from timing import INPUTS, problem, seconds_per_call
 
 from trecx.core import Equation
 
-CASES = ["hydrogen", "hydrogen-fixed-step", "circular", "helium-1+1", "helium", "argon-fixed-step", "xenon"]
-ROUNDS = 3
-RK4_PRODUCTS = 505_000  # for the whole pulse at the largest stable step with cutEnergy=100
 
-
-def baseline():
-    """Measures H(t)·ψ as two CSR products, as often as RK4 needs it; projections and spectrum come free."""
-    hydrogen = problem("hydrogen")
-    # Channel by channel, the order that suits CSR best.
-    order = np.arange(hydrogen.size).reshape(hydrogen.sector.shape).T.ravel()
-    static, dipole = (op.matrix()[order][:, order] for op in (hydrogen.hamiltonian(), hydrogen.operator("<<D/DZ>>")))
-    state = np.exp(1j * order)
-    return lambda: RK4_PRODUCTS * seconds_per_call(lambda: static @ state + 0.5j * (dipole @ state), 400)
-
-
-def whole_command(name, folder):
-    shutil.copy(INPUTS / f"{name}.inp", folder)
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "trecx", "run", name], cwd=folder, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        sys.exit(f"{name} failed")
-    stages = json.loads((max(Path(folder, name).iterdir()) / "summary.json").read_text())["seconds"]
-    return seconds, usage.ru_maxrss / 1024, stages
-
-
-def cases(names):
+def first_run():
+    """The CPU time of a short run with an empty cache of compiled code, less that of the same run again."""
     with tempfile.TemporaryDirectory() as folder:
-        whole_command("hydrogen", folder)  # fills the cache of compiled code
-        reference = baseline()
-        print("| Case | Seconds | SciPy baseline B | In B | MB | Propagation | Spectrum |")
-        for name in names:
-            # In turns with the baseline, since the speed of a shared machine drifts.
-            references, runs = [reference()], []
-            for _ in range(ROUNDS):
-                seconds, memory, stages = whole_command(name, folder)
-                runs.append([seconds, memory, stages["propagation"], stages.get("spectrum", 0)])
-                references.append(reference())
-            (seconds, memory, *stages), unit = np.mean(runs, 0), np.mean(references)
-            cells = [f"{seconds:.1f}", f"{unit:.0f}", f"1/{unit / seconds:.1f}", f"{memory:.0f}"]
-            print(f"| {' | '.join([name, *cells, *(f'{stage:.1f}' for stage in stages)])} |", flush=True)
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        command = [sys.executable, "-m", "trecx", "run", shutil.copy(INPUTS / "hydrogen.inp", folder)]
+        seconds = []
+        for _ in range(2):
+            before = sum(os.times()[2:4])
+            subprocess.run([*command, "-Laser:FWHM=0.1 OptCyc"], env=environment, capture_output=True, check=True)
+            seconds.append(sum(os.times()[2:4]) - before)
+    print(f"Compiling in a first run: {seconds[0] - seconds[1]:.1f} s, beside {seconds[1]:.1f} s for the run itself")
 
 
 def kernel():
@@ -93,6 +60,6 @@ def growth():
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        cases(sys.argv[1:] or CASES)
+        first_run()
         kernel()
         growth()

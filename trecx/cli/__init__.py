@@ -44,7 +44,7 @@ def _options(
 
 def main() -> None:
     # Loading the libraries makes many objects and little garbage; looking for it would cost a short run a tenth.
-    gc.set_threshold(100_000)
+    gc.set_threshold(400_000)
     atexit.register(gc.freeze)
     app(prog_name="trecx")
 
