@@ -1,74 +1,201 @@
-"""A projection of two large helium bases to many ranks, from each slab's measured work and messages."""
+"""A projection of two large helium bases to many ranks. Nothing here runs on more than one core.
 
+Each rank's block takes a step alone, and notes the time between its messages and their sizes. These notes are then
+played against each other on an assumed network. What the root does between runs of steps is timed and added.
+
+    python benchmarks/projection.py [ELEMENTS:RANKS ...]
+"""
+
+import sys
+import time
 import timeit
+from unittest.mock import patch
 
 import numpy as np
 from threadpoolctl import threadpool_limits
-from timing import LARGE_HELIUM, problem
+from timing import INPUTS, LARGE_HELIUM, problem
 
-from trecx.core import Equation, Member
-from trecx.plugins.division.crew import Crew
-from trecx.plugins.division.slab import SlabEquation
+from trecx.core import Equation, Member, Problem, Registry, Settings
+from trecx.plugins.division.block import BlockEquation
+from trecx.plugins.division.divided import plans
+from trecx.plugins.double_emission import spectrum, trust
+from trecx.plugins.mpi.separate import SeparateTeam
+from trecx.plugins.propagation import task
+from trecx.plugins.propagation.initial import InitialState
 from trecx.plugins.rk4.stepper import RungeKutta4
 
-LATENCY, BANDWIDTH = 2e-6, 10e9  # assumed: seconds, bytes per second
-SLABS_MEASURED = 7
-STEPS_PER_CHECK = 64  # between which the slabs stay where they are
+# The assumed network. A rank sends one message at a time and receives one at a time, while its work goes on.
+LATENCY, BANDWIDTH = 2e-6, 10e9  # seconds, bytes per second
+PER_MESSAGE = 0.3e-6  # seconds of the sender's core, and again of the receiver's
+STEP, BALANCING_ROUNDS = 0.02, 4
+CASES = ["7:4", "7:16", "7:64", "28:16", "28:64", "28:256"]
 
 
-class Unconnected(Member):
-    """Sends nothing, and adds up what the messages would cost."""
+class Noting(Member):
+    """Sends nothing. Its `events` are (time, bytes by receiver) for a start, and (time, None) for a wait."""
 
     def __init__(self, rank, size):
-        self.rank, self.size, self.seconds, self.received = rank, size, 0.0, 0
+        self.rank, self.size, self.events = rank, size, []
+
+    def prepared(self, send, receive):
+        sizes = {rank: array.nbytes for rank, array in send.items()}
+
+        def wait():
+            self.events.append((time.perf_counter(), None))
+
+        def start():
+            self.events.append((time.perf_counter(), sizes))
+            return wait
+
+        return start
 
     def exchange(self, send, receive):
-        self.received += sum(array.nbytes for array in receive.values())
+        return self.prepared(send, receive)()
+
+
+def timed_step(stepper, repeats, events):
+    """The seconds between the events of a step: the least of some steps, since noise would pass for imbalance."""
+    y, tries = stepper.equation.vector(), []
+    y[:] = 1e-3
+    stepper.foresee(STEP * np.array([0, 0.5, 1]))
+    for _ in range(repeats):
+        events.clear()
+        start = time.perf_counter()
+        stepper.step(0.0, STEP, y)
+        tries.append(np.diff([start, *(moment for moment, _ in events), time.perf_counter()]))
+    return np.min(tries, 0)
+
+
+def one_core(serial):
+    y, count = serial.equation.vector(), 30 if serial.equation.size < 1e6 else 6
+    y[:] = 1e-3
+    serial.foresee(STEP * np.array([0, 0.5, 1]))
+    return min(timeit.repeat(lambda: serial.step(0.0, STEP, y), timer=time.process_time, number=1, repeat=count))
+
+
+def block(serial, grid, rank):
+    """The seconds of work before each event and after the last, and the events' messages."""
+    member = Noting(rank, grid.size)
+    stepper = serial.on(lambda whole: BlockEquation(whole, grid, member))
+    seconds = timed_step(stepper, max(4, min(20, 600_000 // stepper.equation.size)), member.events)
+    return seconds, [sizes for _, sizes in member.events]
+
+
+def played(blocks, steps=3):
+    """The seconds of a step once the ranks have settled into their rhythm."""
+    clocks, ends = np.zeros(len(blocks)), []
+    work = np.array([seconds for seconds, _ in blocks]).T
+    for _ in range(steps):
+        for number, seconds in enumerate(work[:-1]):
+            clocks += seconds
+            if blocks[0][1][number] is not None:
+                done = delivered(clocks, [messages[number] for _, messages in blocks])
+            else:
+                clocks = np.maximum(clocks, done)
+        clocks += work[-1]
+        ends.append(clocks.max())
+    return ends[-1] - ends[-2]
+
+
+def delivered(clocks, messages):
+    """When each rank's messages have left and arrived. The clocks advance by what it costs to post them."""
+    for sender, sizes in enumerate(messages):
+        clocks[sender] += PER_MESSAGE * len(sizes)
+        clocks[list(sizes)] += PER_MESSAGE
+    left, arrived, departures = clocks.copy(), clocks.copy(), []
+    for sender, sizes in enumerate(messages):
+        for receiver, size in sizes.items():
+            departures.append((left[sender], receiver, size / BANDWIDTH))
+            left[sender] += size / BANDWIDTH
+    for start, receiver, duration in sorted(departures):
+        arrived[receiver] = max(arrived[receiver], start + LATENCY) + duration
+    return np.maximum(left, arrived)
+
+
+def balanced(serial, ranks):
+    """The cuts after some rounds of a run's own balancing. These rounds time only the diagonal and an inner cross."""
+    plan = plans(serial, ranks)[0]
+    grid = plan.grid(ranks)
+    rows, columns = np.indices(grid.counts[:2]).reshape(2, -1)
+    sample, best = np.flatnonzero((rows == columns) | (rows == 1) | (columns == 1)), (np.inf, grid)
+    for _ in range(BALANCING_ROUNDS):
+        seconds = np.zeros(grid.size)
+        seconds[sample] = [block(serial, grid, rank)[0].sum() for rank in sample]
+        best, grid = min(best, (seconds.max(), grid), key=lambda pair: pair[0]), plan.balanced(grid, seconds)
+    return best[1]
+
+
+class Root(Member):
+    """Sends nothing, and adds up the `seconds` that the root would wait. Broadcasts and sums go along trees."""
+
+    def __init__(self, size, seconds):
+        self.rank, self.size, self.seconds = 0, size, seconds
+
+    def among_first(self, count):
+        return Root(count, self.seconds)
+
+    def prepared(self, send, receive):
+        return lambda: self.exchange(send, receive)
+
+    def exchange(self, send, receive):
+        for array in receive.values():
+            array[...] = 0
         self.seconds += sum(LATENCY + array.nbytes / BANDWIDTH for array in receive.values())
         return lambda: None
 
+    def _fill(self, array):
+        self.seconds += np.log2(self.size) * (LATENCY + array.nbytes / BANDWIDTH)
+
     def start_sum(self, array):
-        self.received += 2 * array.nbytes
-        self.seconds += 2 * (np.log2(self.size) * LATENCY + array.nbytes / BANDWIDTH)
+        self._fill(array)
+        self._fill(array)
+        if array.shape[1:] == (self.size,):  # a column for each rank, which all report the same
+            array[:] = array[:, :1]
         return lambda: None
 
 
-def work(stepper):
-    """The least of a few steps, since the machine's noise would pass for imbalance."""
-    y = stepper.equation.vector()
-    stepper.foresee(np.array([0.0, 0.01, 0.02]))
-    return min(timeit.repeat(lambda: stepper.step(0.0, 0.02, y), number=1, repeat=3 if len(y) > 5e5 else 20))
+def between_steps(overrides, ranks):
+    """Seconds per step for the root's orders, the checks of the state, and collecting the records of the surface."""
+    text, root = (INPUTS / "helium.inp").read_text(encoding="utf-8"), Root(ranks, np.zeros(()))
+    helium = Problem(Settings(text, Registry(), overrides), team=SeparateTeam(root))
+
+    def empty(made, begin):
+        return InitialState(made.spreading.vector(), made.spreading.vector())
+
+    singlet = patch.object(trust, "exchange_parity", lambda *_: 1)
+    no_second_stage = patch.object(spectrum.PairSpectrum, "_prepare")
+    with patch.object(task, "initial_state", empty), singlet, no_second_stage, helium.team.setting_up():
+        propagation = task.Propagation(helium)
+    propagator, tries = propagation.propagator, []
+    position = propagator.start(propagation.evolution.initial)[0]
+    with patch.object(RungeKutta4, "step", lambda *_: None):
+        for _ in range(8):
+            root.seconds[...], start = 0.0, time.process_time()
+            steps = propagator.advance(position)[0].steps
+            tries.append((time.process_time() - start + root.seconds) / steps)
+    return min(tries)
 
 
-def slab(serial, cuts, rank):
-    """Seconds of work and of messages, and bytes received, in one step; and the whole step's seconds just then."""
-    member = Unconnected(rank, len(cuts) - 1)
-    stepper = serial.on(lambda whole: SlabEquation(whole, cuts, member))
-    stepper.step(0.0, 0.02, stepper.equation.vector())
-    messages, received = member.seconds, member.received
-    return work(stepper), messages, received, work(serial)
-
-
-def project(overrides):
+def project(elements, ranks):
+    overrides = LARGE_HELIUM | {"ELEMENTS": elements}
     helium = problem("helium", overrides)
     projector = helium.registry.get("projector", "cutEnergy")(helium, False)
     serial = RungeKutta4(Equation(helium, helium.hamiltonian() + helium.interaction(), projector=projector))
-    rows, useful = helium.sector.shape[0], Crew(serial, SlabEquation).useful_members()
-    to_root = 2 * 16 * helium.size / BANDWIDTH / STEPS_PER_CHECK
-    for ranks in (4, 16, 64, 256):
-        used = min(ranks, useful)
-        cuts = [rows * rank // used for rank in range(used + 1)]
-        sample = np.unique(np.linspace(0, used - 1, SLABS_MEASURED).round().astype(int))
-        seconds, messages, received, wholes = np.array([slab(serial, cuts, rank) for rank in sample]).T
-        alone, seconds = wholes.min(), seconds * wholes.min() / wholes  # the machine's speed drifts
-        step = (seconds + messages).max() + to_root
-        cells = f"{seconds.max() / seconds.mean():.1f} | {received.max() / 1e6:.0f} | {alone / step:.1f}"
-        print(f"| {helium.size} | {ranks} | {used} | {cells} |", flush=True)
+    grid = balanced(serial, ranks)
+    blocks = [block(serial, grid, rank) for rank in range(grid.size)]
+    alone, root = one_core(serial), between_steps(overrides, ranks)
+    work, step = np.array([seconds.sum() for seconds, _ in blocks]), played(blocks)
+    sent = max(sum(sum(sizes.values()) for sizes in messages if sizes) for _, messages in blocks)
+    times = " | ".join(f"{1e3 * one:.3g}" for one in (alone, work.mean(), work.max(), step - work.max(), root))
+    counts = " × ".join(map(str, grid.counts[:2]))
+    print(
+        f"| {helium.size} | {ranks} | {counts} | {sent / 1e6:.1f} | {times} | {alone / (step + root):.1f} |", flush=True
+    )
 
 
 if __name__ == "__main__":
-    print("Projection, not measured")
-    print("| Coefficients | Ranks | Busy | Slowest slab over mean | MB received per step | Speed-up |")
+    print(f"A projection for {LATENCY * 1e6:g} µs and {BANDWIDTH / 1e9:g} GB/s; times in ms per step")
+    print("| Coefficients | Ranks | Blocks | MB sent | One core | Mean block | Slowest | Waiting | Root | Speed-up |")
     with threadpool_limits(1):
-        project(LARGE_HELIUM)
-        project(LARGE_HELIUM | {"ELEMENTS": "28"})
+        for case in sys.argv[1:] or CASES:
+            project(case.split(":")[0], int(case.split(":")[1]))

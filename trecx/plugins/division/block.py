@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
@@ -22,22 +23,18 @@ class BlockEquation(PartEquation):
     def _restricted(self, operator: OperatorTree, sector: Sector) -> tuple[OperatorTree, dict[int, Inflow]]:
         grid, rank, inflows = self._grid, self._member.rank, {}
         self.rows = range(self.box[0].start, self.box[0].stop)
-        self._packers: list[tuple[int, Link, ComplexArray]] = []
+        self._packers: list[tuple[Callable[[ComplexArray, ComplexArray], None], ComplexArray]] = []
         self._sent: dict[int, ComplexArray] = {}
         divided = [level for level, count in enumerate(grid.counts) if count > 1]
         for level in divided:
             passes = crossing_passes(self._within(operator, sector, set(divided) - {level}), level)
             matrices, own = [sp.csr_array(one.matrices[level]) for one in passes], self.box[level]
-            for other, box in enumerate(grid.boxes):
-                if other == rank or any(
-                    a != b for n, (a, b) in enumerate(zip(box, self.box, strict=True)) if n != level
-                ):
-                    continue
+            for other in (other for other in grid.in_line(rank, level) if other != rank):
+                box = grid.box(other)
                 if found := link(matrices, box[level], own):
-                    self._sent[other] = aligned(
-                        len(found.gather) * self.sector.size // extent(self.box)[level], complex
-                    )
-                    self._packers.append((level, found, self._sent[other]))
+                    length = len(found.gather) * self.sector.size // self.sector.shape[level]
+                    buffer = self._sent[other] = aligned(length, complex)
+                    self._packers.append((self._adder(found.gather, level, found.source.start, is_read=True), buffer))
                 if found := link(matrices, own, box[level]):
                     inflows[other] = self._inflow(passes, found, level)
         return self._within(operator, sector, set(divided)), inflows
@@ -50,33 +47,44 @@ class BlockEquation(PartEquation):
         return operator
 
     def _inflow(self, passes: Sequence[Pass], incoming: Link, level: int) -> Inflow:
-        """The rows that travel have their axis first."""
-        (targets, sources), shape = incoming.spread.shape[1:], self.sector.shape
-        rows, length, levels = max(targets, sources), self.sector.size // shape[0], len(shape) - 1
-        sector, terms, fits = self.sector.resized(level, shape[0]).resized(0, rows), [], not level and rows <= shape[0]
-        begin = min(incoming.target.start, shape[0] - rows) if fits else incoming.target.start
-        above = incoming.target.start - begin
-        for one, spread in zip(passes, incoming.spread, strict=True):
-            factors, diagonal = [one.matrices.get(n) for n in range(levels)], full_diagonal(one, levels)
-            factors[level] = factors[0]
-            factors[0] = sp.csr_array(np.pad(spread, ((above, rows - above - targets), (0, rows - sources))))
-            diagonal = None if diagonal is None else diagonal.swapaxes(0, level)
+        """The rows that travel have their axis first. If few reach many, each pass acts before they are spread."""
+        (count, targets, sources), shape = incoming.spread.shape, self.sector.shape
+        firsts, last = incoming.spread, np.eye(targets, dtype=complex)
+        if count * sources < targets:
+            firsts, last = np.eye(count * sources).reshape(count, sources, -1).swapaxes(1, 2), np.hstack([*firsts])
+        rows, others = max(last.shape[1], sources), [n for n in range(len(shape) - 1) if n != level]
+        sector, terms = self.sector.resized(0, rows), []
+        for place, other in enumerate(others, 1):
+            sector = sector.resized(place, shape[other])
+        for one, first in zip(passes, firsts, strict=True):
+            padded = sp.csr_array(np.pad(first + 0j, ((0, rows - len(first)), (0, rows - sources))))
+            factors, diagonal = [padded, *map(one.matrices.get, others)], full_diagonal(one, len(shape) - 1)
+            diagonal = None if diagonal is None else np.moveaxis(diagonal, level, 0)
             terms += [
                 (self.operator.factors[part], 1.0 + 0j, ProductFloor(sector, channel, factors, diagonal))
                 for part, channel in one.channels.items()
             ]
-        operator = OperatorTree.from_terms(sector.size, terms, self.operator.factors)
-        if fits:
-            return Inflow(operator, sector.shape, slice(sources), None, slice(begin * length, (begin + rows) * length))
-        return Inflow(operator, sector.shape, slice(sources), slice(targets), incoming.target, level)
+        operator, length = OperatorTree.from_terms(sector.size, terms, self.operator.factors), sector.size // rows
+        if not level and rows == targets:
+            return Inflow(
+                operator, sources * length, slice(incoming.target.start * length, incoming.target.stop * length)
+            )
+        return Inflow(operator, sources * length, self._adder(last, level, incoming.target.start, is_read=False))
 
-    def _pack(self, array: ComplexArray) -> None:
-        for level, one, buffer in self._packers:
-            rows = array.swapaxes(0, level)[one.source]
-            if len(rows) > len(one.gather):
-                np.matmul(one.gather, rows.reshape(len(rows), -1), out=buffer.reshape(len(one.gather), -1))
-            else:
-                buffer.reshape(rows.shape)[...] = rows
+    def _adder(self, matrix: ComplexArray, level: int, first: int, is_read: bool) -> Callable[..., None]:
+        """(source, target) → target += matrix source, between a buffer and the own rows from the `first` on."""
+        from trecx.plugins.division.loops import add_rows  # loads numba
+
+        shape = self.sector.shape
+        lines, length = math.prod(shape[:level]), math.prod(shape[level + 1 :])
+        own, buffer = [first * length, length, shape[level] * length], [0, lines * length, length]
+        steps = np.array([lines, length, *(own + buffer if is_read else buffer + own)])
+        return partial(add_rows, np.ascontiguousarray(matrix, complex), steps)
+
+    def _pack(self, x: ComplexArray) -> None:
+        for add, buffer in self._packers:
+            buffer.fill(0)
+            add(x, buffer)
 
     def gather(self, array: ComplexArray) -> None:
         pieces = {rank: array[box[0]] for rank, box in enumerate(self._grid.boxes)}

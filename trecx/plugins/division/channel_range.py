@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -39,14 +41,17 @@ class ChannelEquation(PartEquation):
             targets, sources = _linked(coupled, own, other)
             if count := max(len(targets), len(sources)):
                 parts = [Part(sector, -1, channels, count) for channels in (targets, sources)]
-                block, shape = operator.restricted(*parts), parts[0].sector.shape
-                inflows[rank] = Inflow(block, shape, ..., np.s_[..., : len(targets)], (..., _run(targets - own[0])))
+                add = partial(self._add, len(targets), _run(targets - own[0]))
+                inflows[rank] = Inflow(operator.restricted(*parts), parts[0].sector.size, add)
         channels = Part(sector, -1, own)
         return operator.restricted(channels, channels), inflows
 
-    def _pack(self, array: ComplexArray) -> None:
+    def _pack(self, x: ComplexArray) -> None:
         for rank, channels in self._read.items():
-            np.take(array, channels, -1, self._sent[rank], "clip")
+            np.take(self.sector.view(x), channels, -1, self._sent[rank], "clip")
+
+    def _add(self, count: int, targets: IntArray | slice, acted: ComplexArray, out: ComplexArray) -> None:
+        self.sector.view(out)[..., targets] += acted.reshape(*self.sector.shape[:-1], -1)[..., :count]
 
     def _channels(self, rank: int) -> IntArray:
         return np.arange(*self._grid.cuts[-1][rank : rank + 2])

@@ -52,7 +52,7 @@ def plans(stepper: ODEstep, members: int) -> list[Plan]:
         projector = equation.projector
         has_blocks = stepper.divisible_in_blocks and (not projector or hasattr(projector, "on_block"))
         if cut := cut if has_blocks and problem.discretization.is_one_sector else [0] * (0 in cut):
-            found.append(Plan(problem, BlockEquation, cut))
+            found.append(Plan(problem, BlockEquation, cut, equation.operator))
     if levels == 1 and (stepper.divisible_by_channels or (stepper.divisible and stepper.reducible)):
         is_better = problem.sector.shape[-1] >= _ENOUGH_CHANNELS * members
         found.insert(0 if is_better else len(found), Plan(problem, ChannelEquation, [-1]))

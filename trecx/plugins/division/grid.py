@@ -10,11 +10,9 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from trecx.core import Array, Member, RealArray
+from trecx.core import Array, Member
 
 Box = tuple[slice, ...]
-
-_ROWS_PER_FACE = 6  # what it costs to serve a neighbour, in rows of the own block
 
 
 @dataclass(frozen=True)
@@ -26,10 +24,11 @@ class Grid:
     @classmethod
     def even(cls, shape: Sequence[int], counts: Sequence[int], grain: int = 1) -> Grid:
         """So many equal ranges in each dimension; those of the channels in multiples of `grain` if they are long."""
-        return cls._rounded([np.linspace(0, n, count + 1) for n, count in zip(shape, counts, strict=True)], grain)
+        return cls.rounded([np.linspace(0, n, count + 1) for n, count in zip(shape, counts, strict=True)], grain)
 
     @classmethod
-    def _rounded(cls, cuts: Sequence[Array], grain: int) -> Grid:
+    def rounded(cls, cuts: Sequence[Array], grain: int) -> Grid:
+        """The nearest to these cuts."""
         grains = [1] * (len(cuts) - 1) + [grain if np.diff(cuts[-1]).min() >= 2 * grain else 1]
         pairs = zip(cuts, grains, strict=True)
         return cls(tuple((*(g * int(cut / g + 0.5) for cut in own[:-1]), round(own[-1])) for own, g in pairs))
@@ -60,34 +59,13 @@ class Grid:
 
     def line(self, member: Member, dimension: int) -> Member:
         """The member's place among those whose blocks differ from its own in this dimension alone."""
-        if self.counts[dimension] == member.size:
-            return member
-        place: list[int | slice] = list(map(int, np.unravel_index(member.rank, self.counts)))
-        place[dimension] = slice(None)
-        return _Line(member, np.arange(self.size).reshape(self.counts)[tuple(place)].tolist())
+        is_all = self.counts[dimension] == member.size
+        return member if is_all else _Line(member, self.in_line(member.rank, dimension))
 
-    def balanced(self, seconds: RealArray, grain: int = 1) -> Grid:
-        """With cuts that even out these times of the blocks. A range is as slow as its slowest block."""
-        table, moved = seconds.reshape(self.counts), []
-        for dimension, cuts in enumerate(self.cuts):
-            spent = np.append(0, np.cumsum(np.moveaxis(table, dimension, 0).reshape(len(cuts) - 1, -1).max(1)))
-            moved.append(np.interp(np.linspace(0, spent[-1], len(cuts)), spent, cuts))
-        # Each divided dimension would by itself remove a block's whole excess.
-        share = 1 / max(1, sum(count > 1 for count in self.counts))
-        grid = self._rounded([old + share * (new - old) for new, old in zip(moved, self.cuts, strict=True)], grain)
-        return grid if all(np.diff(cuts).min() > 0 for cuts in grid.cuts) else self
-
-
-def cheapest_counts(shape: Sequence[int], dimensions: Sequence[int], members: int, thinnest: int) -> tuple[int, ...]:
-    """Ranges in each dimension for at most so many members: the least work in a block, with that on its faces."""
-
-    def work(counts: tuple[int, ...]) -> float:
-        faces = sum(_ROWS_PER_FACE * min(2, count - 1) * count / n for n, count in zip(shape, counts, strict=True))
-        return (1 + faces) / math.prod(counts)
-
-    most = [min(members, max(1, n // thinnest)) if d in dimensions else 1 for d, n in enumerate(shape)]
-    choices = (counts for counts in product(*(range(n, 0, -1) for n in most)) if math.prod(counts) <= members)
-    return min(choices, key=work)
+    def in_line(self, rank: int, dimension: int) -> list[int]:
+        """The ranks of that line."""
+        step, count = math.prod(self.counts[dimension + 1 :]), self.counts[dimension]
+        return [rank + step * (place - rank // step % count) for place in range(count)]
 
 
 def extent(box: Box) -> tuple[int, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ class Home:
         self.problem, self.grid, self.member, self._kept = problem, grid, member, kept
         self.box = grid.box(member.rank)
         self.shape = extent(self.box)
+        self.moves = lru_cache(1)(self._moves)
 
     def holds(self, array: Array) -> bool:
         """Whether this is one of the pieces."""
@@ -47,6 +48,10 @@ class Home:
             return out
 
         return product
+
+    def _moves(self, other: Grid) -> tuple[Move, Move]:
+        """To the blocks of another grid, and back."""
+        return Move(self.member, self.grid.boxes, other.boxes), Move(self.member, other.boxes, self.grid.boxes)
 
     def exchanged(self, x: Array, mirror: IntArray) -> Array:
         """With the first two axes exchanged, and the channels taken in this order."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -33,18 +34,14 @@ from trecx.plugins.division.shares import InPlace, Shares
 
 @dataclass(frozen=True)
 class Inflow:
-    """`operator` takes what another member sends, padded to `shape`, to what is added to the own array at `target`.
+    """`operator` acts on what another member sends, of which `length` numbers arrive and the rest is zeros.
 
-    `sent` and `added` select from that shape; the first must leave it contiguous. Without `added`, the target is a
-    slice of the flat array that takes the whole result. The own array's dimension `first` comes first in all these.
+    `target` is the slice of the own vector that takes the whole result, or a function (result, own vector) that adds.
     """
 
     operator: OperatorTree
-    shape: tuple[int, ...]
-    sent: Any
-    added: Any
-    target: Any
-    first: int = 0
+    length: int
+    target: slice | Callable[[ComplexArray, ComplexArray], None]
 
 
 class PartEquation(Equation, ABC):
@@ -74,12 +71,12 @@ class PartEquation(Equation, ABC):
         self.operator, self._has_shared_terms = tree(self.size, within.terms() + shared), bool(shared)
         self.overlap = whole.overlap and _SharedOverlap(whole.overlap, self._shares)
         self._divide_projector(whole)
-        self._inflows, received = [], {}
+        self._inflows, received = list[tuple[OperatorTree, Any, ComplexArray, Any]](), {}
         for rank, inflow in inflows.items():
             given = aligned(inflow.operator.size, complex)
-            acted = None if inflow.added is None else aligned(inflow.operator.size, complex)
-            self._inflows.append((inflow, given, acted))
-            received[rank] = given.reshape(inflow.shape)[inflow.sent].reshape(-1)
+            acted = None if isinstance(inflow.target, slice) else aligned(inflow.operator.size, complex)
+            self._inflows.append((inflow.operator, inflow.target, given, acted))
+            received[rank] = given[: inflow.length]
         self._start_messages = member.prepared({rank: one.reshape(-1) for rank, one in self._sent.items()}, received)
 
     def _can_restrict(self, floor: OperatorFloor, whole: Equation) -> bool:
@@ -120,8 +117,8 @@ class PartEquation(Equation, ABC):
         """What an operator on the whole `sector` does within the box, and by rank what the others contribute."""
 
     @abstractmethod
-    def _pack(self, array: ComplexArray) -> None:
-        """Copies what the others need of the own array to `_sent`."""
+    def _pack(self, x: ComplexArray) -> None:
+        """Copies what the others need of the own vector to `_sent`."""
 
     def add_up(self, array: Array) -> None:
         self._member.sum(array)
@@ -129,20 +126,18 @@ class PartEquation(Equation, ABC):
     def apply_operator(
         self, rates: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, *start: Array
     ) -> None:
-        self._pack(self.sector.view(x))
+        self._pack(x)
         arrived = self._start_messages()
         update = partial(self.operator.flat.update, rates, x, out, scale, *start)
         # Shared terms send messages of their own, which must not overtake these.
         for work in (arrived, update) if self._has_shared_terms else (update, arrived):
             work()
-        array = self.sector.view(out)
-        for inflow, given, acted in self._inflows:
+        for operator, target, given, acted in self._inflows:
             if acted is None:
-                target = out[inflow.target]
-                inflow.operator.flat.update(rates, given, target, scale, target, *NO_START[1:])
-                continue
-            inflow.operator.flat.update(rates, given, acted, scale, *NO_START)
-            array.swapaxes(0, inflow.first)[inflow.target] += acted.reshape(inflow.shape)[inflow.added]
+                operator.flat.update(rates, given, out[target], scale, out[target], *NO_START[1:])
+            else:
+                operator.flat.update(rates, given, acted, scale, *NO_START)
+                target(acted, out)
 
 
 def views_of(vector: Array, grid: Grid) -> list[Array]:

@@ -1,13 +1,17 @@
-"""Along which dimensions an equation is divided, and into how many parts."""
+"""Along which dimensions an equation is divided, and where."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import product
 
-from trecx.core import Parallel, Problem
-from trecx.plugins.division.grid import Grid, cheapest_counts
+import numpy as np
+
+from trecx.core import OperatorTree, Parallel, Problem, RealArray
+from trecx.plugins.division.cuts import best_cuts, cut_prices, lengths
+from trecx.plugins.division.grid import Grid
+from trecx.plugins.division.links import crossing_passes
 from trecx.plugins.division.part import PartEquation
 
 FEWEST_SHARES = 4  # the first division costs most, since it brings in the messages
@@ -15,23 +19,61 @@ _THINNEST = 3  # rows, below which more members no longer help
 _BLOCKS_PER_SHARE = 4  # blocks have less surface than slabs, and so may be smaller
 
 
-@dataclass(frozen=True)
 class Plan:
-    """The `dimensions` are floor axes, or −1 for the channels."""
+    """The `dimensions` are floor axes, or −1 for the channels.
 
-    problem: Problem
-    kind: type[PartEquation]
-    dimensions: Sequence[int]
+    With several of them, the `operator` tells what a cut costs at each place. Otherwise that is left out.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        kind: type[PartEquation],
+        dimensions: Sequence[int],
+        operator: OperatorTree | None = None,
+    ) -> None:
+        self.problem, self.kind, self._dimensions = problem, kind, dimensions
+        self._prices: dict[int, RealArray] = {}
+        for level in dimensions if len(dimensions) > 1 else ():
+            matrices = [one.matrices[level] for one in crossing_passes(operator, level)] if operator else []
+            self._prices[level] = cut_prices(matrices, problem.sector.shape[level])
 
     def grid(self, members: int, channels: int = 0, grain: int = 1) -> Grid:
-        """Equal parts for as many of the members as the equation keeps busy, on all or on so many of its channels."""
+        """Parts for as many of the members as the equation keeps busy, on all or on so many of its channels."""
         shape = (*self.problem.sector.shape[:-1], channels or self.problem.sector.shape[-1])
         shares = math.prod(shape) / self.problem.settings.get(Parallel).least_share
-        useful = shares * (_BLOCKS_PER_SHARE if len(self.dimensions) > 1 else 1) if shares >= FEWEST_SHARES else 1
-        members = min(members, int(useful))
-        if -1 in self.dimensions:
-            return Grid.even(shape, [*[1] * (len(shape) - 1), min(members, shape[-1])], grain)
-        return Grid.even(shape, cheapest_counts(shape, self.dimensions, members, _THINNEST))
+        useful = shares * (_BLOCKS_PER_SHARE if self._prices else 1) if shares >= FEWEST_SHARES else 1
+        members, counts = min(members, int(useful)), [1] * len(shape)
+        if self._prices:
+            return self._smallest_blocks(shape, members)
+        for dimension in self._dimensions:
+            counts[dimension] = min(members, shape[-1] if dimension < 0 else max(1, shape[dimension] // _THINNEST))
+        return Grid.even(shape, counts, grain)
+
+    def _smallest_blocks(self, shape: tuple[int, ...], members: int) -> Grid:
+        choices = [[(1.0, (0, rows))] for rows in shape]
+        for level, prices in self._prices.items():
+            found = best_cuts(np.ones(shape[level]), prices, min(members, max(1, shape[level] // _THINNEST)))
+            choices[level] = [(float(lengths(cuts, prices).max()), cuts) for cuts in reversed(found)]
+        possible = (one for one in product(*choices) if math.prod(len(cuts) - 1 for _, cuts in one) <= members)
+        best = min(possible, key=lambda one: round(math.prod(longest for longest, _ in one), 6))
+        return Grid(tuple(cuts for _, cuts in best))
+
+    def balanced(self, grid: Grid, seconds: RealArray, grain: int = 1) -> Grid:
+        """With cuts that even out these times of the blocks. A range is as slow as its slowest block."""
+        table, moved = seconds.reshape(grid.counts), []
+        # Each divided dimension would by itself remove a block's whole excess.
+        share = 1 / max(1, sum(count > 1 for count in grid.counts))
+        for dimension, cuts in enumerate(grid.cuts):
+            slowest = np.moveaxis(table, dimension, 0).reshape(len(cuts) - 1, -1).max(1)
+            if (prices := self._prices.get(dimension)) is None:
+                spent = np.append(0, np.cumsum(slowest))
+                moved.append(np.interp(np.linspace(0, spent[-1], len(cuts)), spent, cuts))
+            else:
+                density = np.repeat(slowest**share / lengths(cuts, prices), np.diff(cuts))
+                moved.append(np.array(best_cuts(density, prices, len(cuts) - 1)[-1]))
+        other = Grid.rounded(moved, grain)
+        return other if all(np.diff(cuts).min() > 0 for cuts in other.cuts) else grid
 
     def described(self, grid: Grid) -> str:
         """As in "divided into ..."."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, ODEstep, RealArray, Recorder, WrappedStepper
 from trecx.plugins.division.crew import Crew, Part
-from trecx.plugins.division.grid import Grid, Move, extent
+from trecx.plugins.division.grid import Grid, extent
 from trecx.plugins.division.home import Home
 from trecx.plugins.division.traces import Traces
 
@@ -51,13 +51,14 @@ class SpreadStepper(WrappedStepper):
         return with_whole
 
     def _recorded(self, traces: Traces, times: Sequence[float], size: float, y: Any, stops: Sequence[int]) -> Any:
-        records, done = np.empty((len(stops), traces.length(self._spreading.grid)), complex), 0
+        records, done = [], 0
         while some := list(times[done : done + self._steps_per_call]):
-            due, start = [n for n, stop in enumerate(stops) if done < stop <= done + len(some)], time.perf_counter()
-            records[due] = y.changed(_advance, self._crew, traces, some, size, [stops[n] - done for n in due])
+            due, start = [stop - done for stop in stops if done < stop <= done + len(some)], time.perf_counter()
+            records.append(y.changed(_advance, self._crew, traces, some, size, due))
             self._steps_per_call = max(1, int(_SECONDS_PER_CALL * len(some) / (time.perf_counter() - start)))
             done += len(some)
-        return records
+        none = np.zeros((0, traces.length(self._spreading.grid)), complex)
+        return records[0] if len(records) == 1 else np.concatenate([none, *records])
 
     def lasting_part(self, size: float, error: Any) -> None:
         if type(self.inner).lasting_part is not ODEstep.lasting_part:
@@ -72,11 +73,9 @@ def _moved_in(home: Home, piece: ComplexArray, crew: Crew, step: tuple[float, fl
         cuts = [home.member.broadcast(np.array(own)) for own in grid.cuts]
         grid = Grid(tuple(tuple(map(int, own)) for own in cuts))
     own = part.y.reshape(extent(grid.box(home.member.rank))) if part else np.zeros(0, complex)
-    if grid == home.grid:
-        own[...] = piece
-        return part, lambda: np.copyto(piece, own)
-    Move(home.member, home.grid.boxes, grid.boxes)(piece, own)
-    return part, lambda: Move(home.member, grid.boxes, home.grid.boxes)(own, piece)
+    there, back = home.moves(grid)
+    there(piece, own)
+    return part, lambda: back(own, piece)
 
 
 def _advance(

@@ -51,14 +51,22 @@ class Traces:
             one.reshape(-1, *shape)
             for one, shape in zip(np.split(records, ends[:-1], 1), self._shapes(grid), strict=True)
         ]
-        for rank, box in enumerate(grid.boxes):
+        for rank in self._holders(grid):
+            box = grid.boxes[rank]
             views = [tables[n][:, :, *box[:level], *box[level + 1 :]] for n, level, _ in self._touched(box)]
             sizes = [view[0].size for view in views]
-            if rank and views:
+            if rank:
                 member.exchange({}, {rank: (own := np.empty((len(own), sum(sizes)), complex))})()
             for view, part in zip(views, np.split(own, np.cumsum(sizes, dtype=int), 1), strict=False):
                 view += part.reshape(view.shape)
         return records
+
+    def _holders(self, grid: Grid) -> list[int]:
+        """The ranks that add to a record."""
+        holds = np.zeros(grid.counts, bool)
+        for level, matrix in self.matrices:
+            np.moveaxis(holds, level, 0)[np.logical_or.reduceat(matrix.any(0), grid.cuts[level][:-1])] = True
+        return list(np.flatnonzero(holds).tolist())
 
     def length(self, grid: Grid) -> int:
         """That of one record."""

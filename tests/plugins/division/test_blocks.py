@@ -1,0 +1,78 @@
+"""Any grid of blocks takes the step of the whole, and cuts go where they are cheap."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from support import problem
+from team_cases import CASES, PULSE
+
+from trecx.core import Equation
+from trecx.plugins.division.block import BlockEquation
+from trecx.plugins.division.divided import plans
+from trecx.plugins.division.grid import Grid
+from trecx.plugins.rk4.stepper import RungeKutta4
+from trecx.plugins.threads.team import ThreadTeam
+
+AXES = "Axis: name,nCoefficients,lower end,upper end,functions,order\n"
+BOX = AXES + "".join(f" {name},15,-4,4,polynomial,5\n" for name in "XYZ") + "\n" + PULSE
+INPUTS = CASES | {
+    "box": BOX + "Operator: hamiltonian=1/2<<Laplacian>>+<Q><1><d_1_d>+<1><d_1_d><exp(-Q*Q)>, "
+    "interaction=iLaserAz[t]<1><1><1_d>\n",
+    "mixed derivative": BOX + "Operator: hamiltonian=1/2<<Laplacian>>+<1_d><1_d><1>, interaction=0<1><1><1>\n",
+}
+
+
+@cache
+def whole_stepper(name):
+    made = problem(INPUTS[name])
+    projector = made.registry.get("projector", "cutEnergy")(made, False)
+    return RungeKutta4(Equation(made, made.hamiltonian() + made.interaction(), projector=projector))
+
+
+@pytest.mark.parametrize(
+    ("name", "inner_cuts"),
+    [
+        ("helium", [(6, 7, 14), (3, 13)]),
+        ("helium", [(), (10,)]),
+        ("helium on lines", [(11, 30), (25, 41)]),
+        ("box", [(4,), (3, 6), (7,)]),
+    ],
+)
+def test_the_blocks_take_the_step_of_the_whole(name, inner_cuts):
+    serial = whole_stepper(name)
+    shape = serial.equation.sector.shape
+    grid = Grid(tuple((0, *cuts, rows) for cuts, rows in zip([*inner_cuts, ()], shape, strict=True)))
+    start = np.random.default_rng(0).standard_normal(shape) + 0j
+    found, expected = np.zeros(shape, complex), start.flatten()
+
+    def step(member, _):
+        own = start[grid.box(member.rank)].flatten()
+        serial.on(lambda whole: BlockEquation(whole, grid, member)).step(0.3, 0.01, own)
+        found[grid.box(member.rank)].flat = own
+
+    ThreadTeam(grid.size).job(step)(None)
+    serial.step(0.3, 0.01, expected)
+    assert np.abs(found.ravel() - expected).max() < 1e-12 * np.abs(expected).max()
+
+
+def test_a_term_that_moves_along_two_axes_leaves_slabs():
+    assert plans(whole_stepper("box"), 8)[0].grid(27).counts == (3, 3, 3, 1)
+    assert plans(whole_stepper("mixed derivative"), 8)[0].grid(8).counts == (3, 1, 1, 1)
+
+
+def test_cuts_follow_the_measured_cost_on_both_axes_and_prefer_the_borders_of_elements():
+    serial = whole_stepper("helium on lines")
+    plan, rows = plans(serial, 9)[0], serial.equation.sector.shape[0]
+    cost = np.ones((rows, rows))
+    cost[: rows // 2, : rows // 2] = 5
+
+    def seconds(grid):
+        return np.array([cost[box[:2]].sum() for box in grid.boxes])
+
+    first = grid = plan.grid(9)
+    assert first.counts == (3, 3, 1)
+    assert plan.grid(25).cuts[0][1:-1] == pytest.approx([11.5, 21.5, 31.5, 41.5], abs=0.5)  # the shared rows
+    for _ in range(3):
+        grid = plan.balanced(grid, seconds(grid))
+    assert seconds(grid).max() < 0.7 * seconds(first).max()
