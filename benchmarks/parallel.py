@@ -1,4 +1,9 @@
-"""Large bases on one core, two threads and two ranks."""
+"""Large bases on one core, two threads and two ranks.
+
+    python benchmarks/parallel.py [--quick]
+
+With --quick only the first case, and without threads.
+"""
 
 import json
 import shutil
@@ -15,7 +20,7 @@ ROUNDS = 3
 _HELIUM = [f"{key}={value}" for key, value in LARGE_HELIUM.items()]
 _PEAK = ["-TimePropagation:begin=-3", "-TimePropagation:end=-1", "-TimePropagation:print=9", "-Initial:kind=Hinitial"]
 CASES = {
-    "helium, RK4 with a cut": ("helium", "20", _HELIUM),
+    "helium, RK4 with a cut": ("helium", "20", [*_HELIUM, "-TimePropagation:end=2 OptCyc"]),
     "helium, exponential": ("helium", "20", [*_HELIUM, *_PEAK, "--auto"]),
     "circular, IMEX": ("circular", "80", ["WAVES=21", "ELEMENTS=24", "-TimePropagation:end=2 OptCyc", "--auto"]),
 }
@@ -41,12 +46,16 @@ def side_by_side(case):
 
 
 if __name__ == "__main__":
-    ways = {"Two threads": lambda case: seconds_per_step(case, flags=["--threads=2"])}
+    is_quick = "--quick" in sys.argv
+    ways = {} if is_quick else {"Two threads": lambda case: seconds_per_step(case, flags=["--threads=2"])}
     if mpiexec := shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec"):
         ways["Two ranks"] = lambda case: seconds_per_step(case, [mpiexec, "-n", "2"])
     ways["Two separate runs"] = side_by_side
     print(f"| Case | ms per step on one core | {' | '.join(ways)} |")
-    for title, case in CASES.items():
+    for title, case in list(CASES.items())[: 1 if is_quick else None]:
+        words = [word for word in case[2] if ":end=" not in word and ":begin=" not in word]
+        for way in ways.values():  # fills the cache of compiled code
+            way((*case[:2], [*words, "-TimePropagation:begin=-3", "-TimePropagation:end=-2.9"]))
         # In turns, since the speed of a shared machine drifts.
         rounds = np.array([[seconds_per_step(case), *(way(case) for way in ways.values())] for _ in range(ROUNDS)])
         serial, *others = rounds.mean(0)

@@ -3,12 +3,13 @@
 Each rank's block takes a step alone, and notes the time between its messages and their sizes. These notes are then
 played against each other on an assumed network. What the root does between runs of steps is timed and added.
 
-    python benchmarks/projection.py [ELEMENTS:RANKS ...]
+    python benchmarks/projection.py [ELEMENTS:RANKS[:exponential] ...]
 """
 
 import sys
 import time
 import timeit
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -22,13 +23,15 @@ from trecx.plugins.double_emission import spectrum, trust
 from trecx.plugins.mpi.separate import SeparateTeam
 from trecx.plugins.propagation import task
 from trecx.plugins.propagation.initial import InitialState
+from trecx.plugins.propagation.numerics import read_schedule
 from trecx.plugins.rk4.stepper import RungeKutta4
+from trecx.plugins.two_particle import stepper as exponential
 
 # The assumed network. A rank sends one message at a time and receives one at a time, while its work goes on.
 LATENCY, BANDWIDTH = 2e-6, 10e9  # seconds, bytes per second
 PER_MESSAGE = 0.3e-6  # seconds of the sender's core, and again of the receiver's
-STEP, BALANCING_ROUNDS = 0.02, 4
-CASES = ["7:4", "7:16", "7:64", "28:16", "28:64", "28:256"]
+STEP, BALANCING_ROUNDS, TURNS = 0.02, 4, 5
+CASES = ["7:16", "7:64", "7:64:exponential", "28:64", "28:256"]
 
 
 class Noting(Member):
@@ -38,6 +41,8 @@ class Noting(Member):
         self.rank, self.size, self.events = rank, size, []
 
     def prepared(self, send, receive):
+        for array in receive.values():
+            array[...] = 0
         sizes = {rank: array.nbytes for rank, array in send.items()}
 
         def wait():
@@ -53,12 +58,12 @@ class Noting(Member):
         return self.prepared(send, receive)()
 
 
-def timed_step(stepper, repeats, events):
-    """The seconds between the events of a step: the least of some steps, since noise would pass for imbalance."""
+def timed_step(stepper, events):
+    """The seconds between the events of a step, once its arrays are in the cache as on a core of its own."""
     y, tries = stepper.equation.vector(), []
     y[:] = 1e-3
     stepper.foresee(STEP * np.array([0, 0.5, 1]))
-    for _ in range(repeats):
+    for _ in range(3):
         events.clear()
         start = time.perf_counter()
         stepper.step(0.0, STEP, y)
@@ -67,18 +72,25 @@ def timed_step(stepper, repeats, events):
 
 
 def one_core(serial):
-    y, count = serial.equation.vector(), 30 if serial.equation.size < 1e6 else 6
+    y, count = serial.equation.vector(), 15 if serial.equation.size < 1e6 else 6
     y[:] = 1e-3
     serial.foresee(STEP * np.array([0, 0.5, 1]))
     return min(timeit.repeat(lambda: serial.step(0.0, STEP, y), timer=time.process_time, number=1, repeat=count))
 
 
-def block(serial, grid, rank):
-    """The seconds of work before each event and after the last, and the events' messages."""
-    member = Noting(rank, grid.size)
-    stepper = serial.on(lambda whole: BlockEquation(whole, grid, member))
-    seconds = timed_step(stepper, max(4, min(20, 600_000 // stepper.equation.size)), member.events)
-    return seconds, [sizes for _, sizes in member.events]
+def timed_blocks(serial, grid, ranks):
+    """For each, the seconds of work before each event and after the last, and the events' messages.
+
+    They are timed in turns, and the least time counts, since the machine's noise would pass for imbalance.
+    """
+    members = [Noting(rank, grid.size) for rank in ranks]
+    steppers = [serial.on(partial(BlockEquation, grid=grid, member=member)) for member in members]
+    pairs = list(zip(steppers, members, strict=True))
+    turns = [[timed_step(stepper, member.events) for stepper, member in pairs] for _ in range(TURNS)]
+    return [
+        (seconds, [sizes for _, sizes in member.events])
+        for seconds, member in zip(np.min(turns, 0), members, strict=True)
+    ]
 
 
 def played(blocks, steps=3):
@@ -120,7 +132,7 @@ def balanced(serial, ranks):
     sample, best = np.flatnonzero((rows == columns) | (rows == 1) | (columns == 1)), (np.inf, grid)
     for _ in range(BALANCING_ROUNDS):
         seconds = np.zeros(grid.size)
-        seconds[sample] = [block(serial, grid, rank)[0].sum() for rank in sample]
+        seconds[sample] = [own.sum() for own, _ in timed_blocks(serial, grid, sample.tolist())]
         best, grid = min(best, (seconds.max(), grid), key=lambda pair: pair[0]), plan.balanced(grid, seconds)
     return best[1]
 
@@ -154,7 +166,7 @@ class Root(Member):
         return lambda: None
 
 
-def between_steps(overrides, ranks):
+def between_steps(overrides, ranks, stepper):
     """Seconds per step for the root's orders, the checks of the state, and collecting the records of the surface."""
     text, root = (INPUTS / "helium.inp").read_text(encoding="utf-8"), Root(ranks, np.zeros(()))
     helium = Problem(Settings(text, Registry(), overrides), team=SeparateTeam(root))
@@ -168,34 +180,40 @@ def between_steps(overrides, ranks):
         propagation = task.Propagation(helium)
     propagator, tries = propagation.propagator, []
     position = propagator.start(propagation.evolution.initial)[0]
-    with patch.object(RungeKutta4, "step", lambda *_: None):
-        for _ in range(8):
-            root.seconds[...], start = 0.0, time.process_time()
-            steps = propagator.advance(position)[0].steps
-            tries.append((time.process_time() - start + root.seconds) / steps)
-    return min(tries)
+    assert type(propagator.stepper.inner) is stepper
+    with patch.object(stepper, "step", lambda *_: None):
+        while len(tries) < 16 and not propagator.is_finished(position):
+            root.seconds[...], start, before = 0.0, time.process_time(), position.steps
+            position = propagator.advance(position)[0]
+            tries.append((time.process_time() - start + root.seconds) / (position.steps - before))
+    return np.median(tries)
 
 
-def project(elements, ranks):
+def project(elements, ranks, method="RK4 with a cut"):
     overrides = LARGE_HELIUM | {"ELEMENTS": elements}
+    overrides |= {"TimePropagation:auto": "true"} if method == "exponential" else {}
     helium = problem("helium", overrides)
-    projector = helium.registry.get("projector", "cutEnergy")(helium, False)
-    serial = RungeKutta4(Equation(helium, helium.hamiltonian() + helium.interaction(), projector=projector))
+    ranks, equation = int(ranks), Equation(helium, helium.hamiltonian() + helium.interaction(), -2.9)
+    if method == "exponential":
+        serial = exponential.offer(equation, read_schedule(helium))[2]()
+    else:
+        serial = RungeKutta4(equation.with_projector(helium.registry.get("projector", "cutEnergy")(helium, False)))
     grid = balanced(serial, ranks)
-    blocks = [block(serial, grid, rank) for rank in range(grid.size)]
-    alone, root = one_core(serial), between_steps(overrides, ranks)
+    blocks = timed_blocks(serial, grid, range(grid.size))
+    alone, root = one_core(serial), between_steps(overrides, ranks, type(serial))
     work, step = np.array([seconds.sum() for seconds, _ in blocks]), played(blocks)
     sent = max(sum(sum(sizes.values()) for sizes in messages if sizes) for _, messages in blocks)
     times = " | ".join(f"{1e3 * one:.3g}" for one in (alone, work.mean(), work.max(), step - work.max(), root))
     counts = " × ".join(map(str, grid.counts[:2]))
+    speed_up = alone / (step + root)
     print(
-        f"| {helium.size} | {ranks} | {counts} | {sent / 1e6:.1f} | {times} | {alone / (step + root):.1f} |", flush=True
+        f"| {helium.size} | {method} | {ranks} | {counts} | {sent / 1e6:.1f} | {times} | {speed_up:.1f} |", flush=True
     )
 
 
 if __name__ == "__main__":
     print(f"A projection for {LATENCY * 1e6:g} µs and {BANDWIDTH / 1e9:g} GB/s; times in ms per step")
-    print("| Coefficients | Ranks | Blocks | MB sent | One core | Mean block | Slowest | Waiting | Root | Speed-up |")
+    print("| Size | Stepper | Ranks | Blocks | MB sent | One core | Mean | Slowest | Waiting | Root | Speed-up |")
     with threadpool_limits(1):
         for case in sys.argv[1:] or CASES:
-            project(case.split(":")[0], int(case.split(":")[1]))
+            project(*case.split(":"))

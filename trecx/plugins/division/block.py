@@ -116,12 +116,12 @@ class WholeChannels:
         shape = grid.shape
         ranges = Grid.even(shape, [*[1] * (len(shape) - 1), min(grid.size, shape[-1])])
         self.channels, self._block = ranges.box(member.rank)[-1], extent(grid.box(member.rank))
-        self._collect, self._hand_out = Move(member, grid.boxes, ranges.boxes), Move(member, ranges.boxes, grid.boxes)
+        self._move = Move(member, grid.boxes, ranges.boxes)
 
     def collect(self, x: ComplexArray, out: ComplexArray) -> None:
         """From the own block, flat, to the array (floor axes..., own channels)."""
-        self._collect(x.reshape(self._block), out)
+        self._move.forth(x.reshape(self._block), out)
 
     def hand_out(self, array: ComplexArray, out: ComplexArray) -> None:
         """The inverse of `collect`."""
-        self._hand_out(array, out.reshape(self._block))
+        self._move.back(array, out.reshape(self._block))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
 
@@ -88,23 +89,34 @@ class _Line(Member):
 
 
 class Move:
-    """From the `sources` to the `targets`, both blocks of one array by rank. All members that have either call it."""
+    """Between two divisions of one array into blocks, each listed by rank. All members that have either call it."""
 
-    def __init__(self, member: Member, sources: Sequence[Box], targets: Sequence[Box]) -> None:
-        self._member = member
-        self._sent, self._received = _overlaps(member.rank, sources, targets), _overlaps(member.rank, targets, sources)
-        self._kept = self._sent.pop(member.rank, None), self._received.pop(member.rank, None)
+    def __init__(self, member: Member, sources: Sequence[Box], targets: Sequence[Box], dtype: Any = complex) -> None:
+        sides = [_overlaps(member.rank, sources, targets), _overlaps(member.rank, targets, sources)]
+        self._kept = [boxes.pop(member.rank, None) for boxes in sides]
+        first, second = ({rank: np.empty(extent(box), dtype) for rank, box in boxes.items()} for boxes in sides)
+        self._starts = member.prepared(first, second), member.prepared(second, first)
+        self._parts = [
+            [(own[n], box) for n, box in boxes.items()] for own, boxes in zip((first, second), sides, strict=True)
+        ]
 
-    def __call__(self, source: Array, target: Array) -> None:
+    def forth(self, source: Array, target: Array) -> None:
         """Both have the shapes of the own blocks."""
-        arriving = {rank: np.empty(extent(box), target.dtype) for rank, box in self._received.items()}
-        leaving = {rank: np.ascontiguousarray(source[box]) for rank, box in self._sent.items()}
-        arrived = self._member.exchange(leaving, arriving)
-        if self._kept[0] and self._kept[1]:
-            target[self._kept[1]] = source[self._kept[0]]
+        self._move(0, source, target)
+
+    def back(self, target: Array, source: Array) -> None:
+        """The inverse of `forth`."""
+        self._move(1, target, source)
+
+    def _move(self, side: int, given: Array, out: Array) -> None:
+        for buffer, box in self._parts[side]:
+            buffer[...] = given[box]
+        arrived = self._starts[side]()
+        if self._kept[side]:
+            out[self._kept[1 - side]] = given[self._kept[side]]
         arrived()
-        for rank, array in arriving.items():
-            target[self._received[rank]] = array
+        for buffer, box in self._parts[1 - side]:
+            out[box] = buffer
 
 
 def _overlaps(rank: int, ours: Sequence[Box], theirs: Sequence[Box]) -> dict[int, Box]:

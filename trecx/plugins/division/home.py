@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ class Home:
         self.problem, self.grid, self.member, self._kept = problem, grid, member, kept
         self.box = grid.box(member.rank)
         self.shape = extent(self.box)
-        self.moves = lru_cache(1)(self._moves)
+        self.move_to = lru_cache(1)(self._move_to)
 
     def holds(self, array: Array) -> bool:
         """Whether this is one of the pieces."""
@@ -49,15 +49,12 @@ class Home:
 
         return product
 
-    def _moves(self, other: Grid) -> tuple[Move, Move]:
-        """To the blocks of another grid, and back."""
-        return Move(self.member, self.grid.boxes, other.boxes), Move(self.member, other.boxes, self.grid.boxes)
+    def _move_to(self, other: Grid) -> Move:
+        return Move(self.member, self.grid.boxes, other.boxes)
 
     def exchanged(self, x: Array, mirror: IntArray) -> Array:
         """With the first two axes exchanged, and the channels taken in this order."""
-        self._exchange(np.take(x.reshape(self.shape), mirror, -1).swapaxes(0, 1), out := np.empty(self.shape, x.dtype))
+        swapped = [(second, first, *rest) for first, second, *rest in self.grid.boxes]
+        given, out = np.take(x.reshape(self.shape), mirror, -1).swapaxes(0, 1), np.empty(self.shape, x.dtype)
+        Move(self.member, swapped, self.grid.boxes, x.dtype).forth(given, out)
         return out.reshape(x.shape)
-
-    @cached_property
-    def _exchange(self) -> Move:
-        return Move(self.member, [(second, first, *rest) for first, second, *rest in self.grid.boxes], self.grid.boxes)

@@ -57,7 +57,8 @@ def between(home: Home, piece: Array, start: int, stop: int) -> Array:
     """Consecutive entries of the flat vector."""
     (first, last), others = _rows(home, start, stop), home.grid.shape[1:]
     rows = np.empty((0 if home.member.rank else last - first, *others), piece.dtype)
-    Move(home.member, home.grid.boxes, [(slice(first, last), *(slice(0, n) for n in others))])(piece, rows)
+    box = (slice(first, last), *(slice(0, n) for n in others))
+    Move(home.member, home.grid.boxes, [box], piece.dtype).forth(piece, rows)
     return rows.ravel()[start - first * math.prod(others) :][: stop - start]
 
 

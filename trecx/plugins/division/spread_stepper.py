@@ -73,9 +73,8 @@ def _moved_in(home: Home, piece: ComplexArray, crew: Crew, step: tuple[float, fl
         cuts = [home.member.broadcast(np.array(own)) for own in grid.cuts]
         grid = Grid(tuple(tuple(map(int, own)) for own in cuts))
     own = part.y.reshape(extent(grid.box(home.member.rank))) if part else np.zeros(0, complex)
-    there, back = home.moves(grid)
-    there(piece, own)
-    return part, lambda: back(own, piece)
+    home.move_to(grid).forth(piece, own)
+    return part, lambda: home.move_to(grid).back(own, piece)
 
 
 def _advance(
