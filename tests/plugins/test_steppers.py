@@ -19,7 +19,8 @@ Laser: shape,I(W/cm2),FWHM,ePhoton,peak,phiCEO
  {pulse}
 """
 SMOOTH = "gauss,1 au,2,1.3,0"
-every_stepper = pytest.mark.parametrize("name", registry().names("stepper"))
+# frozenCore is IMEX for an atom with filled levels, and is tested on one.
+every_stepper = pytest.mark.parametrize("name", [name for name in registry().names("stepper") if name != "frozenCore"])
 
 
 @cache

@@ -84,6 +84,7 @@ OUTPUTS = {
     "ionic channels": "",
     "highest l of ionic channels": "",
     "checks": "",
+    "highest waves": "",
     "laser": "",
     "density": "Plot: axis=Rn, points=9, upperBound=6\n",
     "applied": "Output: apply=hamiltonian\n",
