@@ -158,7 +158,7 @@ def error():
 
 
 def speed():
-    """The inputs of speed.py that have one electron, with their whole tail."""
+    """The inputs that have one electron, with their whole tail."""
     whole = {"Operator:smooth": "", "Operator:truncate": ""}
     others = ("hydrogen-fixed-step", "argon-fixed-step", "xenon", "circular", "attoclock")
     for name, changes in ({"hydrogen": whole} | dict.fromkeys(others, {})).items():

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -50,11 +51,13 @@ def growth():
             tracemalloc.start()
             equation = Equation(hydrogen, hydrogen.hamiltonian() + hydrogen.interaction())
             stepper, y = hydrogen.registry.get("stepper", method)(equation), equation.vector()
-            stepper.foresee(10.0 + 0.01 * np.array(stepper.nodes))
-            stepper.step(10.0, 0.01, y)
+            times = 10.0 + 0.01 * np.arange(10)
+            stepper.foresee(times[:, None] + 0.01 * np.array(stepper.nodes))
+            steps = partial(stepper.advance, times.tolist(), 0.01, y)
+            steps()
             memory = tracemalloc.get_traced_memory()[0]
             tracemalloc.stop()
-            seconds = seconds_per_call(lambda stepper=stepper, y=y: stepper.step(10.0, 0.01, y), 50)
+            seconds = seconds_per_call(steps, 100_000 // len(y)) / len(times)
             print(f"| {method} | {len(y)} | {seconds / len(y) * 1e9:.0f} | {memory / len(y):.0f} |")
 
 

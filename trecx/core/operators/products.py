@@ -15,7 +15,7 @@ from trecx.core.language.operator_grammar import split_derivatives
 from trecx.core.operators.floors import OperatorFloor, ProductFloor, SparseFloor
 from trecx.core.operators.sparse import kronecker
 from trecx.core.space.axis_basis import AxisBasis
-from trecx.core.space.index import Index, Sector
+from trecx.core.space.index import Sector
 
 if TYPE_CHECKING:
     from trecx.core.problem import Problem
@@ -63,25 +63,23 @@ class Products:
     def channel_matrix(self, factors: Mapping[str, AxisFactor], kets: Sector | None = None) -> Sparse:
         """The product over the channel axes, from the sector or from `kets`. Uncoupled branches are not integrated."""
         kets = kets or self.sector
-        rows, columns = ({channel: n for n, channel in enumerate(side.channels)} for side in (self.sector, kets))
-        pairs: list[tuple[Index, Index, complex]] = [(self.sector.index, kets.index, 1.0)]
+        sides = [[self.sector.index], [kets.index]]  # the nodes on one level; entries stand between them
+        rows, columns, values = np.zeros(1, int), np.zeros(1, int), np.ones(1, complex)
         for axis in self.sector.channel_axes:
+            kept = [[np.array([child.position for child in node.children]) for node in side] for side in sides]
+            firsts = [np.cumsum([0, *map(len, side)]) for side in kept]
             dense: dict[tuple[AxisBasis, AxisBasis], Array] = {}
-            below = []
-            for bra, ket, weight in pairs:
-                assert bra.basis and ket.basis
-                if (bra.basis, ket.basis) not in dense:
-                    dense[bra.basis, ket.basis] = self.axis_matrix(
-                        factors.get(axis, "1"), bra.basis, ket.basis
-                    ).toarray()
-                kept = np.ix_([child.position for child in bra.children], [child.position for child in ket.children])
-                block = dense[bra.basis, ket.basis][kept]
-                listed = zip(np.argwhere(block).tolist(), (weight * block[block != 0]).tolist(), strict=True)
-                below += [(bra.children[i], ket.children[j], entry) for (i, j), entry in listed]
-            pairs = below
-        where = np.array([rows[bra] for bra, _, _ in pairs], int), np.array([columns[ket] for _, ket, _ in pairs], int)
-        values = np.array([weight for _, _, weight in pairs], complex)
-        return sp.csr_array((values, where), shape=(len(rows), len(columns)))
+            below = [(rows[:0], columns[:0], values[:0])]
+            for row, column, weight in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+                bra, ket = sides[0][row].basis, sides[1][column].basis
+                assert bra and ket
+                if (bra, ket) not in dense:
+                    dense[bra, ket] = self.axis_matrix(factors.get(axis, "1"), bra, ket).toarray()
+                i, j = np.nonzero(block := dense[bra, ket][kept[0][row]][:, kept[1][column]])
+                below.append((firsts[0][row] + i, firsts[1][column] + j, weight * block[i, j]))
+            rows, columns, values = map(np.concatenate, zip(*below, strict=True))
+            sides = [[child for node in side for child in node.children] for side in sides]
+        return sp.csr_array((values, (rows, columns)), shape=(len(sides[0]), len(sides[1])))
 
     def axis_matrix(self, factor: AxisFactor, bra: AxisBasis, ket: AxisBasis) -> Sparse:
         """⟨bra|factor|ket⟩ on one axis. It is computed once, so do not change it."""

@@ -115,7 +115,8 @@ def applied_once(operator: OperatorTree, vector: ComplexArray, time: float = 0.0
     if acted_on_by := getattr(vector, "acted_on_by", None):  # a vector in pieces
         return cast(ComplexArray, acted_on_by(operator, operator.weights(time), once=True))
     image = np.zeros(operator.size, complex)
-    FlatOperator(operator).apply(operator.weights(time), np.asarray(vector, complex), image)
+    flat = vars(operator).get("flat") or FlatOperator(operator)  # another user may have prepared it
+    flat.apply(operator.weights(time), np.ascontiguousarray(vector, complex), image)
     return image
 
 

@@ -8,9 +8,9 @@ from trecx.core import Array, ComplexArray, IntArray, RealArray
 from trecx.plugins.compiled import instructions as ins
 from trecx.plugins.compiled.instructions import Arrays, Coupling, Header, Instruction, Matrix, Rows, Tiles
 from trecx.plugins.compiled.neighbour_loop import act_on_neighbours
-from trecx.plugins.compiled.row_loop import Start, act_on_rows, add_diagonal, add_slices
+from trecx.plugins.compiled.row_loop import Start, act_on_rows, add_diagonal, add_slices, sum_parts
 from trecx.plugins.compiled.tile_loop import add_tile
-from trecx.simd import LANES, after, compiled, inlined, internal, read
+from trecx.simd import after, compiled, inlined, internal, read
 
 _CACHED = 20_000  # coefficients of which a few vectors fit in the second-level cache
 
@@ -27,9 +27,10 @@ def run(arrays: tuple[Array, ...], weights: ComplexArray, x: ComplexArray, out: 
         raise ValueError("each share needs a vector")
     switches, common = after(code, header.switches), weights[0] if weights[0] != 0 else 1.0 + 0.0j
     switches[ins.STATIC_SWITCH] = weights[0] != 0
+    inverse = 1 / common
     for number in range(header.coupling_count):
         coupling = read(Coupling, code, header.couplings + number * ins.COUPLING_WORDS)
-        switches[coupling.switch] = _sum_parts(program, coupling, weights, 1 / common)
+        sum_parts(program, switches, coupling, weights, inverse)
     for number in range(header.instruction_count):
         at = header.instructions + number * ins.INSTRUCTION_WORDS
         opcode, source, target, begin, end, part, switch = read(Instruction, code, at)
@@ -58,29 +59,6 @@ def run(arrays: tuple[Array, ...], weights: ComplexArray, x: ComplexArray, out: 
                 writes[place] = 0.0
         else:
             _transpose(code[at], code[at + 1], code[at + 2], reads, writes)
-
-
-@internal
-def _sum_parts(program: Arrays, coupling: Coupling, weights: ComplexArray, factor: complex) -> int:
-    """Leaves factor · Σ weight · channel matrix in the work array, and returns the coupling's switch."""
-    code, data, work = program
-    values, present = after(work, coupling.values), 0
-    for at in range(2 * LANES * coupling.entry_count):
-        values[at] = 0.0
-    for part in range(coupling.parts, coupling.parts + 2 * coupling.part_count, 2):
-        weight, stored = weights[code[part]] * factor, after(data, code[part + 1])
-        if weight == 0:
-            continue
-        for entry in range(coupling.entry_count):
-            for lane in range(0, LANES, 2):
-                value = weight * complex(stored[LANES * entry + lane], stored[LANES * entry + lane + 1])
-                at = 2 * LANES * entry + lane
-                values[at] += value.real
-                values[at + 1] += value.real
-                values[at + LANES] += value.imag
-                values[at + LANES + 1] -= value.imag
-                present |= ins.HAS_REAL * (value.real != 0) | ins.HAS_IMAG * (value.imag != 0)
-    return present
 
 
 @inlined

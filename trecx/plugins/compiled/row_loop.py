@@ -38,6 +38,26 @@ class Start(NamedTuple):
     vector_count: Any
 
 
+@vector_function
+def sum_parts(e: Emitter, program: Any, switches: Any, coupling: Any, weights: Any, factor: Any) -> None:
+    """Leaves factor · Σ weight · channel matrix in the work array, as `_coupled` reads it, and sets the switch."""
+    b, (code, data, work), (nonzero,) = e.builder, program, e.accumulators(1)
+    with e.loop(coupling.entry_count) as entry:
+        (total,) = e.accumulators(1)
+        with e.walk(coupling.part_count, (e.at(code, coupling.parts), 2)) as (part,):
+            number, stored = e.words(part, 2)
+            weight = e.add_scaled(None, e.two_numbers(e.at(weights, (number, 2))), *map(e.splat, factor))
+            values = e.load(e.at(data, stored, (entry, LANES)))
+            b.store(e.add_scaled(b.load(total), values, e.real(weight), e.imag(weight)), total)
+        value, target = b.load(total), e.at(work, coupling.values, (entry, 2 * LANES))
+        e.store(e.real(value), target)
+        e.store(e.conjugate(e.imag(value)), e.at(target, LANES))
+        b.store(b.select(b.fcmp_unordered("!=", value, ZERO), e.constant(1.0), b.load(nonzero)), nonzero)
+    has = [b.fcmp_ordered(">", e.total(part(b.load(nonzero))), factor[0].type(0.0)) for part in (e.real, e.imag)]
+    bits = [b.select(one, INT64(bit), INT64(0)) for one, bit in zip(has, (HAS_REAL, HAS_IMAG), strict=True)]
+    b.store(b.or_(*bits), e.at(switches, coupling.switch))
+
+
 def _diagonal(e: Emitter, totals: list[Any], kind: Any, values: Any, chunk: Any, x: list[Any], mask: Any) -> None:
     """totals = diagonal · x. The values lie chunk by chunk. Real ones of two rows are stored as one complex number."""
     b, rows = e.builder, len(totals)

@@ -19,7 +19,7 @@ def gaining_term(evolution: Evolution) -> str | None:
     times = [schedule.begin + 0.47 * (schedule.end - schedule.begin)]  # odd times, at which no prefactor vanishes
     times += [(one.begin + one.end) / 2 + 0.7 / one.frequency for one in problem.activities[:3] if one.frequency]
     probe = _unscaled_probe(problem)
-    if not any(_gains(evolution.equation.hamiltonian, time, probe) for time in times):
+    if not any(_gains(evolution.equation.operator, time, probe) for time in times):
         return None
     row = problem.settings.get(Operators)
     for item, text in (("interaction", row.interaction), ("hamiltonian", row.hamiltonian)):

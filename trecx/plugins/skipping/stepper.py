@@ -29,6 +29,7 @@ SPARE_SHELLS = 2
 LAXER_IF_SCALED = 1e3
 MANY_ALIKE = 4
 GROWTH = 1.4  # between the numbers of channels in use, since each needs an operator of its own
+GROWTH_WHILE_FEW = 2  # a run that needs most of its basis soon leaves the first quarter behind
 
 
 def _shells(equation: Equation, state: ComplexArray, threshold: float) -> RealArray:
@@ -140,7 +141,8 @@ def skipping_empty_channels(stepper: ODEstep, state: ComplexArray, threshold: fl
     counts = np.cumsum(np.bincount(shells[np.isfinite(shells)].astype(int)))
     depths, vectors = [len(counts) - 1], -(-counts // equation.operator.engine.channel_grain)
     for depth in range(len(counts) - 2, SPARE_SHELLS, -1):
-        if counts[depth] * GROWTH <= counts[depths[0]] and counts[depth] >= 8 and vectors[depth] < vectors[depth + 1]:
+        growth = GROWTH if 4 * counts[depth] > counts[-1] else GROWTH_WHILE_FEW
+        if counts[depth] * growth <= counts[depths[0]] and counts[depth] >= 8 and vectors[depth] < vectors[depth + 1]:
             depths.insert(0, depth)
     if counts[depths[0]] == len(shells):
         return stepper

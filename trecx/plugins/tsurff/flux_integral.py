@@ -151,7 +151,9 @@ class FluxIntegral:
         `grid_for` is told the largest k·α of a part. `surface(times)` has shape (times, columns).
         `remainder` (momenta, columns) stands for all later times.
         """
-        member, width = self.member, min(K_PER_BLOCK, -(-len(k) // self.member.size))
+        # A wider block needs more times, which cost most where there are many directions.
+        widest = K_PER_BLOCK // 2 if self.excursion[..., :2].any() else K_PER_BLOCK
+        member, width = self.member, min(widest, -(-len(k) // self.member.size))
         blocks = [slice(first, first + width) for first in range(0, len(k), width)]
         lowest, highest = np.array([k[block][[0, -1]] for block in blocks]).T
         centres, farthest = (lowest**2 + highest**2) / 4, np.linalg.norm(self.excursion, axis=-1).max(1)

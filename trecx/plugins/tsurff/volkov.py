@@ -62,10 +62,15 @@ class VelocityGauge(Frame):
 
     def __init__(self, evolution: Evolution, outside: Array, gradients: Sequence[str | None]) -> None:
         problem, self._operator = evolution.problem, evolution.equation.hamiltonian
-        wanted = np.flatnonzero([text is not None for text in gradients])
-        shapes = [1j * _probed(problem.operator(text), outside) for text in gradients if text]
-        amounts = _expanded(self._operator, [*shapes, _probe(outside)], outside, _probed)
-        if amounts is None:
+        # Those that the input names are assembled already, and nearly always suffice.
+        given = problem.settings.get(Operators).interaction or ""
+        everything = [number for number, text in enumerate(gradients) if text]
+        named = [number for number in everything if str(gradients[number]) in given]
+        for wanted in (named, everything):
+            shapes = [1j * _probed(problem.operator(str(gradients[number])), outside) for number in wanted]
+            if (amounts := _expanded(self._operator, [*shapes, _probe(outside)], outside, _probed)) is not None:
+                break
+        else:
             raise InputError(
                 "for a spectrum the interaction must be iA·∇ (velocity gauge) outside the surface, "
                 "as in iLaserAz[t]<<D/DZ>>, or a gauge that an installed plugin knows",

@@ -116,12 +116,12 @@ class Waves:
         eta, weights = roots_legendre(max(self.l_max, sector.labels(eta_axis).max()) + 1)
         azimuthal = self.azimuthal_overlaps(phi_basis)
         weighted = self.polar(eta).T * weights
-        tables = [weighted @ basis.values(eta) for basis in eta_bases]
+        tables = [basis.values(eta) for basis in eta_bases]
         order, columns = np.searchsorted(self.orders, self.m), []
         # A function of φ has few m, so nearly all waves can be left out at once.
         reached = [np.flatnonzero(np.abs(column[order]) > 1e-9) for column in azimuthal.T]
         for m, l, number in zip(sector.positions(phi_axis), sector.positions(eta_axis), variant, strict=True):
-            values = azimuthal[order[reached[m]], m] * tables[number][reached[m], l]
+            values = azimuthal[order[reached[m]], m] * (weighted[reached[m]] @ tables[number][:, l])
             columns.append((values[kept := np.abs(values) > 1e-9], reached[m][kept]))
         starts = np.cumsum([0, *(len(rows) for _, rows in columns)])
         matrix = sp.csc_array(
