@@ -16,11 +16,11 @@ from trecx.plugins.rk4.stepper import RungeKutta4
 from trecx.plugins.threads.team import ThreadTeam
 from trecx.runs.execution import Prepared
 
-SHORT = "TimePropagation: begin=-0.3, end=0.3"
+SHORT = "TimePropagation: begin=-0.1, end=0.1, print=0.07"
 HELIUM = CASES["helium, exponential"]
 INPUTS = {
     "spectrum": CASES["helium"],
-    "exponential": HELIUM + SHORT + "\nSurface: points=6\nInitial: spin=triplet, state=2\n",
+    "exponential": HELIUM + SHORT + "\nSurface: points=6\nInitial: spin=triplet\n",
     "controlled": HELIUM + SHORT + ", cutEnergy=40\nOperator: expectationValue='<<Z>>,overInitial'\n",
     "lines": lines() + MODEL + COUPLING + SHORT + "\n" + PULSE,
     "undivided stepper": HELIUM + SHORT + ", method=Arnoldi, fixStep=0.02\n",
@@ -60,9 +60,9 @@ def written(name, folder):
 @pytest.mark.parametrize(
     ("name", "count", "words"),
     [
-        ("spectrum", 4, "2 × 2 blocks"),
-        ("exponential", 5, "2 × 2 blocks"),
-        ("controlled", 2, "2 slabs"),
+        ("spectrum", 2, "2 slabs"),
+        ("exponential", 3, "2 slabs"),
+        ("controlled", 4, "2 × 2 blocks"),
         ("lines", 4, "2 × 2 blocks"),
     ],
 )

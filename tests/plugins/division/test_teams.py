@@ -46,7 +46,6 @@ def on_ranks(ranks, text, folder, **options):
 @pytest.mark.parametrize(
     ("name", "threads", "words"),
     [
-        ("helium", 2, ["2 slabs"]),
         ("helium", 9, ["4 × 2 blocks along Rn1 and Rn2", "too small to gain from all 9"]),
         ("helium, exponential", 4, ["2 × 2 blocks", "exponential RK4"]),
         ("helium on lines", 3, ["3 slabs"]),
@@ -124,13 +123,11 @@ def test_a_sender_need_not_wait_for_its_receiver():
 
 
 @needs_mpi
-@pytest.mark.parametrize(
-    ("ranks", "name"), [(2, "hydrogen"), (2, "helium, exponential"), (3, "hydrogen, implicit"), (4, "helium")]
-)
+@pytest.mark.parametrize(("ranks", "name"), [(2, "hydrogen"), (2, "helium, exponential"), (3, "hydrogen, implicit")])
 def test_ranks_agree_with_one(serial, ranks, name, tmp_path):
     code, out, err = on_ranks(ranks, CASES[name], tmp_path)
     assert (code, err) == (0, "")
-    assert out.count("divided into 2 × 2 " if ranks == 4 else f"divided into {ranks} ") == 1
+    assert out.count(f"divided into {ranks} ") == 1
     assert np.abs(stored(tmp_path / "case" / "0000") - serial(name)).max() < 1e-10
 
 

@@ -30,8 +30,8 @@ class Kept:
 class Handle:
     """As an argument of a call it stands for what each member has kept, which lives as long as the root's handle."""
 
-    def __init__(self, number: int, dtype: Any, released: list[int]) -> None:
-        self.number, self.dtype, self._released = number, dtype, released
+    def __init__(self, number: int, kind: str, released: list[int]) -> None:
+        self.number, self.kind, self._released = number, kind, released  # the kind is an array's dtype.char
         self.whole: Array | None = None  # a collected copy
 
     def __del__(self) -> None:
@@ -86,7 +86,8 @@ class Calls:
         if not isinstance(outcome, Kept):
             return outcome
         self._kept[number := next(self._numbers)] = outcome.value
-        return None if rank else Handle(number, getattr(outcome.value, "dtype", None), self._released)
+        kind = outcome.value.dtype.char if isinstance(outcome.value, np.ndarray) else "O"
+        return None if rank else Handle(number, kind, self._released)
 
     def _pickled(self, value: Any) -> Array:
         _Pickler(file := io.BytesIO(), self._known).dump(value)
@@ -103,7 +104,7 @@ class _Pickler(pickle.Pickler):
         self._numbers = {id(one): number for number, one in enumerate(known)}
 
     def persistent_id(self, value: Any) -> Any:
-        return (value.number, value.dtype) if isinstance(value, Handle) else self._numbers.get(id(value))
+        return (value.number, value.kind) if isinstance(value, Handle) else self._numbers.get(id(value))
 
 
 class _Unpickler(pickle.Unpickler):

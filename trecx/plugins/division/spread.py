@@ -21,7 +21,7 @@ class Spread(NDArrayOperatorsMixin):
     """
 
     def __init__(self, spreading: Any, handle: Handle, shape: tuple[int, ...] | None = None) -> None:
-        self._spreading, self.handle, self.dtype = spreading, handle, handle.dtype
+        self._spreading, self.handle, self.dtype = spreading, handle, np.dtype(handle.kind)
         self.size = spreading.size
         self.shape = shape or (self.size,)
         self.ndim = len(self.shape)

@@ -33,7 +33,7 @@ class SpreadStepper(WrappedStepper):
         """Each member evaluates the time factors itself."""
 
     def advance(self, times: Sequence[float], size: float, y: ComplexArray) -> None:
-        self._recorded(Traces(()), times, size, y, ())
+        self._recorded(Traces((), ()), times, size, y, ())
 
     def recorder(self, matrix: Any) -> Recorder:
         if isinstance(matrix, Traces):
@@ -57,7 +57,7 @@ class SpreadStepper(WrappedStepper):
             records.append(y.changed(_advance, self._crew, traces, some, size, due))
             self._steps_per_call = max(1, int(_SECONDS_PER_CALL * len(some) / (time.perf_counter() - start)))
             done += len(some)
-        none = np.zeros((0, traces.length(self._spreading.grid)), complex)
+        none = np.zeros((0, traces.length), complex)
         return records[0] if len(records) == 1 else np.concatenate([none, *records])
 
     def lasting_part(self, size: float, error: Any) -> None:

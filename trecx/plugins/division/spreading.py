@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -83,7 +83,7 @@ class Spreading:
 
     def traces(self, matrices: Sequence[tuple[int, Array]]) -> Any:
         """In place of the `linear_map` of an output hook: for each (floor axis, matrix), the matrix along that axis."""
-        self.call.make_known(traces := Traces(matrices))
+        self.call.make_known(traces := Traces(self.grid.shape, matrices))
         return traces
 
     def portable(self, operator: OperatorTree) -> OperatorTree | None:
@@ -122,10 +122,20 @@ class Spreading:
         """Whether the stepper can advance such vectors. If not, the task must go on with whole ones."""
         return stepper.divisible and not stepper.equation.sources and stepper.first_untransformed() == 0
 
-    def project(self, equation: Equation, vector: Spread) -> None:
-        """Applies the equation's projector in place."""
+    def projecting(self, equation: Equation) -> Equation:
+        """The same equation, with a projector that takes vectors in pieces as well as whole ones."""
+        if not (whole := equation.projector):
+            return equation
         self.call.make_known(bare := equation.with_operator(OperatorTree.from_terms(self.size, [])))
-        vector.changed(_project, bare)
+        ready = self.call(_projector, bare)
+
+        def project(x: Any) -> None:
+            if isinstance(x, Spread):
+                x.changed(_project, ready)
+            else:
+                whole(x)
+
+        return equation.with_projector(project)
 
     def note_collecting(self) -> None:
         """Tells once of each module that has asked for a whole vector."""
@@ -168,6 +178,9 @@ def _product(home: Home, operator: OperatorTree) -> Kept:
     return Kept(home.product(operator))
 
 
-def _project(home: Home, piece: ComplexArray, whole: Equation) -> None:
-    if projector := home.part(whole).projector:
-        projector(piece.reshape(-1))
+def _projector(home: Home, whole: Equation) -> Kept:
+    return Kept(home.part(whole).projector)
+
+
+def _project(home: Home, piece: ComplexArray, projector: Callable[[ComplexArray], None]) -> None:
+    projector(piece.reshape(-1))

@@ -18,14 +18,18 @@ from trecx.plugins.division.home import Home
 class Traces:
     """Stands for a sparse matrix on a whole vector, which would be as large as that.
 
-    For each (level, matrix) the small matrix acts along that floor axis. Its result has this axis first, and the
-    results follow each other, flat.
+    For each (level, matrix) the small matrix acts along that floor axis of an array of this `shape`.
+    Its result has this axis first, and the results follow each other, flat.
     """
 
+    shape: tuple[int, ...]
     matrices: Sequence[tuple[int, Array]]
 
     def __matmul__(self, state: Any) -> Any:
-        return state.computed(_measured, self)
+        if hasattr(state, "computed"):
+            return state.computed(_measured, self)
+        array = state.reshape(self.shape)
+        return np.concatenate([np.tensordot(matrix, array, (1, level)).ravel() for level, matrix in self.matrices])
 
     def _touched(self, box: Box) -> Iterator[tuple[int, int, Array]]:
         """The number and level of each matrix that reads this block, and its columns for the block's rows."""
@@ -44,12 +48,11 @@ class Traces:
         """From each member's rows `of_block` to the root's records."""
         if member.rank or not len(own):
             member.exchange({0: own} if own.size else {}, {})()
-            return np.zeros((0, self.length(grid)), complex)
-        records = np.zeros((len(own), self.length(grid)), complex)
-        ends = np.cumsum([math.prod(shape) for shape in self._shapes(grid)])
+            return np.zeros((0, self.length), complex)
+        records = np.zeros((len(own), self.length), complex)
+        ends = np.cumsum([math.prod(shape) for shape in self._shapes])
         tables = [
-            one.reshape(-1, *shape)
-            for one, shape in zip(np.split(records, ends[:-1], 1), self._shapes(grid), strict=True)
+            one.reshape(-1, *shape) for one, shape in zip(np.split(records, ends[:-1], 1), self._shapes, strict=True)
         ]
         for rank in self._holders(grid):
             box = grid.boxes[rank]
@@ -68,12 +71,14 @@ class Traces:
             np.moveaxis(holds, level, 0)[np.logical_or.reduceat(matrix.any(0), grid.cuts[level][:-1])] = True
         return list(np.flatnonzero(holds).tolist())
 
-    def length(self, grid: Grid) -> int:
+    @property
+    def length(self) -> int:
         """That of one record."""
-        return sum(map(math.prod, self._shapes(grid)))
+        return sum(map(math.prod, self._shapes))
 
-    def _shapes(self, grid: Grid) -> list[tuple[int, ...]]:
-        return [(len(matrix), *grid.shape[:level], *grid.shape[level + 1 :]) for level, matrix in self.matrices]
+    @property
+    def _shapes(self) -> list[tuple[int, ...]]:
+        return [(len(matrix), *self.shape[:level], *self.shape[level + 1 :]) for level, matrix in self.matrices]
 
 
 def _measured(home: Home, piece: ComplexArray, traces: Traces) -> ComplexArray:

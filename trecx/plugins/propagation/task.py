@@ -52,17 +52,15 @@ class Propagation(Task):
         stepper = choose_stepper(problem.spreading.equation(equation) if problem.spreading else equation, schedule)
         if problem.spreading and not problem.spreading.suits(stepper):
             given, state, problem.spreading = np.array(given), np.array(state), None
-        if stepper.equation.projector and state.any():
-            if problem.spreading:
-                problem.spreading.project(stepper.equation, state)
-            else:
-                stepper.equation.projector(state)
+        equation = problem.spreading.projecting(stepper.equation) if problem.spreading else stepper.equation
+        if equation.projector and state.any():
+            equation.projector(state)
             if (lost := np.linalg.norm(state - given) ** 2) > 1e-3:
                 message = f"the projection removes {lost:.2g} of the initial state; raise cutEnergy"
                 raise problem.settings.get(Initial).error("state", message)
             # What the projection removes must not count as absorbed.
             state /= np.sqrt(expectation(problem.discretization.overlap_operator(unscaled=True), schedule.begin, state))
-        self.evolution = Evolution(stepper.equation, schedule, state)
+        self.evolution = Evolution(equation, schedule, state)
         hooks = [hook for make in problem.registry.all("output").values() if (hook := make(self.evolution))]
         sizes = problem.shared(StepSizes)
         sizes.stepper = stepper
