@@ -1,5 +1,8 @@
 """Small inputs of one and two electrons, which the tests of several plugins share."""
 
+import h5py
+import numpy as np
+
 
 def _axes(rows, numbers):
     lines = [f" {row.replace('#', number)}" for number in numbers for row in rows]
@@ -26,6 +29,15 @@ def helium(l_max, radial=("Rn#,12,0,2,polynomial,12", "Rn#,24,2,14,polynomial,12
     rows = [f"Phi#,{2 * l_max + 1},,,{azimuthal}", f"Eta#,{l_max + 1},-1,1,assocLegendre{{Phi#}}", *radial]
     constraint = "BasisConstraint: kind\n M=0\n\n" if azimuthal == "expIm" else ""
     return _axes(rows, "12") + constraint + "Operator: hamiltonian=1/2<<Laplacian>>-2<<Coulomb>>+[[eeInt6DHelium]]\n"
+
+
+def stored(directory, group):
+    with h5py.File(directory / "result.h5") as file:
+        return {name: data[()] for name, data in file[group].items() if isinstance(data, h5py.Dataset)}
+
+
+def relative_error(ours, expected):
+    return np.linalg.norm(ours - expected) / np.linalg.norm(expected)
 
 
 ION = "(0.5<d_1_d>-<2*trunc[8/3,8]/sqrt(Q*Q+0.5)>)"

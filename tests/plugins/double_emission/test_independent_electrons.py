@@ -1,18 +1,12 @@
 """Without repulsion, b(k₁, k₂) = b(k₁) b(k₂), where b(k) comes from the one-particle method."""
 
-import h5py
 import numpy as np
 import pytest
 from support import run, summary
-from two_electrons import COUPLING, lines, spheres
+from two_electrons import COUPLING, lines, relative_error, spheres, stored
 
 ATOM = "(0.5<d_1_d>-<1.2*exp(-Q*Q/2)>)"
 WELL = "<3*exp(-Q*Q/2)>"
-
-
-def stored(directory, group):
-    with h5py.File(directory / "result.h5") as file:
-        return {name: data[()] for name, data in file[group].items() if isinstance(data, h5py.Dataset)}
 
 
 def pulse(rows, end, spectrum):
@@ -20,10 +14,6 @@ def pulse(rows, end, spectrum):
         f"Laser: shape,I(W/cm2),FWHM,ePhoton,polarAngle\n{rows}\n\n"
         f"TimePropagation: end={end}, cutEnergy=25, fixStep=0.04\nSpectrum: {spectrum}\n"
     )
-
-
-def error(ours, expected):
-    return np.linalg.norm(ours - expected) / np.linalg.norm(expected)
 
 
 def test_on_a_line(tmp_path):
@@ -35,7 +25,7 @@ def test_on_a_line(tmp_path):
     b, pair = stored(one, "spectrum")["amplitudes"], stored(two, "spectrum/double")
     first, second = (b[:, (1 - pair[f"direction{n}"]) // 2] for n in "12")
     assert pair["amplitudes"].shape == (30, 30, 4)
-    assert error(pair["amplitudes"], first[:, None] * second) < 0.01
+    assert relative_error(pair["amplitudes"], first[:, None] * second) < 0.01
     alone = summary(one)
     assert summary(two)["single_yields"][0] == pytest.approx(2 * alone["spectrum_integral"] * alone["survival"], 0.01)
 
@@ -56,5 +46,5 @@ def test_in_space(tmp_path, basis, angle, direction):
     single, pair = stored(one, "spectrum"), stored(two, "spectrum/double")
     b = dict(zip(zip(single["m"], single["l"], strict=True), single["amplitudes"].T, strict=True))
     first, second = (np.transpose([b[key] for key in zip(pair[f"m{n}"], pair[f"l{n}"], strict=True)]) for n in "12")
-    assert error(pair["amplitudes"], first[:, None] * second) < 0.01
+    assert relative_error(pair["amplitudes"], first[:, None] * second) < 0.01
     assert summary(two)["double_yield"] == pytest.approx(summary(one)["spectrum_integral"] ** 2, 0.01)

@@ -75,7 +75,6 @@ def test_repulsion_outside_the_surface_is_a_warning():
 @pytest.mark.parametrize(
     "text, cause",
     [
-        (SHORT + "Spectrum: iSurff=true", "not supported for two particles"),
         (SHORT + "Spectrum: plot=JAD", "needs polar coordinates"),
         (SHORT + "Spectrum: plot=sharing[50]", "within the spectrum"),
         (SHORT + "Spectrum: amplitude=X1", "all, X1.X2, X2.X1"),

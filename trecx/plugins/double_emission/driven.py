@@ -29,6 +29,18 @@ class DrivenIon:
         for rows, columns, matrices in coupled.couplings:
             self._field_trace[..., columns] += self.slow_trace[:, rows] @ matrices
 
+    def at_end(self, u: ComplexArray, sources: ComplexArray) -> ComplexArray:
+        """φ at the end T of the last step, when the field is over. u is half a step further on.
+
+        `sources` has s at T − h, T − h/2 and T. The sum of the kicks lacks h² (ds/dt + i H s)/24, and states too fast
+        for that formula follow their source.
+        """
+        h, energies, (early, middle, last) = self.size, self.energies[:, None], sources
+        is_slow = h * np.abs(energies) < 2 * np.pi
+        change = (early - 4 * middle + 3 * last) / h + 1j * energies * last
+        slow = np.exp(0.5j * h * energies * is_slow) * u + h**2 / 24 * change
+        return np.where(is_slow, slow, last / (1j * np.where(is_slow, 1, energies)))
+
     def traced_hamiltonian(self, factors: ComplexArray) -> ComplexArray:
         """trace · H for each row of the field's time factors."""
         field = np.tensordot(factors[:, : len(self._field_trace)], self._field_trace, 1)

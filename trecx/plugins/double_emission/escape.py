@@ -8,11 +8,11 @@ The method is that of Scrinzi (arXiv:1202.3590).
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from trecx.core import ComplexArray, IntArray, Member, RealArray
+from trecx.core import ComplexArray, Eigenpairs, IntArray, Member, RealArray
 from trecx.plugins.double_emission.driven import DrivenIon, Kicks
 from trecx.plugins.double_emission.exits import DirectionGroup, Exit, Outside
 from trecx.plugins.double_emission.ion import CoupledStates, Ion
@@ -22,6 +22,9 @@ from trecx.plugins.tsurff.api import Window
 STEPS_AT_ONCE = 32
 _VALUES_IN_CACHE, _LEAST_COLUMNS = 30_000, 128
 _EMPTY = 1e-11
+# Added to the last weights of the midpoint rule, these give it the order six for an integrand that does not fade.
+_END_WEIGHTS = np.linalg.solve(np.vander(np.arange(-4.5, 0), increasing=True).T, [0, 1 / 24, 0, -7 / 960, 0])
+FEWEST_STEPS = len(_END_WEIGHTS)
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Clock:
     window: Window
     times: RealArray
     substeps: int
+    highest_energy: float  # of the electrons in the field that the steps resolve
 
     @property
     def step(self) -> float:
@@ -41,21 +45,44 @@ class Clock:
         """Flux after this time shows that the run ends too early."""
         return min(self.window.fade, 0.9 * self.window.end + 0.1 * self.window.begin)
 
+    @property
+    def weights(self) -> RealArray:
+        """Of an integral over the window, at the middles of the steps."""
+        weights = self.window.weight(self.times[1::2])
+        if self.window.to_infinity:
+            weights[-FEWEST_STEPS:] += _END_WEIGHTS
+        return self.step * weights
+
+
+@dataclass(frozen=True)
+class Later:
+    """What the first electron adds after the end, to `bound` and `double` of an escape.
+
+    For the numbers of some bound states, `surface` has channels of the first electron, and ⟨u|(H − ε − k²/2)⁻¹|Ψ⟩ on
+    its surface as (states, k, value and slope · sides · channels).
+    """
+
+    bound: ComplexArray
+    double: dict[tuple[int, int], ComplexArray] = field(default_factory=dict)
+    surface: dict[tuple[int, ...], tuple[IntArray, ComplexArray]] = field(default_factory=dict)
+
 
 class Escape:
     """The records are (times, 2, sides, slots of the other axis, channels of the pair) on the first one's surface.
 
-    After `run`, `double` has B by the numbers of the two groups, of shape (k₁, k₂, waves, waves), and `single` the
-    density by (level, k₁, wave). `late_single` is the probability that left late, `late_double` its density in k₁.
+    After `run`, `double` has B by the numbers of the two groups, of shape (k₁, k₂, waves, waves), and `bound` the
+    amplitudes by (bound state of the ion, k₁, wave). `late_single` is the probability that left late, `late_double`
+    its density in k₁.
     """
 
     def __init__(self, exits: tuple[Exit, Exit], outside: tuple[Outside, Outside], ion: Ion, clock: Clock) -> None:
         self.exits, self.outside, self.ion, self.clock, self.k = exits, outside, ion, clock, outside[0].k
-        self.weight = clock.window.weight(clock.times)
+        self.weight, self.step_weights = clock.window.weight(clock.times), clock.weights
         factors = ion.factors(np.append(clock.times, clock.times[-1] + clock.step / 2))
         self.factors = np.where(np.abs(factors) > 1e-9 * np.abs(factors).max(0, initial=0), factors, 0)
         self.double: dict[tuple[int, int], ComplexArray] = {}
-        self.single = np.zeros((len(ion.levels), len(self.k), outside[0].groups[-1].rows.stop))
+        self.bound = np.zeros((len(ion.level_of_bound), len(self.k), outside[0].groups[-1].rows.stop), complex)
+        self.later = Later(np.zeros(self.bound.shape, complex))
         self.late_single, self.late_double = 0.0, np.zeros(len(self.k))
         leaving, staying = (one.particle for one in exits)
         self.pair_channel = np.full((leaving.sector.shape[-1], staying.sector.shape[-1]), -1)
@@ -63,9 +90,25 @@ class Escape:
         self._branches = [
             branch
             for number in range(len(outside[0].groups))
-            for coupled in ion.coupled_sets
-            if (branch := _Branch(self, number, coupled)).is_fed
+            for coupled, bound_numbers in zip(ion.coupled_sets, ion.bound_numbers, strict=True)
+            if (branch := _Branch(self, number, coupled, bound_numbers)).is_fed
         ]
+
+    @property
+    def single(self) -> RealArray:
+        """σ(k₁) for each bound state of the ion."""
+        return np.asarray((np.abs(self.bound + self.later.bound) ** 2).sum(2))
+
+    def places(self, first: IntArray, slots: IntArray) -> IntArray:
+        """Where these channels of the first electron and slots of the ion are in a flat record; −1 if nowhere."""
+        point, channel = np.divmod(slots, self.pair_channel.shape[1])
+        paired = self.pair_channel[np.ix_(first, channel)]
+        return np.where(paired < 0, -1, point * len(self.exits[0].particle.channel) + paired)
+
+    def ion_trace(self, pairs: Eigenpairs, channels: IntArray) -> ComplexArray:
+        """Eigenstates of the ion on its surface, of shape (value and slope, sides, channels, states)."""
+        point, channel = np.divmod(pairs.slots, self.pair_channel.shape[1])
+        return np.asarray((self.exits[1].trace[:, :, None, point] * (channels[:, None] == channel)) @ pairs.right)
 
     @property
     def memory(self) -> int:
@@ -100,18 +143,12 @@ class Escape:
 class _Branch:
     """The first electron in one group of directions, and the ion in one set of coupled states."""
 
-    def __init__(self, escape: Escape, number: int, coupled: CoupledStates) -> None:
-        self._escape, self._number, self._coupled, self._group = (
-            escape,
-            number,
-            coupled,
-            escape.outside[0].groups[number],
-        )
-        channels, pair_channels = escape.pair_channel.shape[1], len(escape.exits[0].particle.channel)
+    def __init__(self, escape: Escape, number: int, coupled: CoupledStates, bound_numbers: IntArray) -> None:
+        self._escape, self._number, self._coupled, self._bound_numbers = escape, number, coupled, bound_numbers
+        self._group, channels = escape.outside[0].groups[number], escape.pair_channel.shape[1]
         slots = np.concatenate([pairs.slots for pairs in coupled.blocks])
-        paired = escape.pair_channel[np.ix_(self._group.channels, slots % channels)]
-        self._places = np.where(paired < 0, -1, slots // channels * pair_channels + paired)
-        self.is_fed = bool((paired >= 0).any())
+        self._places = escape.places(self._group.channels, slots)
+        self.is_fed = bool((self._places >= 0).any())
         self._onward = {
             at: group
             for at, group in enumerate(escape.outside[1].groups)
@@ -134,12 +171,7 @@ class _Branch:
             at: np.zeros((len(group.directions) * momenta, own.stop - own.start, momenta), complex)
             for at, group in self._onward.items()
         }
-        traces, channels = [], escape.pair_channel.shape[1]
-        for pairs in self._coupled.blocks:
-            point, channel = np.divmod(pairs.slots, channels)
-            traces.append(
-                (escape.exits[1].trace[:, :, None, point] * (self._channels[:, None] == channel)) @ pairs.right
-            )
+        traces = [escape.ion_trace(pairs, self._channels) for pairs in self._coupled.blocks]
         self._trace, clock = np.concatenate(traces, -1), escape.clock
         motion = IonSteps(self._coupled, escape.ion.factors, clock.times[1::2], clock.substeps, directions * momenta)
         self._driven = DrivenIon(self._coupled, self._trace.reshape(-1, states), clock.step, motion)
@@ -152,17 +184,17 @@ class _Branch:
                 return
             self._start(member)
         data = escape.exits[0].covariant(escape.outside[0].potential[span], self._group.channels, data)
-        pieces = np.split(
-            data.reshape(-1, data.shape[-1]), np.cumsum([len(one.slots) for one in coupled.blocks])[:-1], 1
-        )
-        flat = np.hstack([piece @ pairs.left.T for piece, pairs in zip(pieces, coupled.blocks, strict=True)])
-        data = flat.reshape(*data.shape[:2], -1) * (1j * escape.weight[span, None, None])
+        data = coupled.from_slots(data) * (1j * escape.weight[span, None, None])
         middles, steps = slice(span.start + 1, span.stop, 2), range(span.start // 2, span.stop // 2)
         kicks = Kicks(self._driven, steps, data, escape.factors[span.start : span.stop + 1])
         free = np.exp(0.5j * np.outer(escape.clock.times[span], escape.k**2))
         waves = {at: self._second_waves(group, middles, free[1::2]) for at, group in self._onward.items()}
         for number, part in enumerate(self._parts):
-            self._states[number], surface = kicks.apply(self._states[number], self._first_waves(part, span, free))
+            first = self._first_waves(part, span, free)
+            self._states[number], surface = kicks.apply(self._states[number], first)
+            if escape.clock.window.to_infinity and span.stop == len(escape.clock.times):
+                sources = data[-3:].transpose(0, 2, 1) @ first[-3:]
+                self._states[number] = self._driven.at_end(self._states[number], sources)
             # Value and slope on the second surface: (steps, 2, sides, channels, directions, momenta).
             surface = surface.reshape(len(steps), *self._trace.shape[:3], -1, len(escape.k))
             self._count_late(part, surface[escape.clock.times[middles] > escape.clock.late])
@@ -181,7 +213,7 @@ class _Branch:
     def _second_waves(self, group: DirectionGroup, middles: slice, free: ComplexArray) -> ComplexArray:
         """The midpoint rule with the Volkov waves, of shape (directions · momenta, steps · columns)."""
         escape = self._escape
-        weighted = 1j * escape.clock.step * escape.weight[middles, None] * free
+        weighted = 1j * escape.step_weights[middles.start // 2 : middles.stop // 2, None] * free
         phases = (escape.outside[1].phases(group.directions, middles) * weighted[:, None]).transpose(1, 2, 0)
         return (phases[..., None] * group.table[:, :, None]).reshape(len(group.directions) * len(escape.k), -1)
 
@@ -190,14 +222,27 @@ class _Branch:
         current = np.tensordot(escape.exits[1].signs, (surface[:, 0].conj() * surface[:, 1]).imag.sum((0, 2)), 1)
         escape.late_double += escape.clock.step * self._group.weights[part] @ current
 
+    def _add_later_flux(self) -> None:
+        """⟨χ_k₂(T)|C₂ (H_ion − k₂²/2)⁻¹|φ(T)⟩: what the ion holds at the end and has yet to emit."""
+        escape, energies = self._escape, self._escape.k[:, None] ** 2 / 2
+        resolvent = np.exp(1j * energies * escape.clock.window.end) / (self._coupled.energies - energies)
+        for at, group in self._onward.items():
+            trace = np.take(self._trace, self._channels.searchsorted(group.channels), 2)
+            bras = (group.table @ trace.reshape(-1, self._shape[0]) * resolvent).reshape(-1, self._shape[0])
+            for part, state in zip(self._parts, self._states, strict=True):
+                sums = self._sums[at][:, part.start - self._own.start : part.stop - self._own.start]
+                sums += (bras @ state).reshape(sums.shape)
+
     def finish(self, member: Member) -> None:
         if not self._is_started:
             return
-        escape, to_waves, level = self._escape, self._group.to_waves[:, self._own], self._coupled.level
-        kept = np.hstack([u[level >= 0] for u in (np.zeros((len(level), 0), complex), *self._states)])
+        escape, to_waves, numbers = self._escape, self._group.to_waves[:, self._own], self._bound_numbers
+        if escape.clock.window.to_infinity:
+            self._add_later_flux()
+        kept = np.hstack([u[numbers >= 0] for u in (np.zeros((len(numbers), 0), complex), *self._states)])
         bound = to_waves @ kept.reshape(len(kept), to_waves.shape[1], len(escape.k))
         member.sum(bound)
-        np.add.at(escape.single[..., self._group.rows], level[level >= 0], np.abs(bound.transpose(0, 2, 1)) ** 2)
+        escape.bound[numbers[numbers >= 0], :, self._group.rows] = bound.transpose(0, 2, 1)
         for at, group in self._onward.items():
             sums = group.to_waves @ (to_waves @ self._sums.pop(at)).reshape(len(group.directions), -1)
             member.sum(sums)

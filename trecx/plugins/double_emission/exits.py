@@ -76,19 +76,29 @@ class Exit:
         self.points = surface_points(particle, axis)
         self.signs = SIGNS[: len(self.points)]
         self.outside = outside_slots(particle, axis, self.points)
-        alone = Evolution(Equation(particle, hamiltonian), schedule, np.zeros(particle.size, complex))
-        check_free_motion(alone, self.outside, self.points[0])
+        alone = self._alone = Evolution(Equation(particle, hamiltonian), schedule, np.zeros(particle.size, complex))
         self.trace = surface_values(sector, axis, self.points)[:, :, 0]
-        self._waves: Waves | None = None
+        self.waves: Waves | None = None
         self._normal = np.array([0, 0, 1], complex).reshape(3, 1, 1)
         gradients: list[str | None] = [None, None, "<1_d>"]
         if sector.channel_axes:
             phi, eta = sector.channel_axes
-            self._waves = Waves([*sector.labels(phi), *-sector.labels(phi)], int(sector.labels(eta).max()))
-            self._to_waves = self._waves.from_channels(sector, phi, eta).toarray()
-            self._normal = np.array([self._to_waves.conj().T @ (n @ self._to_waves) for n in self._waves.unit_vector])
+            self.waves = Waves([*sector.labels(phi), *-sector.labels(phi)], int(sector.labels(eta).max()))
+            self._to_waves = self.waves.from_channels(sector, phi, eta).toarray()
+            self._normal = np.array([self._to_waves.conj().T @ (n @ self._to_waves) for n in self.waves.unit_vector])
             gradients = [f"<<D/D{name}>>" for name in "XYZ"]
         self.frame = VelocityGauge(alone, self.outside, gradients)
+
+    def check_free_motion(self) -> None:
+        """Warns of a potential of this electron's own outside the surface."""
+        check_free_motion(self._alone, self.outside, self.points[0])
+
+    def in_waves(self, data: ComplexArray) -> ComplexArray:
+        """From (n, value and slope, sides, channels), or that made flat, to the columns of an `Outflow`."""
+        if self.waves:
+            data = data.reshape(-1, self._to_waves.shape[1]) @ self._to_waves.T
+            return data.reshape(-1, 2 * self.waves.size)
+        return data.reshape(len(data), -1)
 
     def covariant(self, potential: RealArray, channels: IntArray, data: ComplexArray) -> ComplexArray:
         """From data (times, 2, sides, channels, n) to (times, columns of a group's table, n). It overwrites them."""
@@ -104,7 +114,7 @@ class Exit:
         # Counted from the end, so that b belongs to the plane waves after the pulse.
         integrals = np.pad(-np.cumsum((weights @ rates * halves)[::-1], 0)[::-1], ((0, 1), (0, 0)))
         excursion = integrals[:, :3]
-        waves, groups = self._on_sphere(k, excursion) if self._waves else (None, [self._on_line(k)])
+        waves, groups = self._on_sphere(k, excursion) if self.waves else (None, [self._on_line(k)])
         return Outside(k, self.frame.potential(times), excursion, integrals[:, 3], waves, groups)
 
     def _on_line(self, k: RealArray) -> DirectionGroup:
@@ -112,7 +122,7 @@ class Exit:
         return DirectionGroup(directions, np.ones(2), np.zeros(1, int), table, np.eye(2, dtype=complex), slice(0, 2))
 
     def _on_sphere(self, k: RealArray, excursion: RealArray) -> tuple[Waves, list[DirectionGroup]]:
-        waves = self._waves
+        waves = self.waves
         assert waves
         l_max = final_l_max(waves.l_max, k, excursion)
         eta, weights = roots_legendre(l_max + 1)

@@ -32,9 +32,18 @@ class CoupledStates:
     def energies(self) -> ComplexArray:
         return np.concatenate([pairs.values for pairs in self.blocks])
 
+    def from_slots(self, data: ComplexArray) -> ComplexArray:
+        """The amplitudes of the states, from the coefficients of all blocks' slots along the last axis."""
+        ends = np.cumsum([len(pairs.slots) for pairs in self.blocks])
+        pieces = zip(np.split(data.reshape(-1, ends[-1]), ends[:-1], 1), self.blocks, strict=True)
+        return np.hstack([piece @ pairs.left.T for piece, pairs in pieces]).reshape(*data.shape[:-1], -1)
+
 
 class Ion:
-    """States above `cut` are left out; `highest` is the largest modulus of an energy that remains."""
+    """States above `cut` are left out; `highest` is the largest modulus of an energy that remains.
+
+    The bound states are numbered through all `coupled_sets`. `bound_numbers` has these numbers, and −1 for the others.
+    """
 
     def __init__(self, particle: Particle, hamiltonian: OperatorTree, cut: float) -> None:
         static, *driven = hamiltonian.parts()
@@ -63,6 +72,9 @@ class Ion:
             self.coupled_sets.append(
                 CoupledStates(own, rows, couplings, np.concatenate([numbers[member] for member in members]))
             )
+        level = np.concatenate([coupled.level for coupled in self.coupled_sets])
+        self.level_of_bound, ends = level[level >= 0], np.cumsum([len(one.level) for one in self.coupled_sets])
+        self.bound_numbers = np.split(np.where(level >= 0, np.cumsum(level >= 0) - 1, -1), ends[:-1])
 
     def factors(self, times: RealArray) -> ComplexArray:
         """The time factors of the couplings, of shape (times, factors)."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,7 @@ from trecx.core import (
     Operators,
     OutputHook,
     RealArray,
+    RunError,
     Series,
     Sparse,
     Team,
@@ -28,13 +30,24 @@ from trecx.plugins.cut_energy.api import CutEnergy
 from trecx.plugins.double_emission import ExchangeSymmetry, OrderOfEscape, trust, views
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
 from trecx.plugins.double_emission.driven import LARGEST_TURN
-from trecx.plugins.double_emission.escape import Clock, Escape
+from trecx.plugins.double_emission.escape import FEWEST_STEPS, Clock, Escape
 from trecx.plugins.double_emission.exits import Exit, is_supported
+from trecx.plugins.double_emission.final_waves import final_waves, single_emission
 from trecx.plugins.double_emission.ion import Ion
+from trecx.plugins.double_emission.orders import by_level, combined
 from trecx.plugins.double_emission.pictures import draw_spectra, draw_view
+from trecx.plugins.double_emission.remainder import Remainder
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
-from trecx.plugins.tsurff.api import Spectrum, Window, default_max_energy, flux_window, momentum_grid, resampled
+from trecx.plugins.tsurff.api import (
+    FinalWaves,
+    Spectrum,
+    Window,
+    default_max_energy,
+    flux_window,
+    momentum_grid,
+    resampled,
+)
 from trecx.plugins.two_particle.api import Pair, find_pair, stable_turn
 from trecx.runs import RunDirectory
 
@@ -62,7 +75,6 @@ class PairSpectrum(OutputHook):
             raise InputError(message, settings.get(Spectrum).where() or settings.get(Operators).where())
         self._parts = pair.split(hamiltonian)
         self._exits = [Exit(*own, evolution.schedule) for own in zip(pair.particles, self._parts.own, strict=True)]
-        trust.check_coupling(evolution, self._parts.coupling, self._exits)
         self._parity = trust.exchange_parity(evolution, pair) if settings.get(ExchangeSymmetry).symmetry12 else 0
         self._recorded = [0] if self._parity else [0, 1]
         self.linear_map: Sparse = self._traces()
@@ -73,17 +85,17 @@ class PairSpectrum(OutputHook):
         peak, self._turn = strength.max(initial=0), stable_turn(times, strength)
         fastest = max(self._k[-1], math.sqrt(2 * default_max_energy(problem)))
         self._binding = abs(evolution.equation.energy)
-        top = max(fastest**2 / 2 + fastest * peak, self._binding, 1.0)
+        top = self._top = max(fastest**2 / 2 + fastest * peak, self._binding, 1.0)
         self._step, store = 2 * math.pi / STEPS_PER_PERIOD / top, settings.get(TimePropagation).store
         pair.longest_step = self._step
         self.spacing = self._step if store is None else min(self._step, store)
+        self.final_waves: list[FinalWaves | None] = []
         if self._is_wanted:
             self._prepare(evolution)
+        trust.check_tails(evolution, self._parts.coupling, self._exits, any(self.final_waves))
 
     def _prepare(self, evolution: Evolution) -> None:
         problem, row = self._problem, self._problem.settings.get(Spectrum)
-        if row.i_surff:
-            raise row.error("i_surff", "is not supported for two particles; propagate until the flux has passed")
         with located(row.where("plot")):
             self._view_name, argument, _ = split_name(row.plot or "total")
             self._view = problem.registry.get("pair spectrum view", self._view_name)(problem, argument)
@@ -96,7 +108,16 @@ class PairSpectrum(OutputHook):
         self._clock = self._new_clock(window, max(ion.highest for ion in ions))
         self._outside = [one.free_motion(self._k, self._clock.times) for one in self._exits]
         self._ions, self._job = ions, problem.team.job(self._escaped)
-        self._escapes = self._new_escapes()
+        self._escapes, self._remainder = self._new_escapes(), None
+        self.final_waves = [
+            final_waves(problem, escape, side, self._parts.own[side], self._parts.coupling)
+            for side, escape in enumerate(self._escapes)
+        ]
+        if window.to_infinity:
+            inside = partial(trust.inner_part, problem, self._exits)
+            self._remainder = Remainder(evolution, self._pair, self._parity, partial(self.measure, 0.0), inside)
+            if not self._remainder.is_possible:
+                raise row.error("i_surff", "needs a real hamiltonian for two particles; wait for the flux instead")
         if (needed := sum(escape.memory for escape in self._escapes)) > available_memory():
             advice = "Lower it or maxEnergy, or set symmetry12"
             raise row.error("radial_points", f"the spectrum would need {needed / 1e9:.0f} GB of memory. {advice}")
@@ -105,10 +126,10 @@ class PairSpectrum(OutputHook):
         """A strong field mixes the ion's fastest states with the others, so the kicks must then resolve them."""
         step = self._step
         if math.isfinite(self._turn):
-            step = min(step, LARGEST_TURN / (highest + 2 * math.pi / STEPS_PER_PERIOD / step))
-        count = max(2, math.ceil((window.end - window.begin) / step))
+            step = min(step, LARGEST_TURN / (highest + self._top))
+        count = max(FEWEST_STEPS, math.ceil((window.end - window.begin) / step))
         substeps = max(1, math.ceil(step * highest / self._turn))
-        return Clock(window, np.linspace(window.begin, window.end, 2 * count + 1), substeps)
+        return Clock(window, np.linspace(window.begin, window.end, 2 * count + 1), substeps, self._top)
 
     def _new_escapes(self) -> list[Escape]:
         exits, outside = self._exits, self._outside
@@ -163,7 +184,13 @@ class PairSpectrum(OutputHook):
         with report.stage("spectrum"):
             is_large = sum(escape.memory for escape in self._escapes) > WORTH_SHARING
             self._escapes = (self._job if is_large else Team().job(self._escaped))(series)
-            amplitudes = self._amplitudes()
+            amplitudes = self._amplitudes(state)
+            if not amplitudes.double_yield + amplitudes.single_yields.sum() < 10:
+                raise RunError(
+                    "the propagation of the ion diverged. A larger Spectrum:maxEnergy makes its step smaller."
+                )
+            if any(self.final_waves):
+                amplitudes = self._with_final_waves(amplitudes, series, directory)
             tables = {name: view(amplitudes) for name, view in views.standard(problem).items()}
             tables[self._view_name] = self._view(amplitudes)
             for name, table in tables.items():
@@ -178,43 +205,30 @@ class PairSpectrum(OutputHook):
             double_yield=amplitudes.double_yield, single_yields=amplitudes.single_yields, ion_levels=amplitudes.levels
         )
         outcome = problem.shared(Outcome)
-        unknown = dict.fromkeys(("potential tail", "end time"), Estimate())
+        unknown = dict.fromkeys(["potential tail", *([] if self._remainder else ["end time"])], Estimate())
         for name, value in (("double yield", amplitudes.double_yield), ("single yield", sum(amplitudes.single_yields))):
             outcome.reported.append(Reported(name, f"The {name}", value, own=unknown))
         trust.check_records(problem, series, self._step)
-        trust.check_flux(problem, self._escapes, amplitudes, state)
+        gone = 1 - np.vdot(state, trust.inner_part(problem, self._exits, state)).real
+        if self._remainder:
+            gone += self._remainder.unbound
+            directory.summary["unbound"] = gone
+            report.say(f"not bound at the end: {gone:.6g}; iSurff took {self._remainder.steps} Lanczos steps")
+            trust.check_remainder(problem, self._remainder)
+        is_early = not self._remainder and trust.ends_early(problem, self._escapes, amplitudes)
+        trust.check_yields(problem, amplitudes, gone, is_early)
         draw_spectra(directory, amplitudes, problem)
         if self._view_name in ("JAD", "sharing"):
             draw_view(directory, self._view_name, tables[self._view_name])
 
-    def _amplitudes(self) -> PairAmplitudes:
-        blocks: dict[tuple[int, int], ComplexArray] = {}
-        for side in self._orders:
-            for (a, b), block in self._escapes[0 if self._parity else side].double.items():
-                key, turned = ((b, a), (self._parity or 1) * block.transpose(1, 0, 3, 2)) if side else ((a, b), block)
-                blocks[key] = blocks.get(key, 0) + turned
-        count, (first, second) = len(self._k), self._outside
-        keys = sorted(blocks)
-        grids = [np.mgrid[first.groups[a].rows, second.groups[b].rows].reshape(2, -1) for a, b in keys]
-        values = [blocks.pop(key).reshape(count, count, -1) for key in keys]
-        columns = np.concatenate(grids or [np.zeros((2, 1), int)], 1)
-        levels, single = self._single()
-        return PairAmplitudes(
-            self._k,
-            np.concatenate(values or [np.zeros((count, count, 1), complex)], 2),
-            (columns[0], columns[1]),
-            (first.waves, second.waves) if first.waves and second.waves else None,
-            levels,
-            single,
-            not self._problem.settings.get(Spectrum).min_energy,
-        )
+    def _amplitudes(self, state: ComplexArray) -> PairAmplitudes:
+        from_zero = not self._problem.settings.get(Spectrum).min_energy
+        total = partial(combined, self._escapes, self._orders, self._parity, from_zero)
+        return self._remainder.converged(self._escapes, state, total) if self._remainder else total()
 
-    def _single(self) -> tuple[RealArray, RealArray]:
-        """Levels that the ions of both electrons have in common count as one."""
-        energies = np.concatenate([escape.ion.levels for escape in self._escapes])
-        spectra = np.concatenate([escape.single.sum(2) for escape in self._escapes]) * (2 / len(self._escapes))
-        order = np.argsort(energies)
-        is_new = np.diff(energies[order], prepend=-np.inf) > 1e-7
-        merged = np.zeros((is_new.sum(), len(self._k)))
-        np.add.at(merged, np.cumsum(is_new) - 1, spectra[order])
-        return energies[order][is_new], merged
+    def _with_final_waves(self, amplitudes: PairAmplitudes, series: Series, directory: RunDirectory) -> PairAmplitudes:
+        densities = [
+            single_emission(escape, waves, partial(self._records, series, side), directory) if waves else escape.single
+            for side, (escape, waves) in enumerate(zip(self._escapes, self.final_waves, strict=True))
+        ]
+        return replace(amplitudes, single=by_level(self._escapes, densities)[1])

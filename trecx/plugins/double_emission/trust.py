@@ -7,12 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from trecx.core import STATIC, ComplexArray, Evolution, OperatorTree, Problem, RealArray, RunError, Series
+from trecx.core import STATIC, ComplexArray, Evolution, OperatorTree, Problem, RealArray, Series
 from trecx.plugins.checks.api import applied_once
 from trecx.plugins.double_emission import ExchangeSymmetry
 from trecx.plugins.double_emission.amplitudes import PairAmplitudes
 from trecx.plugins.double_emission.escape import Escape
 from trecx.plugins.double_emission.exits import Exit
+from trecx.plugins.double_emission.remainder import Remainder
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.tsurff.api import NOTICEABLE_TAIL
 from trecx.plugins.two_particle.api import Pair, WeightedFloor
@@ -40,7 +41,23 @@ def exchange_parity(evolution: Evolution, pair: Pair) -> int:
     raise row.error("symmetry12", "needs a singlet or a triplet at the beginning; choose one with Initial:spin")
 
 
-def check_coupling(evolution: Evolution, coupling: Sequence[WeightedFloor], exits: Sequence[Exit]) -> None:
+def check_tails(
+    evolution: Evolution, coupling: Sequence[WeightedFloor], exits: Sequence[Exit], has_final_waves: bool
+) -> None:
+    """Warns of potentials outside the surfaces, which only the final waves of single emission can allow for."""
+    if has_final_waves:
+        evolution.problem.report.warn(
+            "double emission tail",
+            "Spectrum:waves applies to single emission. Double emission goes into Volkov waves, which ignore the "
+            f"potentials beyond the surface at {exits[0].points[0]:g}. Compare it with a larger radius.",
+        )
+        return
+    for one in exits:
+        one.check_free_motion()
+    _check_coupling(evolution, coupling, exits)
+
+
+def _check_coupling(evolution: Evolution, coupling: Sequence[WeightedFloor], exits: Sequence[Exit]) -> None:
     """Warns if the electrons still interact while one is outside its surface."""
     problem, times = evolution.problem, _some_times(evolution, 50)
     for side, one in enumerate(exits):
@@ -67,12 +84,10 @@ def check_records(problem: Problem, series: Series, wanted: float) -> None:
         )
 
 
-def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmplitudes, state: ComplexArray) -> None:
-    """Judges the yields, and the share of the flux that came at the very end."""
+def ends_early(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmplitudes) -> bool:
+    """Warns, and is true, if much of the flux came at the very end."""
     double, clock, mirrored = amplitudes.double_yield, escapes[0].clock, 2 / len(escapes)
     total = double + amplitudes.single_yields.sum()
-    if not total < 10:
-        raise RunError("the propagation of the ion diverged. A larger Spectrum:maxEnergy makes its step smaller.")
     late = {
         "all emission": mirrored * sum(escape.late_single for escape in escapes) / max(total, _NOISE),
         "the double emission": mirrored
@@ -87,9 +102,24 @@ def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmpl
         problem.report.warn(
             "flux not passed",
             f"The run ends before the flux has passed the surface: {share} came after t = {clock.late:.4g}, so slow "
-            "electrons are missing from the spectra and the yields. Make TimePropagation:end later.",
+            "electrons are missing from the spectra and the yields. Set Spectrum:iSurff=true, or make "
+            "TimePropagation:end later.",
         )
-    gone = 1 - _within(problem, escapes[0].exits, state)
+    return bool(is_early)
+
+
+def check_remainder(problem: Problem, remainder: Remainder) -> None:
+    if not remainder.is_converged:
+        problem.report.warn(
+            "iSurff not converged",
+            f"iSurff has not converged in {remainder.steps} steps, so the spectra of the slowest electrons may be off. "
+            "Raise Spectrum:minEnergy or the absorber's theta, or lower cutEnergy.",
+        )
+
+
+def check_yields(problem: Problem, amplitudes: PairAmplitudes, gone: float, is_early: bool) -> None:
+    """The yields must add up to the probability that is `gone`, or to less if some electrons are known to lack."""
+    total = amplitudes.double_yield + amplitudes.single_yields.sum()
     least = gone if amplitudes.from_zero and not is_early else 0.0
     if not (1 - MISSING_SHARE) * least - _RESOLUTION <= total <= (1 + MISSING_SHARE) * gone + _RESOLUTION:
         problem.report.warn(
@@ -100,11 +130,11 @@ def check_flux(problem: Problem, escapes: Sequence[Escape], amplitudes: PairAmpl
         )
 
 
-def _within(problem: Problem, exits: Sequence[Exit], state: ComplexArray) -> float:
-    """The probability that both electrons are inside their surfaces."""
+def inner_part(problem: Problem, exits: Sequence[Exit], state: ComplexArray) -> ComplexArray:
+    """The part of a state in which both electrons are inside their surfaces."""
     factors = {one.particle.axis: partial(_inside, one.points) for one in exits}
     terms = [(STATIC, 1 + 0j, floor) for floor in problem.discretization.products(unscaled=True).floors(factors)]
-    return float(np.vdot(state, applied_once(OperatorTree.from_terms(problem.size, terms), state)).real)
+    return applied_once(OperatorTree.from_terms(problem.size, terms), state)
 
 
 def _inside(points: Sequence[float], z: ComplexArray) -> RealArray:

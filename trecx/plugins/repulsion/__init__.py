@@ -9,6 +9,7 @@ class Multipoles(Category):
     category = "Operator"
 
     multipole_order: int = item(4, "the highest multipole of the repulsion; beyond 2·lmax all vanish", ge=0)
+    repulsion_tail: bool = item(False, "continue the repulsion into the scaled region, for Spectrum: waves=Coulomb")
 
 
 class PaperMultipoles(Category):
@@ -27,7 +28,7 @@ def trecx_register(register: Register) -> None:
         "special operator",
         "eeInt6DHelium",
         ".multipoles:repulsion",
-        "1/|r1 − r2| on Phi1, Eta1, Rn1 and Phi2, Eta2, Rn2; zero beyond the scaling radius",
+        "1/|r1 − r2| on Phi1, Eta1, Rn1 and Phi2, Eta2, Rn2; zero beyond the scaling radius without repulsionTail",
     )
     summary = "multipoleOrder of the electron repulsion, by 2"
     register("refinement", "multipoles", ".convergence:multipoles", summary, order=16)

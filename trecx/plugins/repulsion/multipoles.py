@@ -27,13 +27,17 @@ from trecx.plugins.repulsion import Multipoles, PaperMultipoles
 
 
 def repulsion(request: OperatorRequest) -> list[OperatorFloor]:
-    """Σ_λ P_λ(cos γ) f(r₁) f(r₂) r_<^λ / r_>^(λ+1), where f is the truncation, and 0 beyond the unscaled elements."""
+    """Σ_λ P_λ(cos γ) f(r₁) f(r₂) r_<^λ / r_>^(λ+1), where f is the truncation, and 0 beyond the unscaled elements.
+
+    With `repulsionTail` it goes on there, in the complex-scaled radii.
+    """
     products, triples = request.products, particles(request.axes)
     sector, settings = products.sector, products.problem.settings
     if len(triples) != 2 or len(sector.floor_axes) != 2 or request.argument:
         raise InputError("[[eeInt6DHelium]] needs the axes Phi1, Eta1, Rn1, Phi2, Eta2, Rn2, and takes no argument")
     basis = _radial_basis(sector)
-    radius = inner_radius(basis)
+    has_tail = settings.get(Multipoles).repulsion_tail
+    radius, kernel = (np.inf, _continued_kernel) if has_tail else (inner_radius(basis), multipole_kernel)
     fade = settings.formula(settings.get(Truncation).factor())
 
     def cut_off(z: ComplexArray) -> Array:
@@ -43,10 +47,19 @@ def repulsion(request: OperatorRequest) -> list[OperatorFloor]:
     inside = products.axis_matrix(cut_off, basis, basis).diagonal()
     highest = min(_order(settings), sum(int(sector.labels(eta).max()) for _, eta, _ in triples))
     return [
-        ProductFloor(sector, channel, diagonal=np.outer(inside, inside) * multipole_kernel(basis, order))
+        ProductFloor(sector, channel, diagonal=np.outer(inside, inside) * kernel(basis, order))
         for order in range(highest + 1)
         if (channel := _angular_matrix(request, triples, order)).nnz
     ]
+
+
+def _continued_kernel(basis: AxisBasis, order: int) -> ComplexArray:
+    """z_<^λ / z_>^(λ+1), where the radii are ordered along the contour."""
+    assert basis.nodes is not None
+    ratios = basis.scaled(basis.nodes) / basis.nodes
+    is_smaller = basis.nodes[:, None] < basis.nodes
+    smaller, larger = np.where(is_smaller, ratios[:, None], ratios), np.where(is_smaller, ratios, ratios[:, None])
+    return np.asarray(multipole_kernel(basis, order) * smaller**order / larger ** (order + 1), complex)
 
 
 def _order(settings: Settings) -> int:

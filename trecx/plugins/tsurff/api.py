@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .amplitudes import Amplitudes
     from .channels import channel_columns, space_axes
     from .charts import over_energy
-    from .flux_integral import resampled
+    from .flux_integral import FluxIntegral, resampled
     from .mixture import Mixture, stored_spectrum
     from .momenta import Window, default_max_energy, flux_window, momentum_grid
     from .one_particle import OneParticleSpectrum
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .sphere import SphereSpectrum
     from .surface import outside_slots, surface_map, surface_points, surface_values
     from .surface_flux import SIGNS, add_field_term, final_l_max, plane_wave_factors, spherical_wave_factors
-    from .tail import Tail, tails_of
+    from .tail import Tail, tails_in, tails_of
     from .views import Table, named_arguments, takes_no_argument
     from .volkov import (
         NOTICEABLE_TAIL,
@@ -43,6 +43,7 @@ __all__ = [
     "Amplitudes",
     "FinalWaves",
     "FinalWavesKind",
+    "FluxIntegral",
     "Frame",
     "Mixture",
     "NOTICEABLE_TAIL",
@@ -84,6 +85,7 @@ __all__ = [
     "surface_map",
     "surface_points",
     "surface_values",
+    "tails_in",
     "tails_of",
     "takes_no_argument",
 ]

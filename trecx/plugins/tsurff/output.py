@@ -21,9 +21,7 @@ def spectrum_output(evolution: Evolution) -> OutputHook | None:
     for method in problem.registry.all("spectrum method").values():
         if (hook := method(evolution)) is not None:
             if settings.get(Spectrum).waves != "Volkov" and not hasattr(hook, "final_waves"):
-                message = (
-                    "only Volkov waves serve these axes; others need one electron in polar coordinates or on a line"
-                )
+                message = "only Volkov waves serve these axes; others need electrons in polar coordinates or on lines"
                 raise settings.get(Spectrum).error("waves", message)
             return hook
     known = "; ".join(entry.summary for entry in problem.registry.entries("spectrum method"))

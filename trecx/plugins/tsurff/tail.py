@@ -50,10 +50,15 @@ def thresholds(problem: Problem) -> RealArray | None:
 def _tails(problem: Problem) -> list[Tail]:
     if known := next(filter(None, (find(problem) for find in problem.registry.candidates("tails").values())), None):
         return list(known)
+    return tails_in(problem, (problem.hamiltonian() + problem.interaction()).parts()[0])
+
+
+def tails_in(problem: Problem, static: OperatorTree) -> list[Tail]:
+    """As `tails_of`, but in this static operator."""
     sector, (axis,) = problem.sector, problem.sector.floor_axes
     points = surface_points(problem, axis)
     outside, radius = outside_slots(problem, axis, points), points[0]
-    potential = potential_outside(problem, (problem.hamiltonian() + problem.interaction()).parts()[0], outside)
+    potential = potential_outside(problem, static, outside)
 
     def inverse_power(power: int) -> Sparse:
         def function(z: ComplexArray) -> Array:
