@@ -1,6 +1,6 @@
-"""Helium in six dimensions: python benchmarks/helium.py [resonance] [cross-section] [scaling]
+"""Helium in six dimensions: python benchmarks/helium.py [resonance] [cross-section] [two-photon] [scaling]
 
-Prints each result beside its reference. All three parts take a few minutes on one core.
+Prints each result beside its reference. All parts together take a few minutes on one core.
 """
 
 import json
@@ -40,6 +40,35 @@ Absorption: kind,axis,theta,upper
 
 Operator: hamiltonian=1/2<<Laplacian>>-2<<Coulomb>>+[[eeInt6DHelium]], multipoleOrder=8
 Eigen: select=Nearest[1,-0.692,0], spin=singlet
+"""
+
+TWO_PHOTONS = """
+#define LMAX 3
+#define BOX 20
+Axis: name,nElem,lower end,upper end,functions,order
+ Phi1,1,,,expIm,5
+ Eta1,1,-1,1,assocLegendre{Phi1},LMAX+1
+ Phi2,1,,,expIm,5
+ Eta2,1,-1,1,assocLegendre{Phi2},LMAX+1
+ Rn1,1,0,2,polynomial,8
+ Rn1,(BOX-2)/6,2,BOX,polynomial,11
+ Rn1,1,BOX,Infty,polExp[0.6],10
+ Rn2,1,0,2,polynomial,8
+ Rn2,(BOX-2)/6,2,BOX,polynomial,11
+ Rn2,1,BOX,Infty,polExp[0.6],10
+
+BasisConstraint: kind
+ M=0
+
+Absorption: kind,axis,theta,upper
+ ECS,Rn1,0.45,BOX
+ ECS,Rn2,0.45,BOX
+
+Operator: hamiltonian=1/2<<Laplacian>>-2<<Coulomb>>+[[eeInt6DHelium]], smooth=8, truncate=BOX, multipoleOrder=6
+Operator: interaction=iLaserAz[t]<<D/DZ>>
+Laser: shape=cos2, I(W/cm2)=3e13, FWHM=10 OptCyc, ePhoton=42 eV
+TimePropagation: cutEnergy=60, fixStep=0.02
+Spectrum: radialPoints=40, maxEnergy=28 eV, symmetry12=true, iSurff=true
 """
 
 
@@ -86,6 +115,17 @@ def cross_section(folder):
     print("                 reference: 8.76 kb, 2.2 to 2.4%  (not checked against its source; allow 15%)")
 
 
+def two_photon(folder, *flags):
+    """P = σ ∫ (I/ω)² dt, where I falls as cos⁴ over 20 cycles; half of the depletion comes before the mean time."""
+    _, summary, seconds, _ = run(TWO_PHOTONS, folder, *flags)
+    omega, joule, second = 42 * ELECTRON_VOLT, 4.3597447e-18, 2.4188843e-17
+    exposure = (3e13 / (omega * joule)) ** 2 * 35 / 128 * 20 * 2 * math.pi / omega * second
+    section = summary["double_yield"] / exposure / math.sqrt(summary["survival"])
+    print(f"two-photon double ionisation at 42 eV: {section:.3g} cm⁴s  ({seconds:.0f} CPU s)")
+    print("                            reference: 3.5e-53 to 5.5e-53  (not checked against its source)")
+    return summary
+
+
 def scaling(folder):
     text = (HERE / "helium_scaling.inp").read_text(encoding="utf-8")
     for width, corner in ((1, 3), (4, 12)):
@@ -95,7 +135,7 @@ def scaling(folder):
         print(f"{size} coefficients: setup and four steps in {seconds:.0f} CPU s and {gigabytes:.2f} GB", flush=True)
 
 
-PARTS = {"resonance": resonance, "cross-section": cross_section, "scaling": scaling}
+PARTS = {"resonance": resonance, "cross-section": cross_section, "two-photon": two_photon, "scaling": scaling}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -5,6 +5,10 @@
 `symmetry12=true` records one surface instead of two and halves the work; the input is refused unless operator and
 initial state have that symmetry. `amplitude=Rn1.Rn2` keeps only the order of escape in which electron 1 leaves first.
 
+`iSurff=true` adds all that either electron emits after the end, which may then be that of the pulse.
+`waves=Coulomb` applies to single emission, and needs potentials that do not fade; in space also
+`Operator: repulsionTail=true`. Double emission always goes into Volkov waves.
+
 ## Output: Spectra of two electrons
 
 The amplitudes b(k₁, k₂) belong to plane waves normalised to δ(k − k′), and σ = |b|². The double yield is the integral
@@ -15,6 +19,8 @@ over all ordered pairs, without an exchange factor: ∬σ dk₁dk₂ on lines, �
 | `double_yield` | the probability that both electrons leave |
 | `single_yields` | that either one leaves, for each level of the ion, lowest first |
 | `ion_levels` | the energies of these levels. States of different l or m within 5 % form one level |
+| `unbound` | with `iSurff`, the probability that has left or is yet to leave, from the final state alone. The yields
+    should add up to it |
 
 `spec_total`, `spec_single`, `spectrum.png` and on lines `spec_quadrants` are always written. `Spectrum: plot` adds one
 more, and `trecx run NAME/0000 -plot=...` does so without a new propagation.
@@ -40,7 +46,8 @@ more, and `trecx run NAME/0000 -plot=...` does so without a new propagation.
 | Warning | Raised when | Remedy |
 |---|---|---|
 | the run ends before the flux has passed | over 1 % of all or of the double emission came in the last tenth of the run
-    or during `Source: turnOff` | a later `end` |
+    or during `Source: turnOff` | `iSurff`, or a later `end` |
+| iSurff has not converged | the spectra still change after 200,000 steps | a `minEnergy`, a larger `theta` |
 | the yields do not add up | they differ by 5 % from the probability that left | more `radialPoints`, a higher
     `maxEnergy` or order, a larger box |
 | potential outside the surface | over 1e-4 a.u. is left there | `trunc[a,b]`, or `smooth` and `truncate` |

@@ -16,16 +16,17 @@ import scipy.sparse as sp
 from trecx.core import (
     STATIC,
     ComplexArray,
+    Evolution,
     IntArray,
     Member,
     OperatorTree,
-    Problem,
     ProductFloor,
     RealArray,
     Series,
     Team,
     located,
 )
+from trecx.plugins.checks.api import applied_once
 from trecx.plugins.double_emission.escape import STEPS_AT_ONCE, Escape
 from trecx.plugins.double_emission.ion import CoupledStates
 from trecx.plugins.double_emission.ion_steps import IonSteps
@@ -46,15 +47,16 @@ Records = Callable[[RealArray], ComplexArray]
 
 
 def final_waves(
-    problem: Problem, escape: Escape, side: int, own: OperatorTree, coupling: Sequence[WeightedFloor]
+    evolution: Evolution, escape: Escape, side: int, own: OperatorTree, coupling: Sequence[WeightedFloor]
 ) -> FinalWaves | None:
     """Those that `Spectrum: waves` names, for the electron of this `side` with its `own` terms; None for Volkov's."""
+    problem = evolution.problem
     row, leaving = problem.settings.get(Spectrum), escape.exits[0]
     with located(row.where("waves")):
         make = problem.registry.get("final waves", row.waves)
     if row.waves == "Volkov" or not len(escape.ion.levels):
         return None
-    sector, screening = leaving.particle.sector, _screening(problem, escape, side, coupling)
+    sector, screening = leaving.particle.sector, _screening(evolution, escape, side, coupling)
     outside = np.unique(leaving.outside // sector.shape[-1])
     last_inside = np.setdiff1d(np.arange(sector.shape[0]), outside)[-2]
     if abs(screening[last_inside]) > 10 * NOTICEABLE_TAIL and not screening[outside].any():
@@ -70,18 +72,18 @@ def final_waves(
     return found
 
 
-def _screening(problem: Problem, escape: Escape, side: int, coupling: Sequence[WeightedFloor]) -> ComplexArray:
+def _screening(evolution: Evolution, escape: Escape, side: int, coupling: Sequence[WeightedFloor]) -> ComplexArray:
     """The repulsion at each point of the first electron, averaged over the ground state of the ion."""
     blocks = (pairs for coupled in escape.ion.coupled_sets for pairs in coupled.blocks)
     pairs = min(blocks, key=lambda pairs: pairs.values.real.min())
     lowest, (point, channel) = pairs.values.real.argmin(), np.divmod(pairs.slots, escape.pair_channel.shape[1])
     paired = escape.pair_channel[(escape.pair_channel[:, channel] >= 0).sum(1).argmax(), channel]
-    probe, image = np.zeros((2, problem.size), complex)
-    np.moveaxis(problem.sector.view(probe), side, 0)[:, point, paired] = pairs.right[:, lowest]
-    for factor, weight, floor in coupling:
-        if factor == STATIC:
-            floor.apply(weight, probe, image)
-    return np.asarray(np.moveaxis(problem.sector.view(image), side, 0)[:, point, paired] @ pairs.left[lowest])
+    sector, probe = evolution.problem.sector, np.zeros_like(evolution.initial)
+    ket, bra = np.zeros((2, sector.shape[1 - side], sector.shape[2]), complex)
+    ket[point, paired], bra[point, paired] = pairs.right[:, lowest], pairs.left[lowest]
+    sector.view(probe)[...] = np.expand_dims(ket, side)
+    image = applied_once(OperatorTree.from_terms(sector.size, [term for term in coupling if term[0] == STATIC]), probe)
+    return np.asarray((sector.view(image) * np.expand_dims(bra, side)).sum((1 - side, 2)))
 
 
 def single_emission(escape: Escape, waves: FinalWaves, records: Records, directory: RunDirectory) -> RealArray:

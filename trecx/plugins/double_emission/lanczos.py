@@ -13,7 +13,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.blas import zaxpy
 
 from trecx.core import ComplexArray, RealArray
 
@@ -51,9 +50,12 @@ class Lanczos:
         diagonal, links, readings = [], [self._link], []
         for _ in range(count):
             readings.append(read(self._vector))
-            image = zaxpy(self._previous, self._apply(self._vector), a=-self._link)
+            image = self._apply(self._vector)
+            self._previous *= self._link
+            image -= self._previous
             diagonal.append(self._vector @ image)
-            image, self._previous = zaxpy(self._vector, image, a=-diagonal[-1]), self._vector
+            image -= np.multiply(diagonal[-1], self._vector, out=self._previous)
+            self._previous = self._vector
             self._accept(self._confine(image))
             links.append(self._link)
         return Stretch(np.array(diagonal), np.array(links), np.array(readings))

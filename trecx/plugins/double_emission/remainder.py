@@ -36,8 +36,8 @@ _HEIGHTS = np.exp(np.arange(-20, 30, _LOG_SPACING))
 class Remainder:
     """`records` maps a state to one record for each escape, and `inside` to its part within both surfaces.
 
-    After `converged`, `steps` and `is_converged` say how it ended, and `unbound` is the probability that is still inside
-    at T and will leave.
+    After `converged`, `steps` and `is_converged` say how it ended, and `unbound` is the probability that is still
+    inside at T and will leave.
     """
 
     def __init__(self, evolution: Evolution, pair: Pair, parity: int, records: Map, inside: Map) -> None:
@@ -48,13 +48,17 @@ class Remainder:
     @property
     def is_possible(self) -> bool:
         """Whether H is symmetric, as the recurrence needs."""
-        x, y = map(self._confined, np.random.default_rng(0).standard_normal((2, self._equation.size)).astype(complex))
+        spreading = self._equation.problem.spreading
+        x = spreading.noise() if spreading else np.random.default_rng(0).standard_normal(self._equation.size) + 0j
+        x, y = self._confined(x * x), self._confined(x)
         image = self._hamiltonian(x)
         return bool(abs(y @ image - x @ self._hamiltonian(y)) < 1e-8 * np.linalg.norm(image))
 
     def _confined(self, x: ComplexArray) -> ComplexArray:
         """Rounding errors would otherwise grow into states of the other spin, which only delay the convergence."""
-        if self._equation.projector:
+        if self._equation.projector and (spreading := self._equation.problem.spreading):
+            spreading.project(self._equation, x)
+        elif self._equation.projector:
             self._equation.projector(x)
         if self._parity:
             (np.add if self._parity > 0 else np.subtract)(x, self._pair.exchanged(x), out=x)

@@ -110,7 +110,7 @@ class PairSpectrum(OutputHook):
         self._ions, self._job = ions, problem.team.job(self._escaped)
         self._escapes, self._remainder = self._new_escapes(), None
         self.final_waves = [
-            final_waves(problem, escape, side, self._parts.own[side], self._parts.coupling)
+            final_waves(evolution, escape, side, self._parts.own[side], self._parts.coupling)
             for side, escape in enumerate(self._escapes)
         ]
         if window.to_infinity:

@@ -16,8 +16,8 @@ On lines, write the repulsion as `<{}><1/sqrt((X1-X2)^2+0.3)>`, and give the pot
 In space it is `[[eeInt6DHelium]]`, the sum of the multipoles up to `Operator: multipoleOrder` (default 4, also spelled
 `OperatorFloorEE: lambdaMax`). Multipoles beyond twice the highest l vanish, so the default is complete for l ≤ 2. The
 radial kernel solves Poisson's equation in the basis. The repulsion is zero when either electron is in a scaled or
-infinite element. `Operator: smooth=a, truncate=b` multiplies it by `trunc[a,b]` of each radius, and `<<Coulomb>>`
-likewise. Both radial axes need the same elements, without `RpowL` or `exactIntegral`.
+infinite element, unless `Operator: repulsionTail=true`. `Operator: smooth=a, truncate=b` multiplies it by `trunc[a,b]`
+of each radius, and `<<Coulomb>>` likewise. Both radial axes need the same elements, without `RpowL` or `exactIntegral`.
 
 ## Input Eigen: States of two electrons
 
