@@ -56,9 +56,7 @@ class Remainder:
 
     def _confined(self, x: ComplexArray) -> ComplexArray:
         """Rounding errors would otherwise grow into states of the other spin, which only delay the convergence."""
-        if self._equation.projector and (spreading := self._equation.problem.spreading):
-            spreading.project(self._equation, x)
-        elif self._equation.projector:
+        if self._equation.projector:
             self._equation.projector(x)
         if self._parity:
             (np.add if self._parity > 0 else np.subtract)(x, self._pair.exchanged(x), out=x)

@@ -47,6 +47,7 @@ from trecx.plugins.tsurff.api import (
     flux_window,
     momentum_grid,
     resampled,
+    with_past,
 )
 from trecx.plugins.two_particle.api import Pair, find_pair, stable_turn
 from trecx.runs import RunDirectory
@@ -84,7 +85,7 @@ class PairSpectrum(OutputHook):
         strength = np.max([np.linalg.norm(one.frame.potential(times), axis=1) for one in self._exits], 0)
         peak, self._turn = strength.max(initial=0), stable_turn(times, strength)
         fastest = max(self._k[-1], math.sqrt(2 * default_max_energy(problem)))
-        self._binding = abs(evolution.equation.energy)
+        self._energy, self._binding = evolution.equation.energy, abs(evolution.equation.energy)
         top = self._top = max(fastest**2 / 2 + fastest * peak, self._binding, 1.0)
         self._step, store = 2 * math.pi / STEPS_PER_PERIOD / top, settings.get(TimePropagation).store
         pair.longest_step = self._step
@@ -105,10 +106,8 @@ class PairSpectrum(OutputHook):
             raise order.error("amplitude", f"must be one of {', '.join(orders)}")
         self._orders, window = orders[order.amplitude], flux_window(evolution)
         ions = [Ion(self._pair.particles[1 - side], self._parts.own[1 - side], self._cut()) for side in self._recorded]
-        self._clock = self._new_clock(window, max(ion.highest for ion in ions))
-        self._outside = [one.free_motion(self._k, self._clock.times) for one in self._exits]
-        self._ions, self._job = ions, problem.team.job(self._escaped)
-        self._escapes, self._remainder = self._new_escapes(), None
+        self._window, self._ions, self._job = window, ions, problem.team.job(self._escaped)
+        self._escapes, self._remainder = self._new_escapes(window), None
         self.final_waves = [
             final_waves(evolution, escape, side, self._parts.own[side], self._parts.coupling)
             for side, escape in enumerate(self._escapes)
@@ -131,15 +130,17 @@ class PairSpectrum(OutputHook):
         substeps = max(1, math.ceil(step * highest / self._turn))
         return Clock(window, np.linspace(window.begin, window.end, 2 * count + 1), substeps, self._top)
 
-    def _new_escapes(self) -> list[Escape]:
-        exits, outside = self._exits, self._outside
+    def _new_escapes(self, window: Window) -> list[Escape]:
+        exits, clock = self._exits, self._new_clock(window, max(ion.highest for ion in self._ions))
+        outside = [one.free_motion(self._k, clock.times) for one in exits]
         return [
-            Escape((exits[side], exits[1 - side]), (outside[side], outside[1 - side]), self._ions[side], self._clock)
+            Escape((exits[side], exits[1 - side]), (outside[side], outside[1 - side]), self._ions[side], clock)
             for side in self._recorded
         ]
 
     def _escaped(self, member: Member, series: Series) -> list[Escape]:
-        escapes = self._new_escapes()
+        begin = member.broadcast(None if member.rank else np.minimum(series.times[:1], self._window.begin))
+        escapes = self._new_escapes(replace(self._window, begin=float(begin[0])))
 
         def progress(side: int, fraction: float) -> None:
             self._problem.report.progress("spectrum", (side + fraction) / len(escapes))
@@ -182,6 +183,7 @@ class PairSpectrum(OutputHook):
             return
         problem, report = self._problem, directory.report
         with report.stage("spectrum"):
+            series = with_past(series, self._energy, min(ion.levels.min(initial=0) for ion in self._ions))
             is_large = sum(escape.memory for escape in self._escapes) > WORTH_SHARING
             self._escapes = (self._job if is_large else Team().job(self._escaped))(series)
             amplitudes = self._amplitudes(state)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .momenta import Window, default_max_energy, flux_window, momentum_grid
     from .one_particle import OneParticleSpectrum
     from .outflow import FinalWaves, Outflow
+    from .past import with_past
     from .sphere import SphereSpectrum
     from .surface import outside_slots, surface_map, surface_points, surface_values
     from .surface_flux import SIGNS, add_field_term, final_l_max, plane_wave_factors, spherical_wave_factors
@@ -88,6 +89,7 @@ __all__ = [
     "tails_in",
     "tails_of",
     "takes_no_argument",
+    "with_past",
 ]
 
 
