@@ -1,6 +1,7 @@
 """Any grid of blocks takes the step of the whole, and cuts go where they are cheap."""
 
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from trecx.core import Equation
 from trecx.plugins.division.block import BlockEquation
 from trecx.plugins.division.divided import plans
 from trecx.plugins.division.grid import Grid
+from trecx.plugins.double_emission.escape import dealt
 from trecx.plugins.rk4.stepper import RungeKutta4
 from trecx.plugins.threads.team import ThreadTeam
 
@@ -76,3 +78,12 @@ def test_cuts_follow_the_measured_cost_on_both_axes_and_prefer_the_borders_of_el
     for _ in range(3):
         grid = plan.balanced(grid, seconds(grid))
     assert seconds(grid).max() < 0.7 * seconds(first).max()
+
+
+def test_the_ions_are_dealt_out_once_and_evenly_to_more_members_than_directions():
+    costs = [np.full(6, 4.0), np.full(6, 1.0), np.full(6, 3.0)]
+    parts = [dealt(costs, SimpleNamespace(rank=rank, size=8)) for rank in range(8)]
+    for number in range(3):
+        assert [n for own in parts for n in range(6)[own[number]]] == list(range(6))
+    loads = [sum(one[some].sum() for one, some in zip(costs, own, strict=True)) for own in parts]
+    assert 4 <= min(loads) <= max(loads) <= 8

@@ -11,6 +11,7 @@ from two_electrons import COUPLING, MODEL, lines
 
 from trecx.core import Problem, Report, RunError
 from trecx.plugins.division import piecewise
+from trecx.plugins.double_emission import remainder, spectrum
 from trecx.plugins.mpi.separate import SeparateTeam
 from trecx.plugins.rk4.stepper import RungeKutta4
 from trecx.plugins.threads.team import ThreadTeam
@@ -20,6 +21,7 @@ SHORT = "TimePropagation: begin=-0.1, end=0.1, print=0.07"
 HELIUM = CASES["helium, exponential"]
 INPUTS = {
     "spectrum": CASES["helium"],
+    "iSurff": CASES["helium"].replace("radialPoints=30", "radialPoints=6, iSurff=true"),
     "exponential": HELIUM + SHORT + "\nSurface: points=6\nInitial: spin=triplet\n",
     "controlled": HELIUM + SHORT + ", cutEnergy=40\nOperator: expectationValue='<<Z>>,overInitial'\n",
     "lines": lines() + MODEL + COUPLING + SHORT + "\n" + PULSE,
@@ -60,8 +62,7 @@ def written(name, folder):
 @pytest.mark.parametrize(
     ("name", "count", "words"),
     [
-        ("spectrum", 2, "2 slabs"),
-        ("exponential", 3, "2 slabs"),
+        ("exponential", 3, "3 slabs"),
         ("controlled", 4, "2 × 2 blocks"),
         ("lines", 4, "2 × 2 blocks"),
     ],
@@ -82,6 +83,16 @@ def test_the_result_is_the_serial_one_and_nothing_collects_the_state(serial, nam
     assert np.abs(stored(directory) - stored(serial(name))).max() < 1e-10
     assert summary(directory)["warnings"] == summary(serial(name))["warnings"]
     assert summary(directory)["survival"] == pytest.approx(summary(serial(name))["survival"], abs=1e-10)
+
+
+def test_isurff_goes_on_in_pieces(serial, monkeypatch, tmp_path):
+    """Rounding decides when its iteration stops, so the yields agree to its tolerance only."""
+    monkeypatch.setattr(spectrum, "WORTH_SHARING", 0)
+    directory = run_in_pieces(2, written("iSurff", tmp_path))
+    assert "collects" not in (directory / "outf").read_text()
+    found, expected = summary(directory), summary(serial("iSurff"))
+    for total in (lambda one: one["double_yield"], lambda one: sum(one["single_yields"])):
+        assert total(found) == pytest.approx(total(expected), rel=remainder.TOLERANCE)
 
 
 def test_a_stepper_that_cannot_be_divided_gets_the_whole_state(serial, tmp_path):

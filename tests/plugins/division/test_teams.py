@@ -16,6 +16,7 @@ from team_cases import CASES, stored
 
 from trecx.core import Report
 from trecx.plugins.division import crew
+from trecx.plugins.double_emission import spectrum
 from trecx.plugins.rk4.stepper import RungeKutta4
 from trecx.plugins.threads.team import ThreadTeam
 from trecx.runs.execution import Prepared
@@ -46,7 +47,7 @@ def on_ranks(ranks, text, folder, **options):
 @pytest.mark.parametrize(
     ("name", "threads", "words"),
     [
-        ("helium", 9, ["4 × 2 blocks along Rn1 and Rn2", "too small to gain from all 9"]),
+        ("helium", 7, ["3 × 2 blocks along Rn1 and Rn2", "too small to gain from all 7"]),
         ("helium, exponential", 4, ["2 × 2 blocks", "exponential RK4"]),
         ("helium on lines", 3, ["3 slabs"]),
         ("hydrogen", 2, ["2 ranges of channels"]),
@@ -56,7 +57,8 @@ def on_ranks(ranks, text, folder, **options):
         ("deep core", 2, ["2 ranges of channels", "in length gauge"]),
     ],
 )
-def test_threads_agree_with_one(serial, name, threads, words, tmp_path):
+def test_threads_agree_with_one(serial, name, threads, words, monkeypatch, tmp_path):
+    monkeypatch.setattr(spectrum, "WORTH_SHARING", 0)
     (tmp_path / "case.inp").write_text(CASES[name])
     directory = Prepared(tmp_path / "case.inp", {}, registry(), Report(), ThreadTeam(threads)).run().path
     assert all(word in (directory / "outf").read_text() for word in words)

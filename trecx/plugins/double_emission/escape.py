@@ -7,7 +7,7 @@ The method is that of Scrinzi (arXiv:1202.3590).
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -118,7 +118,7 @@ class Escape:
     def run(
         self, records: Callable[[RealArray], ComplexArray], member: Member, progress: Callable[[float], None]
     ) -> None:
-        """The members of a team share the directions of k₁. Only the root reads records and reports."""
+        """The members of a team share the branches and directions. Only the root reads, reports and has `double`."""
         times, staying = self.clock.times, self.exits[1].particle
         inside = np.setdiff1d(np.arange(staying.sector.shape[0]), self.exits[1].outside // staying.sector.shape[-1])
         work = np.cumsum(1 + 5 * self.factors[:-1].any(1))  # a step in the field costs about six free ones
@@ -131,13 +131,26 @@ class Escape:
             # One more column of zeros stands for the pairs of channels that constraints have removed.
             flat = np.pad(data.reshape(*data.shape[:3], -1), ((0, 0),) * 3 + ((0, 1),))
             negligible = _EMPTY * np.abs(flat).max()
+            reached = [branch for branch in self._branches if branch.is_newly_reached(flat, negligible)]
+            for branch, own in zip(reached, dealt([branch.costs for branch in reached], member), strict=True):
+                branch.start(own)
             for branch in self._branches:
-                branch.advance(span, flat, negligible, member)
+                branch.advance(span, flat)
             if member.rank == 0:
                 progress(work[span.stop - 1] / work[-1])
         member.sum(self.late_double)
         while self._branches:
             self._branches.pop().finish(member)
+
+
+def dealt(costs: Sequence[RealArray], member: Member) -> list[slice]:
+    """The member's part of each list of costs. It gets one stretch of them all, and so has to prepare few branches."""
+    total, before, parts = sum(own.sum() for own in costs), 0.0, []
+    for own in costs:
+        owners = ((before + np.cumsum(own) - own / 2) / total * member.size).astype(int)
+        parts.append(slice(*map(int, np.searchsorted(owners, [member.rank, member.rank + 1]))))
+        before += own.sum()
+    return parts
 
 
 class _Branch:
@@ -158,13 +171,17 @@ class _Branch:
         self._shape = coupled.rows[-1].stop, len(self._group.directions), len(escape.k)
         reached = sum(len(group.directions) for group in self._onward.values()) * len(escape.k)
         self.values = (self._shape[0] + 3 * reached) * self._shape[1] * self._shape[2]
+        self.costs = np.full(self._shape[1], float(self._shape[0] ** 2 + reached))  # by direction
         self._is_started = False
 
-    def _start(self, member: Member) -> None:
+    def is_newly_reached(self, records: ComplexArray, negligible: float) -> bool:
+        """A conserved quantum number may keep the branch empty."""
+        return not self._is_started and bool(np.abs(np.take(records, self._places, -1)).max() > negligible)
+
+    def start(self, own: slice) -> None:
         escape, (states, directions, momenta) = self._escape, self._shape
         width = max(1, _VALUES_IN_CACHE // (states * momenta), _LEAST_COLUMNS // momenta)
-        own = self._own = member.share(directions)
-        self._is_started = True
+        self._own, self._is_started = own, True
         self._parts = [slice(first, min(first + width, own.stop)) for first in range(own.start, own.stop, width)]
         self._states = [np.zeros((states, (part.stop - part.start) * momenta), complex) for part in self._parts]
         self._sums = {
@@ -176,13 +193,10 @@ class _Branch:
         motion = IonSteps(self._coupled, escape.ion.factors, clock.times[1::2], clock.substeps, directions * momenta)
         self._driven = DrivenIon(self._coupled, self._trace.reshape(-1, states), clock.step, motion)
 
-    def advance(self, span: slice, records: ComplexArray, negligible: float, member: Member) -> None:
-        escape, coupled = self._escape, self._coupled
-        data = np.take(records, self._places, -1)
-        if not self._is_started:
-            if np.abs(data).max() <= negligible:  # a conserved quantum number may keep the branch empty
-                return
-            self._start(member)
+    def advance(self, span: slice, records: ComplexArray) -> None:
+        if not (self._is_started and self._parts):
+            return
+        escape, coupled, data = self._escape, self._coupled, np.take(records, self._places, -1)
         data = escape.exits[0].covariant(escape.outside[0].potential[span], self._group.channels, data)
         data = coupled.from_slots(data) * (1j * escape.weight[span, None, None])
         middles, steps = slice(span.start + 1, span.stop, 2), range(span.start // 2, span.stop // 2)
@@ -246,5 +260,7 @@ class _Branch:
         for at, group in self._onward.items():
             sums = group.to_waves @ (to_waves @ self._sums.pop(at)).reshape(len(group.directions), -1)
             member.sum(sums)
+            if member.rank:
+                continue
             block = sums.reshape(len(sums), len(escape.k), len(to_waves), -1).transpose(3, 1, 2, 0)
             escape.double[self._number, at] = escape.double.get((self._number, at), 0) + block
