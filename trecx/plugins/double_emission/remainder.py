@@ -23,6 +23,8 @@ from trecx.plugins.two_particle.api import Pair
 
 TOLERANCE = 5e-3  # of the change in either spectrum, as a relative L1 distance, while the steps grow by GROWTH
 GROWTH = 1.25
+_LEVEL_ALLOWANCE = 4  # times as much may each level of the ion change by itself
+_FAINTEST_LEVEL = 1e-6  # of the single yield
 MOST_STEPS = 200_000
 _STEPS_AT_ONCE, _FEWEST_STEPS = 64, 512
 _SETTLED = 1e-10  # of a yield: a squared residual that needs no further steps
@@ -101,8 +103,9 @@ class Remainder:
 def _change(before: PairAmplitudes, after: PairAmplitudes) -> float:
     weights = after.weights
     double = weights @ np.abs(after.density - before.density) @ weights / (after.double_yield + _NOISE)
-    single = np.abs(after.single - before.single).sum(0) @ weights / (after.single_yields.sum() + _NOISE)
-    return float(max(double, single))
+    single, total = np.abs(after.single - before.single) @ weights, after.single_yields.sum() + _NOISE
+    by_level = single / (_LEVEL_ALLOWANCE * (after.single_yields + _FAINTEST_LEVEL * total))
+    return float(max(double, single.sum() / total, *by_level))
 
 
 class _LaterFlux:
