@@ -147,7 +147,7 @@ def _projected(
     motion = IonSteps(
         replace(coupled, couplings=turned), lambda t: escape.ion.factors(-t), -times, clock.substeps, len(chosen)
     )
-    is_driven, turn = escape.factors[-2::-2].any(1), np.exp(-1j * clock.step * coupled.energies)[:, None]
+    is_driven, turn = escape.factors[-2::-2] != 0, np.exp(-1j * clock.step * coupled.energies)[:, None]
     bra, parts = np.eye(len(turn), dtype=complex)[:, chosen], []
     for first in range(0, len(times), STEPS_AT_ONCE):
         steps, bras = range(len(times))[first : first + STEPS_AT_ONCE], []

@@ -100,6 +100,12 @@ class Remainder:
         return found
 
 
+def memory_of_remainder(escape: Escape) -> int:
+    """Bytes for what is kept for each pair of momenta: x and p on both surfaces, and the factors of a stretch."""
+    outputs = escape.exits[0].trace[..., 0].size ** 2 * len(escape.exits[0].particle.channel)
+    return 16 * len(escape.k) ** 2 * (2 * outputs + 3 * _STEPS_AT_ONCE)
+
+
 def _change(before: PairAmplitudes, after: PairAmplitudes) -> float:
     weights = after.weights
     double = weights @ np.abs(after.density - before.density) @ weights / (after.double_yield + _NOISE)

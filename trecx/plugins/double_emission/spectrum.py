@@ -36,7 +36,7 @@ from trecx.plugins.double_emission.final_waves import final_waves, single_emissi
 from trecx.plugins.double_emission.ion import Ion
 from trecx.plugins.double_emission.orders import by_level, combined
 from trecx.plugins.double_emission.pictures import draw_spectra, draw_view
-from trecx.plugins.double_emission.remainder import Remainder
+from trecx.plugins.double_emission.remainder import Remainder, memory_of_remainder
 from trecx.plugins.laser.api import LaserField
 from trecx.plugins.propagation.api import TimePropagation
 from trecx.plugins.tsurff.api import (
@@ -112,12 +112,14 @@ class PairSpectrum(OutputHook):
             final_waves(evolution, escape, side, self._parts.own[side], self._parts.coupling)
             for side, escape in enumerate(self._escapes)
         ]
+        needed = sum(escape.memory for escape in self._escapes)
         if window.to_infinity:
+            needed += sum(map(memory_of_remainder, self._escapes))
             inside = partial(trust.inner_part, problem, self._exits)
             self._remainder = Remainder(evolution, self._pair, self._parity, partial(self.measure, 0.0), inside)
             if not self._remainder.is_possible:
                 raise row.error("i_surff", "needs a real hamiltonian for two particles; wait for the flux instead")
-        if (needed := sum(escape.memory for escape in self._escapes)) > available_memory():
+        if needed > available_memory():
             advice = "Lower it or maxEnergy, or set symmetry12"
             raise row.error("radial_points", f"the spectrum would need {needed / 1e9:.0f} GB of memory. {advice}")
 
