@@ -29,6 +29,7 @@ from trecx.runs.execution import execute
 TOLERANCE = 0.01
 REFERENCE = {"Atom:tolerance": "0.002", "Atom:maxAttempts": "1"}
 LEAST_YIELD = 1e-8
+DEPTHS = (1e-2, 1e-4, 1e-6)  # of the highest range of a spectrum
 # The input of each atom, with its ionisation energy and the charge that stays behind
 ATOMS = {"H": (0.5, 1), "He, charge=1": (2.0, 2), "He": (0.904, 1), "Ne": (0.793, 1), "Ar": (0.579, 1)}
 ATOMS |= {"Kr": (0.514, 1), "Xe": (0.446, 1)}
@@ -92,6 +93,16 @@ def error(found, reference):
     return max(abs(found["yield"] / reference["yield"] - 1), distance)
 
 
+def range_errors(found, reference):
+    """The error of the worst sixteenth of the energies, among those above each of the DEPTHS."""
+    k, density = np.array(found["k"]), np.array(found["dPdE"])
+    expected, energy = CubicSpline(reference["k"], reference["dPdE"])(k), k * k / 2
+    lowers = np.linspace(0, 15 / 16, 61)[:, None] * energy[-1]
+    weights = k * ((energy >= lowers) & (energy <= lowers + energy[-1] / 16))
+    sizes = weights @ expected
+    return [((weights @ np.abs(density - expected)) / sizes)[sizes > one * sizes.max()].max() for one in DEPTHS]
+
+
 def _with_outer(numerics, box, density):
     """The last row of elements up to `box`, with this multiple of its points per length."""
     *inner, (upper, count, order) = numerics.elements
@@ -108,6 +119,8 @@ CHEAPER = (
     lambda one: replace(one, tail_order=round(0.7 * one.tail_order)),
     lambda one: replace(one, accuracy=30 * one.accuracy) if one.accuracy < 1e-5 else None,
 )
+# An interaction that is given would keep the core from being frozen, and so change the model.
+VARIED = ("Axis:", "Absorption:", "TimePropagation:", "Spectrum:")
 
 
 def cheapest(text, first, reference):
@@ -119,7 +132,7 @@ def cheapest(text, first, reference):
         for lower in list(open_):
             try:
                 trial = None if lower(numerics) == numerics else lower(numerics)
-                items = {key: value for key, value in trial.items().items() if "Constraint" not in key} if trial else {}
+                items = {key: text for key, text in trial.items().items() if key.startswith(VARIED)} if trial else {}
                 found = run(text, items | {"Atom:maxAttempts": "1", "Atom:core": first["core"]}) if trial else None
             except (InputError, RunError):
                 found = None
@@ -147,7 +160,7 @@ def main():
     options = parser.parse_args()
     options.cache.mkdir(parents=True, exist_ok=True)
     run("Atom: name=Ne\nLaser: shape=cos2, I(W/cm2)=1e12, FWHM=2 OptCyc, lambda(nm)=30\n", {})  # loads the code
-    rows, sample = [], []
+    rows, ranges, sample = [], [], []
     plan = options.seed, options.draws, options.seconds
     for number, text in enumerate(cached(options.cache, "draws", "{} {} {:g}".format(*plan), lambda: [*draws(*plan)])):
         found = cached(options.cache, "automatic", text, partial(run, text, {}))
@@ -156,6 +169,7 @@ def main():
         )
         expected, true = expected_cost(Settings(text, REGISTRY)).seconds, error(found, reference)
         rows.append((true, bool(found["warnings"]), bool(found["finer"]), found["seconds"] / expected))
+        ranges.append(range_errors(found, reference))
         print(
             f"{text.splitlines()[0][11:]:<12}{text.splitlines()[2]:<48} yield {found['yield']:.1e}  error {true:6.2%}, "
             f"estimated {found['errors']['yield']['total']:6.2%}  {found['seconds']:4.1f} s  {found['finer']}",
@@ -169,6 +183,8 @@ def main():
     print(f"{met.sum()} of {len(rows)} are within {TOLERANCE:.0%}, and {warned[met].sum():.0f} of these warn")
     print(f"Of the other {(~met).sum()}, {warned[~met].sum():.0f} warn. {repeated.sum():.0f} were started again")
     print(f"Error: median {np.median(errors):.2%}, largest {errors.max():.2%}")
+    for depth, worst in zip(DEPTHS, np.transpose(ranges), strict=True):
+        print(f"Worst range above {depth:g} of the highest: median {np.median(worst):.2%}, largest {worst.max():.2%}")
     print(
         "Time over the expected: {:.2g} to {:.2g}, median {:.2g}".format(*np.percentile(costs, [0, 100, 50])),
         flush=True,
