@@ -14,6 +14,8 @@ from timing import INPUTS, problem, seconds_per_call
 
 from trecx.core import Equation
 
+STEPS = 10
+
 
 def first_run():
     """The CPU time of a short run with an empty cache of compiled code, less that of the same run again."""
@@ -43,22 +45,28 @@ def kernel():
     print(f"\nH·ψ: {seconds * 1e6:.1f} µs, {operations / seconds / 1e9:.1f} GFlop/s; DGEMM: {dgemm / 1e9:.1f} GFlop/s")
 
 
+def some_steps(method, overrides):
+    """A function that takes STEPS steps, the number of coefficients, and the bytes that the stepper needs."""
+    hydrogen, times = problem("hydrogen", overrides), 10.0 + 0.01 * np.arange(STEPS)
+    tracemalloc.start()
+    equation = Equation(hydrogen, hydrogen.hamiltonian() + hydrogen.interaction())
+    stepper, y = hydrogen.registry.get("stepper", method)(equation), equation.vector()
+    stepper.foresee(times[:, None] + 0.01 * np.array(stepper.nodes))
+    steps = partial(stepper.advance, times.tolist(), 0.01, y)
+    steps()
+    memory = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    return steps, len(y), memory
+
+
 def growth():
     print("\n| Stepper | Coefficients | ns per step and coefficient | Bytes per coefficient |")
     for method in ("RK4", "IMEX"):
-        for overrides in ({}, {"WAVES": "60", "ELEMENTS": "24"}):
-            hydrogen = problem("hydrogen", overrides)
-            tracemalloc.start()
-            equation = Equation(hydrogen, hydrogen.hamiltonian() + hydrogen.interaction())
-            stepper, y = hydrogen.registry.get("stepper", method)(equation), equation.vector()
-            times = 10.0 + 0.01 * np.arange(10)
-            stepper.foresee(times[:, None] + 0.01 * np.array(stepper.nodes))
-            steps = partial(stepper.advance, times.tolist(), 0.01, y)
-            steps()
-            memory = tracemalloc.get_traced_memory()[0]
-            tracemalloc.stop()
-            seconds = seconds_per_call(steps, 100_000 // len(y)) / len(times)
-            print(f"| {method} | {len(y)} | {seconds / len(y) * 1e9:.0f} | {memory / len(y):.0f} |")
+        some_steps(method, {})  # loads the compiled code, whose memory must not count
+        sizes = [some_steps(method, overrides) for overrides in ({}, {"WAVES": "60", "ELEMENTS": "24"})]
+        rounds = [[seconds_per_call(steps, 30_000 // size, 1) for steps, size, _ in sizes] for _ in range(20)]
+        for (_, size, memory), seconds in zip(sizes, np.min(rounds, 0), strict=True):
+            print(f"| {method} | {size} | {seconds / STEPS / size * 1e9:.0f} | {memory / size:.0f} |")
 
 
 if __name__ == "__main__":

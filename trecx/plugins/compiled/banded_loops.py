@@ -14,6 +14,7 @@ from trecx.core import ComplexArray, IntArray, RealArray
 from trecx.simd import INT64, LANES, VECTORS, Emitter, after, compiled, vector_function
 
 MOST_ROWS = 2  # of a batch; three are no faster
+_AHEAD = 1024  # real numbers
 _ENTRY = VECTORS * LANES  # real numbers of one entry, in a group of channels
 
 
@@ -34,6 +35,8 @@ def _batch(
         else:
             factor = e.load(e.at(factors, at, vector * LANES))
             products = [(factor, value), (factor, e.swapped(value))]
+            if given is not None:  # in a large basis the forward sweep finds the factors outside the cache
+                e.prefetch(e.at(factors, at, vector * LANES + _AHEAD))
         for slot, product in zip(sums[row][vector], products, strict=True):
             e.accumulate(slot, *product)
 
