@@ -37,7 +37,7 @@ from trecx.runs.hdf5 import (
 )
 from trecx.runs.run_directory import RunDirectory
 
-_CHUNK_BYTES = 1 << 23
+_CHUNK_BYTES = 1 << 21
 _SET_ASIDE = "damaged"
 
 

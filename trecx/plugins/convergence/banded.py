@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trecx.core import ComplexArray, IntArray, Sparse
-from trecx.jit import compiled
+from trecx.simd import compiled
 
 
 def shifted_solutions(matrix: Sparse, energies: ComplexArray, source: ComplexArray) -> ComplexArray:

@@ -28,6 +28,7 @@ RANGES = 16
 MOST_MOMENTA = 72
 LARGEST_BLOCK = 1_200
 NODES = 64
+_NUMBERS_AT_ONCE = 100_000  # of the records, which are read with all their channels
 _TIMES_AT_ONCE = 400  # so that their phases stay in the cache
 _LARGER = "Move the surface and the absorber outwards."
 # Directions in the plane of polarisation. Along one axis they are six different ones too.
@@ -172,7 +173,8 @@ def _spectrum_of(run: Finished, channels: Array) -> RealArray:
     times = (edges[:-1, None] + half * (1 + nodes)).ravel()
     weights = np.tile(half * weights, len(edges) - 1) * window.weight(times)
     records = Series(run.series.times, lambda first, last: run.series.read(first, last)[..., channels])
-    pieces = np.array_split(times, math.ceil(len(run.series.times) * len(channels) / 2e6))
+    count = math.ceil(len(run.series.times) * run.series.read(0, 1).size / _NUMBERS_AT_ONCE)
+    pieces = np.array_split(times, min(len(times), count))
     data = np.concatenate([resampled(records, piece) for piece in pieces]).reshape(len(times), -1) * weights[:, None]
     paths = _excursions(hook, times)
     later = 0 if run.remainder is None else run.remainder[run.some][..., channels].reshape(len(k), -1)
