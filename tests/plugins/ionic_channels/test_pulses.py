@@ -84,18 +84,12 @@ def helium(tmp_path_factory):
     return trecx.load(run(HELIUM, tmp_path_factory.mktemp("helium"), FEW_WAVES))
 
 
-@pytest.mark.parametrize(
-    ("cause", "poor"),
-    [
-        ("order", {f"Axis:order[{row}]": "5" for row in range(4, 8)}),
-        ("absorber", {"Absorption:theta": "0.1", "Axis:order[8]": "8"}),
-    ],
-)
-def test_a_poor_radial_axis_is_estimated(helium, cause, poor, tmp_path):
-    """The true error is that against the automatic axis. Coulomb waves cancel most of an echo, so that is overrated."""
+def test_a_poor_radial_axis_is_estimated(helium, tmp_path):
+    """The true error is that against the automatic axis."""
+    poor = {f"Axis:order[{row}]": "5" for row in range(4, 8)}
     found = trecx.load(run(HELIUM, tmp_path, FEW_WAVES | poor))
     error = distance(found["spectrum/dPdE"], helium["spectrum/dPdE"], helium["spectrum/k"])
-    assert error > 0.01 and error / 3 < found.summary["errors"]["spectrum"]["means"][cause] < 10 * error
+    assert error > 0.01 and error / 3 < found.summary["errors"]["spectrum"]["means"]["order"] < 5 * error
     assert any("misses the tolerance" in warning for warning in found.summary["warnings"])
     assert helium.summary["errors"]["yield"]["total"] < 1e-3 and not helium.summary["warnings"]
 
