@@ -28,6 +28,7 @@ class Unit:
 
 UNITS = {
     **{f"{prefix}m": Unit(size / _LENGTH, "length") for prefix, size in (_PREFIXES | {"c": 1e-2}).items()},
+    "Angstrom": Unit(1e-10 / _LENGTH, "length"),
     **{f"{prefix}s": Unit(size / _TIME, "time") for prefix, size in (_PREFIXES | {"f": 1e-15, "a": 1e-18}).items()},
     "kg": Unit(1 / _MASS, "mass"),
     "C": Unit(1 / _CHARGE, "charge"),

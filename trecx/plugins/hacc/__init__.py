@@ -45,13 +45,8 @@ class Molecule(Chemistry):
     category = "Molecule"
 
 
-def _angstrom(settings: Settings) -> Unit:
-    return Unit(settings.unit("nm") / 10, "length")
-
-
 @hookimpl
 def trecx_register(register: Register) -> None:
-    register("unit", "Angstrom", _angstrom, "0.1 nm")
     register("input", "haCC", Chemistry)
     register("input", "Molecule", Molecule)
     register("ion model", "haCC", ".model:model", "the states of an active space, from PySCF")
