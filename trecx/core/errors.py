@@ -40,7 +40,7 @@ class InputError(Exception):
             return self.message
         quoted = f"\n    {shortened(self.where.text.strip(), 160)}" if self.where.text else ""
         hints = [hint for pattern, hint in _LAYOUT_HINTS if self.where.line and re.search(pattern, self.where.text)]
-        return "\n".join([f"{self.where}: {self.message}{quoted}", *hints])
+        return "\n".join([f"{self.where}: {self.message}{quoted}", *hints * ("comment" not in self.message)])
 
 
 class RunError(Exception):

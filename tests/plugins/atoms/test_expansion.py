@@ -109,6 +109,8 @@ def test_a_plugin_adds_an_atom():
     [
         ("name=Nee", "line 1: unknown atom 'Nee'; did you mean 'Ne'"),
         ("name=Ne, charge=1", "line 1: Ne is known with charge=0 or 9 only"),
+        ("name=He+", "line 1: .*write this ion as name=He, charge=1"),
+        ("name=Li2+", "name=Li, charge=2"),
         ("name=Li", "Li is known with charge=2 only"),
         ("name=H, state=2d", "line 1: there is no state 2d"),
         ("name=H, model=none", "unknown atom model 'none'"),

@@ -53,6 +53,7 @@ def test_a_part_of_the_spectrum_leaves_the_yield_and_the_stored_numerics(hydroge
     assert after["spectrum_integral"] < 0.7 * after["yield"]
     assert after["yield"] == pytest.approx(before["yield"], rel=1e-3)
     assert (after["steps"], after["warnings"]) == (before["steps"], [])
+    assert "% of this yield" in (hydrogen / "outspec").read_text()
 
 
 def test_too_few_waves_are_refined_or_else_warned_of(hydrogen, tmp_path, monkeypatch):

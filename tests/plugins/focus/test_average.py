@@ -86,6 +86,7 @@ def test_the_phase_average_makes_left_and_right_alike(tmp_path):
     expected = np.mean([one.table("spec_kZ")["density"] for one in runs], 0)
     assert distance(result.table("spec_kZ")["density"], expected) < 0.01
     assert distance(expected[::-1], expected) < 0.01
+    assert result.summary["ionised"] == pytest.approx(np.mean([one.summary["ionised"] for one in runs]), rel=0.01)
 
 
 def test_shots_of_any_phase_add_the_intensities_of_their_harmonics(tmp_path):

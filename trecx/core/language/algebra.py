@@ -14,7 +14,7 @@ MAX_NESTING = 50
 _TOKEN = re.compile(r"\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)|([A-Za-z_]\w*)|(\*\*|\S))", re.ASCII)
 _ADVICE = {
     **dict.fromkeys(")]", ""),
-    **dict.fromkeys("#!%", " (a comment needs a line of its own)"),
+    **dict.fromkeys("#!%", " (a comment needs a line of its own, and 1 % is 0.01)"),
     **dict.fromkeys("'`\u00b4", " (quote a whole value, as '...')"),
     ",": " (the decimal mark is a point)",
     ";": " (commas separate values)",

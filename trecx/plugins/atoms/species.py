@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -36,6 +37,8 @@ def species_of(settings: Settings) -> Species:
     row = settings.get(Atom)
     names = {"hydrogen": "H"} | {gas.lower(): symbol for gas, symbol in GASES.items()}
     names |= {name.lower(): name for name in settings.registry.names("atom")}
+    if row.name.lower() not in names and (ion := re.fullmatch(r"([A-Za-z]+)(\d*)(\++)", row.name)):
+        raise row.error("name", f"write this ion as name={ion[1]}, charge={ion[2] or len(ion[3])}")
     with located(row.where("name")):
         make = settings.registry.get("atom", names.get(row.name.lower(), row.name))
     with located(row.where("charge")):

@@ -28,6 +28,7 @@ _OWN_ITEMS = (
 )
 _OF_THE_PEAK = ("initial_energy", "keldysh", "ion_levels")
 _SUMMED = ("spectrum_integral", "channel_yields", "single_yields", "double_yield")
+_FRACTIONS = ("ground", "excited", "ionised", "survival")  # a focus has none, since it has no number of atoms
 
 
 class Average(Task):
@@ -71,6 +72,8 @@ class Average(Task):
                 problem.report.say(f"These {cost}.")
         if row.gas != "point":
             problem.report.say(f"The yield and the spectra are those per atom {UNITS[row.gas]}.")
+        if (detector := settings.get(Detector)).resolution:
+            problem.report.say(f"The detector's resolution is {detector.resolution / settings.unit('eV'):.3g} eV.")
         self._known: dict[Point, tuple[Result, Signal]] = {}
 
     def run(self, directory: RunDirectory) -> None:
@@ -125,7 +128,8 @@ class Average(Task):
         summary |= {name: value for name, value in results[0].summary.items() if name in _OF_THE_PEAK}
         summary["yield"] = total = float(weights @ yields)
         summary["peak_yield"] = peak = float(yields[: grid.phases].mean())
-        for name in (name for name in _SUMMED if results[0].summary.get(name) is not None):
+        summed = _SUMMED + _FRACTIONS * (grid.gas == "point")
+        for name in (name for name in summed if results[0].summary.get(name) is not None):
             summary[name] = np.tensordot(weights, [result.summary[name] for result in results], 1).tolist()
         summary["focus"] = {"gas": grid.gas, "intensities": grid.last + 1, "phases": grid.phases}
         rows = np.column_stack([grid.points, weights, yields, weights * yields / total])

@@ -3,6 +3,7 @@
 ## Input Atom: Filled levels
 
 The potential also binds the inner levels, which the real atom has filled. `Atom: core` says how they are kept empty.
+`filled_population` in `summary.json` is what they hold at the end.
 
 | `core=` | Method |
 |---|---|

@@ -89,8 +89,8 @@ def report_errors(directory: RunDirectory, errors: Errors, row: Tolerance) -> No
     }
     weak = "the spectrum from {:.3g} to {:.3g} eV".format(*(energy / volt for energy in errors.energies))
     directory.report.say(
-        f"Estimated errors: {_percent(errors.total)} for the yield and the whole spectrum, and at worst "
-        f"{_percent(errors.worst_total)}, for {weak}"
+        f"Estimated errors: {_percent(errors.total)} for the yield and the whole spectrum"
+        + f", and at worst {_percent(errors.worst_total)}, for {weak}" * (errors.worst_total > errors.total)
     )
     if excesses := errors.excesses(row):
         causes = [cause for number, (cause, excess) in enumerate(excesses.items()) if not number or excess > 0.5]

@@ -178,9 +178,13 @@ class ShellSum(Propagation):
         self._hook.writer.write(self._directory, atom.spectrum)
         report, summary = self._directory.report, self._directory.summary
         report.section("YIELD")
+        report.say("These integrals of the spectra replace the first orbital's fractions and estimates.")
         for one in electrons:
             report.say(f"one electron in {one.label}: ionised {one.summary['yield']:.6g}")
         report.say(f"the atom, with {self._count} electron{'s' * (self._count != 1)}: ionised {atom.ionised:.6g}")
+        if not self._is_complete and atom.spectrum.integral < 0.95 * atom.ionised:
+            share = atom.spectrum.integral / atom.ionised
+            report.say(f"Note: the spectrum's range and grid hold only {100 * share:.2g} % of this yield.")
         summary |= {"yield": atom.ionised, "survival": atom.survival, "ionised": atom.ionised, "ground": atom.survival}
         summary["excited"] = max(0.0, 1 - atom.ionised - atom.survival)
         summary["orbitals"] = {one.label: {key: one.summary[key] for key in ("yield", "survival")} for one in electrons}
