@@ -17,7 +17,7 @@ equilibrium distance. Each run prints its thresholds beside these, which are quo
 
 from typing import Literal
 
-from trecx.core import Category, Register, Settings, Unit, hookimpl, item
+from trecx.core import Category, Register, hookimpl, item
 
 
 class Chemistry(Category):
