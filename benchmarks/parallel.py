@@ -20,7 +20,7 @@ ROUNDS = 3
 _HELIUM = [f"{key}={value}" for key, value in LARGE_HELIUM.items()]
 _PEAK = ["-TimePropagation:begin=-3", "-TimePropagation:end=-1", "-TimePropagation:print=9", "-Initial:kind=Hinitial"]
 CASES = {
-    "helium, RK4 with a cut": ("helium", "20", [*_HELIUM, "-TimePropagation:end=2 OptCyc"]),
+    "helium, RK4 with a cut": ("helium", "20", _HELIUM),
     "helium, exponential": ("helium", "20", [*_HELIUM, *_PEAK, "--auto"]),
     "circular, IMEX": ("circular", "80", ["WAVES=21", "ELEMENTS=24", "-TimePropagation:end=2 OptCyc", "--auto"]),
 }

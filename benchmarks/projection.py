@@ -31,7 +31,7 @@ from trecx.plugins.two_particle import stepper as exponential
 LATENCY, BANDWIDTH = 2e-6, 10e9  # seconds, bytes per second
 PER_MESSAGE = 0.3e-6  # seconds of the sender's core, and again of the receiver's
 STEP, BALANCING_ROUNDS, TURNS = 0.02, 4, 5
-CASES = ["7:16", "7:64", "7:64:exponential", "28:64", "28:256"]
+CASES = ["7:16", "7:64", "7:64:exponential", "28:256"]
 
 
 class Noting(Member):

@@ -51,13 +51,16 @@ class BlockEquation(PartEquation):
         (count, targets, sources), shape = incoming.spread.shape, self.sector.shape
         firsts, last = incoming.spread, np.eye(targets, dtype=complex)
         if count * sources < targets:
-            firsts, last = np.eye(count * sources).reshape(count, sources, -1).swapaxes(1, 2), np.hstack([*firsts])
+            firsts, last = (
+                np.eye(count * sources, dtype=complex).reshape(count, sources, -1).swapaxes(1, 2),
+                np.hstack([*firsts]),
+            )
         rows, others = max(last.shape[1], sources), [n for n in range(len(shape) - 1) if n != level]
         sector, terms = self.sector.resized(0, rows), []
         for place, other in enumerate(others, 1):
             sector = sector.resized(place, shape[other])
         for one, first in zip(passes, firsts, strict=True):
-            padded = sp.csr_array(np.pad(first + 0j, ((0, rows - len(first)), (0, rows - sources))))
+            padded = sp.csr_array(np.pad(first, ((0, rows - len(first)), (0, rows - sources))))
             factors, diagonal = [padded, *map(one.matrices.get, others)], full_diagonal(one, len(shape) - 1)
             diagonal = None if diagonal is None else np.moveaxis(diagonal, level, 0)
             terms += [

@@ -38,7 +38,8 @@ def best_cuts(density: RealArray, prices: RealArray, most: int) -> list[tuple[in
     begin, end = (prices * np.pad(density, side) / density.mean() for side in ((0, 1), (1, 0)))
     costs = before + end[places] - (before - begin[places])[:, None]
     costs = np.where(places[:, None] < places, costs**_POWER, np.inf)
-    total, paths, found = costs[0], [(0, int(place)) for place in places], []
+    paths: list[tuple[int, ...]] = [(0, int(place)) for place in places]
+    total, found = costs[0], []
     for _ in range(most):
         found.append(paths[-1])
         previous = (sums := total[:, None] + costs).argmin(0)

@@ -51,7 +51,7 @@ class Plan:
         return Grid.even(shape, counts, grain)
 
     def _smallest_blocks(self, shape: tuple[int, ...], members: int) -> Grid:
-        choices = [[(1.0, (0, rows))] for rows in shape]
+        choices: list[list[tuple[float, tuple[int, ...]]]] = [[(1.0, (0, rows))] for rows in shape]
         for level, prices in self._prices.items():
             found = best_cuts(np.ones(shape[level]), prices, min(members, max(1, shape[level] // _THINNEST)))
             choices[level] = [(float(lengths(cuts, prices).max()), cuts) for cuts in reversed(found)]
