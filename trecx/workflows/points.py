@@ -35,7 +35,7 @@ def read_axes(overrides: Mapping[str, str], plain: Settings) -> tuple[dict[str, 
     fixed, axes = {}, []
     for key, text in overrides.items():
         with located(Location("command line", 0, f"{key}={text}")):
-            axis = _range(key, text, plain) or ScanAxis(key, split_top_level(text))
+            axis = _range(key, text, plain) or ScanAxis(key, _listed(text))
             if len(axis.values) == 1 and "|" not in text and text.count(":") > 1 and re.match(r"[-+.\d]", text):
                 raise InputError("write a range as low:high:n or low:high:n:log, with a whole number n")
             if len(axis.values) > 1 and not all(axis.values):
@@ -76,6 +76,14 @@ def _ranges_in_input(plain: Settings, fixed: Mapping[str, str], given: list[Scan
         if re.search(rf"^(?!#[^d]).*({re.escape(name)}[^,|\s]*\||\|[^,|\s]*{re.escape(name)})", plain.text, re.M):
             raise InputError(f"a range in the input depends on {name}, which is scanned itself")
     return axes
+
+
+def _listed(text: str) -> list[str]:
+    """A unit at the end of a list of plain numbers is that of all, as for a range."""
+    values = split_top_level(text)
+    last, unit = units.split_unit(values[-1]) if values else ("", None)
+    is_plain = all(re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", one) for one in (*values[:-1], last.strip()))
+    return [*(f"{one} {unit}" for one in values[:-1]), values[-1]] if unit and is_plain else values
 
 
 def _written_range(key: str, text: str, settings: Settings) -> ScanAxis | None:

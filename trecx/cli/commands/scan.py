@@ -11,7 +11,7 @@ A name with a single value is an ordinary override.
     |
 | `0:pi:5` | 5 equidistant values, both ends included |
 | `1e13:1e15:5:log` | 5 values in equal ratios |
-| `'2:8:4 fs'` | a range with a unit |
+| `'2:8:4 fs'`, `'2,3,5 fs'` | a range or a list with a unit |
 | `low\|high\|n` | a linear range. It may also stand in the input file, in an item or a macro |
 
 The scan goes to `NAME/scan00/`: a run directory for each point, the table `scan.csv` and the picture `scan.png`.
