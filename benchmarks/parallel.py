@@ -2,7 +2,7 @@
 
     python benchmarks/parallel.py [--quick]
 
-With --quick only the first case, and without threads.
+With --quick only the first case, in two rounds and without threads.
 """
 
 import json
@@ -47,6 +47,7 @@ def side_by_side(case):
 
 if __name__ == "__main__":
     is_quick = "--quick" in sys.argv
+    count = ROUNDS - is_quick
     ways = {} if is_quick else {"Two threads": lambda case: seconds_per_step(case, flags=["--threads=2"])}
     if mpiexec := shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec"):
         ways["Two ranks"] = lambda case: seconds_per_step(case, [mpiexec, "-n", "2"])
@@ -57,7 +58,7 @@ if __name__ == "__main__":
         for way in ways.values():  # fills the cache of compiled code
             way((*case[:2], [*words, "-TimePropagation:begin=-3", "-TimePropagation:end=-2.9"]))
         # In turns, since the speed of a shared machine drifts.
-        rounds = np.array([[seconds_per_step(case), *(way(case) for way in ways.values())] for _ in range(ROUNDS)])
+        rounds = np.array([[seconds_per_step(case), *(way(case) for way in ways.values())] for _ in range(count)])
         serial, *others = rounds.mean(0)
         ratios = (rounds[:, :1] / rounds[:, 1:]).T
         cells = [
