@@ -115,15 +115,14 @@ def cross_section(folder):
     print("                 reference: 8.76 kb, 2.2 to 2.4%  (not checked against its source; allow 15%)")
 
 
-def two_photon(folder, *flags):
+def two_photon(folder):
     """P = σ ∫ (I/ω)² dt, where I falls as cos⁴ over 20 cycles; half of the depletion comes before the mean time."""
-    _, summary, seconds, _ = run(TWO_PHOTONS, folder, *flags)
+    _, summary, seconds, _ = run(TWO_PHOTONS, folder)
     omega, joule, second = 42 * ELECTRON_VOLT, 4.3597447e-18, 2.4188843e-17
     exposure = (3e13 / (omega * joule)) ** 2 * 35 / 128 * 20 * 2 * math.pi / omega * second
     section = summary["double_yield"] / exposure / math.sqrt(summary["survival"])
     print(f"two-photon double ionisation at 42 eV: {section:.3g} cm⁴s  ({seconds:.0f} CPU s)")
     print("                            reference: 3.5e-53 to 5.5e-53  (not checked against its source)")
-    return summary
 
 
 def scaling(folder):
