@@ -51,7 +51,7 @@ def _unforeseen(error: Exception) -> tuple[str, int]:
 
 @contextmanager
 def reported_failures(again: str = "'trecx run' on the run directory") -> Iterator[None]:
-    """`again` is what takes up the work after an interruption."""
+    """`again` is what takes up the work after an interruption, or empty if nothing is kept."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a title must not end a run on a plain terminal
@@ -69,12 +69,12 @@ def reported_failures(again: str = "'trecx run' on the run directory") -> Iterat
     except BrokenPipeError:
         raise
     except OSError as error:
-        _exit(f"Stopped: {error}. Once that is mended, {again} goes on.", FAILED)
+        _exit(f"Stopped: {error}." + f" Once that is mended, {again} goes on." * bool(again), FAILED)
     except MemoryError:
         _exit("Stopped: out of memory. Make the basis smaller.", FAILED)
     except KeyboardInterrupt as stop:
         code = SIGNALLED + next(iter(stop.args), signal.SIGINT)
-        _exit(f"Interrupted; {again} goes on from the last checkpoint.", code)
+        _exit(f"Interrupted; {again} goes on from the last checkpoint." if again else "Interrupted.", code)
     except (typer.Exit, typer.Abort, typer.BadParameter):
         raise
     except Exception as error:

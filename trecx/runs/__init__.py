@@ -35,7 +35,8 @@ checksums, and are read and resumed without them.
 | `initial_energy` | ⟨H0⟩ at the beginning |
 | `survival` | the final population of the initial state |
 | `absorbed` | 1 − the final norm in the box. It depends on the box and the end time, so it is no yield |
-| `ground`, `excited`, `ionised` | the fractions of one electron; with `Atom`, of the atom. A focus has only a `yield` |
+| `ground`, `excited`, `ionised` | the fractions of one electron; with `Atom`, of the atom. A shell has no `excited`
+    below 1 % of its yield, or ten errors of that. A focus has only a `yield` |
 | `errors` | the estimated relative errors |
 | `spectrum_integral` | the integral of the spectrum over its grid |
 | `single_yields`, `double_yield`, `ion_levels` | for two electrons |

@@ -31,6 +31,8 @@ def test_one_photon_gives_the_exact_spectrum(tmp_path, atom, charge, omega):
     assert distance(result["spectrum/dPdE"], exact, k) < 0.005
     assert result.summary["yield"] == pytest.approx(exact @ k * k[0], rel=0.005)
     assert not result.warnings
+    if charge == 2:  # the pulse has next to nothing below the threshold
+        assert 0 <= result.summary["excited"] < 1e-5 * result.summary["yield"]
 
 
 @pytest.fixture(scope="module")

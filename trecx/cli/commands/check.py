@@ -32,7 +32,7 @@ CONTEXT = WITH_OVERRIDES
 
 def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES]", help=OVERRIDES_HELP)]) -> None:
     """Validate an input, and show its basis, pulse, memory and time. No run directory is made."""
-    with reported_failures():
+    with reported_failures(again=""):
         from trecx.cli.console import console_report
         from trecx.core.problem import Problem
         from trecx.core.registry import Registry

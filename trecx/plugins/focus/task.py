@@ -129,7 +129,7 @@ class Average(Task):
         summary["yield"] = total = float(weights @ yields)
         summary["peak_yield"] = peak = float(yields[: grid.phases].mean())
         summed = _SUMMED + _FRACTIONS * (grid.gas == "point")
-        for name in (name for name in summed if results[0].summary.get(name) is not None):
+        for name in (name for name in summed if all(one.summary.get(name) is not None for one in results)):
             summary[name] = np.tensordot(weights, [result.summary[name] for result in results], 1).tolist()
         summary["focus"] = {"gas": grid.gas, "intensities": grid.last + 1, "phases": grid.phases}
         rows = np.column_stack([grid.points, weights, yields, weights * yields / total])

@@ -23,6 +23,7 @@ from trecx.runs import Result, RunDirectory, SubRun, provisional
 MARGIN = 0.8  # of the tolerance, since the estimates can be low
 MINOR = 0.3  # of the first orbital's yield: then the shapes of the other spectra hardly show in the sum
 SUBTRACTED_TO = 1e-6  # of the tail, whose slope on the surface has about three digits
+RESOLVED, NOISE = 10, 1e-10  # the excited part of a shell is a difference, and must exceed so many errors of the yield
 _ANGLES = ("Phi", "Eta")
 _FAULTS = {"filled levels": "filled levels", "spectrum grid": "momenta"}  # the warnings that name a cause
 
@@ -76,7 +77,7 @@ class ShellSum(Propagation):
                 for key in {"spectrum grid", "spectrum integral"} & warnings.keys() - of_the_first:
                     del warnings[key]
             errors = self._judge(electrons, warnings, MARGIN)
-        self._write(electrons)
+        self._write(electrons, errors.total)
         report_errors(directory, errors, self._tolerance)
 
     def improve(self, excesses: Mapping[str, float]) -> None:
@@ -173,7 +174,7 @@ class ShellSum(Propagation):
             overrides[f"Axis:functions[{number}]"] = f"expIm[{m}]"
         return overrides
 
-    def _write(self, electrons: list[Electron]) -> None:
+    def _write(self, electrons: list[Electron], error: float) -> None:
         atom = one_electron(electrons) if self._count == 1 else filled_shell(electrons)
         self._hook.writer.write(self._directory, atom.spectrum)
         report, summary = self._directory.report, self._directory.summary
@@ -186,7 +187,10 @@ class ShellSum(Propagation):
             share = atom.spectrum.integral / atom.ionised
             report.say(f"Note: the spectrum's range and grid hold only {100 * share:.2g} % of this yield.")
         summary |= {"yield": atom.ionised, "survival": atom.survival, "ionised": atom.ionised, "ground": atom.survival}
-        summary["excited"] = max(0.0, 1 - atom.ionised - atom.survival)
+        if len(electrons) > 1 or self._count > 1:
+            summary.pop("excited", None)
+            if (excited := 1 - atom.ionised - atom.survival) > RESOLVED * max(error, 1e-3) * atom.ionised + NOISE:
+                summary["excited"] = excited
         summary["orbitals"] = {one.label: {key: one.summary[key] for key in ("yield", "survival")} for one in electrons}
         if self._count != 1 or len(electrons) > 1:
             summary.pop("absorbed", None)
