@@ -53,6 +53,7 @@ from trecx.plugins.two_particle.api import Pair, find_pair, stable_turn
 from trecx.runs import RunDirectory
 
 STEPS_PER_PERIOD = 8
+STEPS_AT_PEAK = 5  # for the ion, per period of the fastest wave at the peak of the field, which few electrons reach
 WORTH_SHARING = 2e6  # bytes of states and amplitudes
 
 
@@ -84,7 +85,7 @@ class PairSpectrum(OutputHook):
         times = problem.shared(LaserField).sample_times()
         strength = np.max([np.linalg.norm(one.frame.potential(times), axis=1) for one in self._exits], 0)
         peak, self._turn = strength.max(initial=0), stable_turn(times, strength)
-        fastest = max(self._k[-1], math.sqrt(2 * default_max_energy(problem)))
+        fastest = self._fastest = max(self._k[-1], math.sqrt(2 * default_max_energy(problem)))
         self._energy, self._binding = evolution.equation.energy, abs(evolution.equation.energy)
         top = self._top = max(fastest**2 / 2 + fastest * peak, self._binding, 1.0)
         self._step, store = 2 * math.pi / STEPS_PER_PERIOD / top, settings.get(TimePropagation).store
@@ -125,7 +126,8 @@ class PairSpectrum(OutputHook):
 
     def _new_clock(self, window: Window, highest: float) -> Clock:
         """A strong field mixes the ion's fastest states with the others, so the kicks must then resolve them."""
-        step = self._step
+        free = max(self._fastest**2 / 2, self._binding, 1.0)
+        step = 2 * math.pi / max(STEPS_PER_PERIOD * free, STEPS_AT_PEAK * self._top)
         if math.isfinite(self._turn):
             step = min(step, LARGEST_TURN / (highest + self._top))
         count = max(FEWEST_STEPS, math.ceil((window.end - window.begin) / step))
