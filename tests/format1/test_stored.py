@@ -139,9 +139,12 @@ def test_a_stored_scan_goes_on_to_the_table_of_a_fresh_one(name, words, left, fr
     assert ("Taken up from" in (old / "0001" / "outf").read_text(encoding="utf-8")) == bool(left)
     ours, fresh = columns(old / "scan.csv"), columns(fresh_scan / "scan.csv")
     assert stored.items() <= ours.items() and stored.keys() <= fresh.keys() and ours["status"] == ["completed"] * 3
-    for column in ("Laser:phiCEO", "yield", "depletion", "spectrum_integral"):
+    for column in ("Laser:phiCEO", "yield", "depletion"):
         assert_close(np.array(ours[column], float), np.array(fresh[column], float), 1e-6)
-    for point in ("0000", "0001", "0002"):
+    for point, integral in zip(("0000", "0001", "0002"), fresh["spectrum_integral"], strict=True):
+        # A stored spectrum counts the initial state's tail as emission; its records do not.
+        again = trecx.load(rerun(old / point, {"Spectrum:plot": "total"}))
+        assert again.summary["spectrum_integral"] == pytest.approx(float(integral), rel=1e-6)
         assert_close(table(old / point / "spec_total")[:, 1], table(fresh_scan / point / "spec_total")[:, 1], 1e-5)
 
 
