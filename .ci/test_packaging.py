@@ -146,7 +146,7 @@ def test_the_kernel_names_the_packages_that_the_oscillator_needs_and_runs_it_wit
         named.append(package)
     assert sorted(named) == ["trecx-cartesian", "trecx-eigen", "trecx-fedvr"]
     assert sorted(empty.run_oscillator()["plugins"].values()) == [
-        f"{name} 0.1.0" for name in sorted([*named, "trecx-block-solver"])
+        f"{name} 0.2.0" for name in sorted([*named, "trecx-block-solver"])
     ]
 
 
@@ -192,7 +192,7 @@ def test_the_guide_leads_from_an_empty_folder_to_a_run(from_parts, tmp_path):
 
 def test_the_full_wheel_runs_a_tutorial_and_takes_a_plugin_beside_it(empty, full_wheel):
     empty.install("--no-index", full_wheel)
-    assert set(empty.run_oscillator()["plugins"].values()) == {"trecx 0.1.0"}
+    assert set(empty.run_oscillator()["plugins"].values()) == {"trecx 0.2.0"}
     empty.trecx("new-plugin", "potential", "well")
     empty.install("--no-index", "--no-build-isolation", empty.folder / "well")
     assert empty.run(empty.folder / "well" / "example.inp")[1]["lowest_eigenvalue"] == pytest.approx(-4.5)

@@ -6,7 +6,7 @@ Plugins import from `trecx.core`.
 
 TYPE_CHECKING = False  # without importing typing, during which Ctrl-C could not yet be caught
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "Result", "RunError", "ScanResult", "System", "load", "run", "scan"]
 
 if TYPE_CHECKING:
