@@ -27,9 +27,13 @@ OSCILLATOR = ROOT / "tutorial" / "00HarmonicOsc1.inp"
 PIP = (sys.executable, "-m", "pip", "--disable-pip-version-check", "--quiet")
 IMPORT_ALL = """
 import importlib, pkgutil, sys
-for name in sys.argv[1:]:
+for name, *extras in map(str.split, sys.argv[1:]):
     for module in pkgutil.walk_packages(importlib.import_module(name).__path__, name + "."):
-        importlib.import_module(module.name)
+        try:
+            importlib.import_module(module.name)
+        except ModuleNotFoundError as error:
+            if error.name not in extras:
+                raise
 """
 
 
@@ -157,6 +161,11 @@ def test_the_kernel_and_few_wheels_propagate_and_give_a_spectrum(empty, wheels):
     assert summary["spectrum_integral"] == pytest.approx(summary["absorbed"], rel=0.02)
 
 
+def optional_libraries(folder):
+    extras = project(folder).get("optional-dependencies", {})
+    return [re.match(r"\w+", requirement)[0] for extra in extras.values() for requirement in extra]
+
+
 def test_the_declared_libraries_suffice_for_every_module(from_parts):
     modules = [
         "trecx.core",
@@ -164,7 +173,7 @@ def test_the_declared_libraries_suffice_for_every_module(from_parts):
         "trecx.runs",
         "trecx.cli",
         "trecx.testing",
-        *(f"trecx.plugins.{folder.name}" for folder in STANDARD),
+        *(" ".join([f"trecx.plugins.{folder.name}", *optional_libraries(folder)]) for folder in STANDARD),
     ]
     call(from_parts.python, "-I", "-c", IMPORT_ALL, *modules)
     listing = from_parts.trecx("plugins", "--check")
