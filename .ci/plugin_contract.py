@@ -6,7 +6,7 @@ from pathlib import Path
 from importlinter import Contract, ContractCheck, output
 
 PUBLIC = {"trecx.core", "trecx.core.kinds", "trecx.jit", "trecx.lazy", "trecx.maps", "trecx.runs", "trecx.runs.kinds"}
-FOR_STANDARD_PLUGINS = {"trecx.simd"}  # released together with them, and so free to change
+FOR_STANDARD_PLUGINS = {"trecx.signals", "trecx.simd"}  # released together with them, and so free to change
 
 
 class DeclaredPlugins(Contract):

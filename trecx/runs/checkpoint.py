@@ -31,11 +31,11 @@ from trecx.runs.hdf5 import (
     RESULT,
     copy_in_pieces,
     reading,
-    signals_deferred,
     write_array,
     writing,
 )
 from trecx.runs.run_directory import RunDirectory
+from trecx.signals import signals_deferred
 
 _CHUNK_BYTES = 1 << 21
 _SET_ASIDE = "damaged"

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import json
-import signal
-import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from io import FileIO
@@ -17,6 +15,7 @@ from trecx import __version__
 from trecx.core.language.settings import Settings
 from trecx.runs.checksums import HEAD_BYTES, DamageError, Span, seal, verify
 from trecx.runs.files import check_version, replacing
+from trecx.signals import signals_deferred
 
 RESULT_FORMAT = 2
 RESULT = "result.h5"
@@ -52,25 +51,6 @@ class _Guarded:
         except OSError as error:
             self.failure = self.failure or error
         return size
-
-
-@contextmanager
-def signals_deferred() -> Iterator[None]:
-    """An interruption has to wait. Inside a call from HDF5 it could leave a file that looks whole."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    handlers = {number: handler for number in signal.Signals if callable(handler := signal.getsignal(number))}
-    arrived: list[int] = []
-    try:
-        for number in handlers:
-            signal.signal(number, lambda received, frame: arrived.append(received))
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        if arrived:
-            signal.raise_signal(arrived[0])
 
 
 @contextmanager

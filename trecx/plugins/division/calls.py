@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import io
 import pickle
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -16,8 +14,7 @@ from typing import Any
 import numpy as np
 
 from trecx.core import Array, Member
-
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU") if hasattr(signal, name)]
+from trecx.signals import signals_deferred
 
 
 @dataclass(frozen=True)
@@ -66,7 +63,7 @@ class Calls:
         released, self._released[:] = self._released[:], []
         message = None if self._team.rank else self._pickled((released, function, arguments))
         # The others would wait for ever in a call that the root has left, and no checkpoint could be collected.
-        with _signals_deferred() if self._team.is_serving else nullcontext():
+        with signals_deferred() if self._team.is_serving else nullcontext():
             return self._job(message)
 
     def _execute(self, everyone: Member, message: Array | None) -> Any:
@@ -114,20 +111,3 @@ class _Unpickler(pickle.Unpickler):
 
     def persistent_load(self, name: Any) -> Any:
         return self._resolve(*name) if isinstance(name, tuple) else self._known[name]
-
-
-@contextmanager
-def _signals_deferred() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    arrived: list[int] = []
-    caught = [number for number in _SIGNALS if callable(signal.getsignal(number))]
-    handlers = {number: signal.signal(number, lambda received, frame: arrived.append(received)) for number in caught}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-    if arrived:
-        signal.raise_signal(arrived[0])
