@@ -1,4 +1,4 @@
-"""x → x − Σ r (l · x) along one floor axis, for a whole array or for one member's block of it.
+"""x → x − Σ r (l · x) along one floor axis, for a whole array or for one member's slab of it.
 
 This lays out the vectors for projection_loops.py.
 """
@@ -15,8 +15,9 @@ from itertools import pairwise, product
 import numpy as np
 
 from trecx.core import Array, ComplexArray, IntArray, Member, Projection, RealArray, aligned
-from trecx.plugins.compiled.banded_sum import BandedSum
+from trecx.plugins.compiled.block_projection import BlockProjection
 from trecx.plugins.compiled.localise import extents
+from trecx.plugins.compiled.mixing import Mixer
 from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, Store
 from trecx.plugins.compiled.projection_loops import (
     BLOCK_WORDS,
@@ -49,26 +50,21 @@ class AxisProjection(Projection):
     """`vectors` has for each channel the left and right ones, of shape (2, vectors, rows). It acts in place.
 
     With a `member`, the array has only the `own` rows, and the overlaps that reach further are summed over the team.
-    With `bands`, member n has only the vectors `bands[n]`, and all are summed among those who have them.
     """
 
     def __init__(self, vectors: Sequence[ComplexArray], dtype: type, layout: Layout, own: slice = slice(None),
-                 member: Member | None = None, bands: Sequence[range] = ()) -> None:  # fmt: skip
+                 member: Member | None = None) -> None:  # fmt: skip
         self._vectors, self._dtype, self._layout, self._member = vectors, dtype, layout, member
         channels, rows = len(vectors), len(range(vectors[0].shape[2])[own])
         data, code, groups, counts, self._summed_rows = Store(dtype, LANES), Store(np.int64), [], [0], 0
-        if member and bands:
-            vectors = [some[:, bands[member.rank].start : bands[member.rank].stop] for some in vectors]
-        shared = [np.ones(some.shape[1], bool) if bands else _are_shared(some, own, member) for some in vectors]
+        shared = [_are_shared(some, own, member) for some in vectors]
         for first, is_shared in product(range(0, channels, CHANNELS_PER_VECTOR), (True, False)):
             lanes = range(channels)[first : first + CHANNELS_PER_VECTOR]
             chosen = [vectors[channel][:, shared[channel] == is_shared] for channel in lanes]
             if not any(some.size for some in chosen):
                 continue
-            pairs, complex_pairs = _paired(
-                [some[..., own] for some in chosen] if bands else chosen, in_order=bool(bands)
-            )
-            if (blocks := _described(pairs if bands else pairs[:, :, own], data)) or is_shared:
+            pairs, complex_pairs = _paired(chosen)
+            if (blocks := _described(pairs[:, :, own], data)) or is_shared:
                 start, width = 2 * (layout.offset + first), 2 * (channels - first)
                 listed, sums = code.add(np.array(blocks, int)), 2 * first if is_shared else LOCAL
                 groups.append(code.add(Group(start, width, pairs.shape[1], complex_pairs, len(blocks), listed, sums)))
@@ -78,20 +74,9 @@ class AxisProjection(Projection):
         header = Header(len(groups), code.add(groups), max(counts), stride, rows * stride, layout.inner, 2 * channels)
         self._project = partial(project, code.add(header), code.buffer(), data.buffer())
         self._sums = aligned(self._summed_rows * layout.outer * stride // 2, complex)
-        self._banded_sum = None
-        if member and bands:
-            self._sums = aligned(len(bands[member.rank]) * layout.outer * stride // 2, complex)
-            self._banded_sum = BandedSum(member, bands, self._sums.reshape(-1, layout.outer * stride // 2))
 
     def __call__(self, x: ComplexArray, later: AxisProjection | None = None) -> None:
         """Also applies the projection along a `later` axis, for which there is time while the overlaps travel."""
-        if self._banded_sum:
-            if later:
-                later(x)
-            self._project(self._layout.outer, OVERLAPS, self._sums, x)
-            self._banded_sum()
-            self._project(self._layout.outer, SUBTRACT, self._sums, x)
-            return
         if later and not 0 < _ROWS_PER_SUMMED_ROW * self._summed_rows <= later._layout.slab_rows:
             later(x)
             later = None
@@ -120,26 +105,15 @@ class AxisProjection(Projection):
         each = self._vectors[0].shape[2] // layout.slab_rows
         return AxisProjection(self._vectors, self._dtype, layout, slice(each * rows.start, each * rows.stop), member)
 
-    def in_block(self, level: int, cuts: Sequence[Sequence[int]], lines: Sequence[Member]) -> AxisProjection:
+    def in_block(self, level: int, cuts: Sequence[Sequence[int]], lines: Sequence[Member]) -> Projection:
         """For the vectors of the floor axis `level`, where `lines[n]` share axis n at the `cuts[n]`."""
         own = [slice(*along[line.rank : line.rank + 2]) for along, line in zip(cuts, lines, strict=True)]
         shape = [rows.stop - rows.start for rows in own]
+        if lines[level].size > 1:
+            mixers = partial(Mixer, [*shape, len(self._vectors)], self._layout.offset)
+            return BlockProjection(self._vectors, mixers, level, cuts[level], lines[level])
         layout = Layout(self._layout.offset, shape[0], math.prod(shape[:level]), math.prod(shape[level + 1 :]))
-        if lines[level].size == 1:
-            return AxisProjection(self._vectors, self._dtype, layout)
-        bands = _bands(self._vectors, cuts[level])
-        return AxisProjection(self._vectors, self._dtype, layout, own[level], lines[level], bands)
-
-
-def _bands(vectors: Sequence[ComplexArray], cuts: Sequence[int]) -> list[range]:
-    """For each range of rows the pairs of vectors that reach into it, widened so that both ends only ever fall."""
-    present = np.zeros((len(cuts) - 1, max(some.shape[1] for some in vectors) + 1), bool)
-    for some in vectors:
-        present[:, : some.shape[1]] |= np.logical_or.reduceat(some.any(0), cuts[:-1], 1).T
-    begins, ends = extents(present)
-    begins = np.minimum.accumulate(np.where(ends > 0, begins, ends.max())) // 2 * 2
-    ends = (np.maximum.accumulate(ends[::-1])[::-1] + 1) // 2 * 2
-    return [range(begin, max(begin, end)) for begin, end in zip(begins.tolist(), ends.tolist(), strict=True)]
+        return AxisProjection(self._vectors, self._dtype, layout)
 
 
 def _are_shared(vectors: ComplexArray, own: slice, member: Member | None) -> Array:
@@ -161,7 +135,7 @@ def _described(pairs: RealArray, data: Store) -> list[list[int]]:
     return blocks
 
 
-def _paired(channels: Sequence[ComplexArray], in_order: bool = False) -> tuple[RealArray, int]:
+def _paired(channels: Sequence[ComplexArray]) -> tuple[RealArray, int]:
     """An array (2, pairs, rows, lanes), which begins with the real and imaginary parts of so many complex pairs."""
     count, rows = (max(vectors.shape[1] for vectors in channels) + 1) // 2, channels[0].shape[2]
     table = np.zeros((2, 2 * count, rows, CHANNELS_PER_VECTOR), complex)
@@ -171,8 +145,6 @@ def _paired(channels: Sequence[ComplexArray], in_order: bool = False) -> tuple[R
         table.reshape(2, count, 2, rows, CHANNELS_PER_VECTOR).transpose(0, 1, 3, 4, 2).reshape(2, count, rows, LANES)
     )
     is_complex = pairs.imag.any((0, 2, 3))
-    if in_order:  # members then agree on the place of each overlap
-        is_complex = np.flip(np.logical_or.accumulate(np.flip(is_complex)))
     parts = np.stack([pairs[:, is_complex].real, pairs[:, is_complex].imag], 2).reshape(2, -1, rows, LANES)
     return np.concatenate([parts, pairs[:, ~is_complex].real], 1), int(is_complex.sum())
 

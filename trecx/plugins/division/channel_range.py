@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 import scipy.sparse as sp
 
-from trecx.core import ComplexArray, Equation, IntArray, OperatorFloor, OperatorTree, Part, Projection, Sector
-from trecx.plugins.division.part import Inflow, PartEquation
+from trecx.core import (
+    NO_START,
+    ComplexArray,
+    Equation,
+    IntArray,
+    OperatorFloor,
+    OperatorTree,
+    Part,
+    Projection,
+    Sector,
+    aligned,
+)
+from trecx.plugins.division.part import PartEquation
 from trecx.plugins.division.shares import InPlace
 
 
@@ -27,11 +36,11 @@ class ChannelEquation(PartEquation):
     def _divide_projector(self, whole: Equation) -> None:
         self.projector = whole.projector and self._divided(whole.projector)
 
-    def _restricted(self, operator: OperatorTree, sector: Sector) -> tuple[OperatorTree, dict[int, Inflow]]:
+    def _restricted(self, operator: OperatorTree, sector: Sector) -> OperatorTree:
         own, nothing = self._channels(self._member.rank), sp.csr_array((sector.shape[-1],) * 2)
         coupled = sum((floor.couplings(sector) for _, _, floor in operator.terms()), nothing)
-        self._sent, self._read = {}, dict[int, IntArray]()
-        inflows = {}
+        self._sent, self._received, self._read = {}, {}, dict[int, IntArray]()
+        self._inflows: list[tuple[OperatorTree, ComplexArray, ComplexArray, int, IntArray | slice]] = []
         for rank in self._shares.others:
             other = self._channels(rank)
             targets, sources = _linked(coupled, other, own)
@@ -41,17 +50,20 @@ class ChannelEquation(PartEquation):
             targets, sources = _linked(coupled, own, other)
             if count := max(len(targets), len(sources)):
                 parts = [Part(sector, -1, channels, count) for channels in (targets, sources)]
-                add = partial(self._add, len(targets), _run(targets - own[0]))
-                inflows[rank] = Inflow(operator.restricted(*parts), parts[0].sector.size, add)
+                self._received[rank], acted = (aligned(parts[0].sector.size, complex) for _ in range(2))
+                own_targets = len(targets), _run(targets - own[0])
+                self._inflows.append((operator.restricted(*parts), self._received[rank], acted, *own_targets))
         channels = Part(sector, -1, own)
-        return operator.restricted(channels, channels), inflows
+        return operator.restricted(channels, channels)
 
     def _pack(self, x: ComplexArray) -> None:
         for rank, channels in self._read.items():
             np.take(self.sector.view(x), channels, -1, self._sent[rank], "clip")
 
-    def _add(self, count: int, targets: IntArray | slice, acted: ComplexArray, out: ComplexArray) -> None:
-        self.sector.view(out)[..., targets] += acted.reshape(*self.sector.shape[:-1], -1)[..., :count]
+    def _add_received(self, rates: ComplexArray, out: ComplexArray, scale: float) -> None:
+        for operator, given, acted, count, targets in self._inflows:
+            operator.flat.update(rates, given, acted, scale, *NO_START)
+            self.sector.view(out)[..., targets] += acted.reshape(*self.sector.shape[:-1], -1)[..., :count]
 
     def _channels(self, rank: int) -> IntArray:
         return np.arange(*self._grid.cuts[-1][rank : rank + 2])

@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from trecx.core import (
-    NO_START,
     Array,
     ComplexArray,
     Equation,
@@ -25,23 +21,10 @@ from trecx.core import (
     Sector,
     SparseFloor,
     TimeFactor,
-    aligned,
     cancelling_sum,
 )
 from trecx.plugins.division.grid import Grid, extent
 from trecx.plugins.division.shares import InPlace, Shares
-
-
-@dataclass(frozen=True)
-class Inflow:
-    """`operator` acts on what another member sends, of which `length` numbers arrive and the rest is zeros.
-
-    `target` is the slice of the own vector that takes the whole result, or a function (result, own vector) that adds.
-    """
-
-    operator: OperatorTree
-    length: int
-    target: slice | Callable[[ComplexArray, ComplexArray], None]
 
 
 class PartEquation(Equation, ABC):
@@ -52,6 +35,7 @@ class PartEquation(Equation, ABC):
     """
 
     _sent: dict[int, ComplexArray]  # by rank, where `_pack` leaves what the others need
+    _received: dict[int, ComplexArray]
 
     def __init__(self, whole: Equation, grid: Grid, member: Member) -> None:
         self.__dict__.update(whole.with_operator(whole.operator).__dict__)
@@ -66,18 +50,13 @@ class PartEquation(Equation, ABC):
         self._shares = Shares(member, whole.sector, whole.size, lambda: pieces(np.arange(whole.size)))
         tree = partial(OperatorTree.from_terms, factors=whole.operator.factors, engine=whole.operator.engine)
         regular = [term for term in whole.operator.terms() if self._can_restrict(term[2], whole)]
-        within, inflows = self._restricted(tree(whole.sector.size, regular), whole.sector)
+        within = self._restricted(tree(whole.sector.size, regular), whole.sector)
         shared = [term for part in whole.operator.children for term in self._shared_terms(part, whole)]
         self.operator, self._has_shared_terms = tree(self.size, within.terms() + shared), bool(shared)
         self.overlap = whole.overlap and _SharedOverlap(whole.overlap, self._shares)
         self._divide_projector(whole)
-        self._inflows, received = list[tuple[OperatorTree, Any, ComplexArray, Any]](), {}
-        for rank, inflow in inflows.items():
-            given = aligned(inflow.operator.size, complex)
-            acted = None if isinstance(inflow.target, slice) else aligned(inflow.operator.size, complex)
-            self._inflows.append((inflow.operator, inflow.target, given, acted))
-            received[rank] = given[: inflow.length]
-        self._start_messages = member.prepared({rank: one.reshape(-1) for rank, one in self._sent.items()}, received)
+        sent, received = ({rank: one.reshape(-1) for rank, one in own.items()} for own in (self._sent, self._received))
+        self._start_messages = member.prepared(sent, received)
 
     def _can_restrict(self, floor: OperatorFloor, whole: Equation) -> bool:
         """Whether `_restricted` takes this floor."""
@@ -113,12 +92,16 @@ class PartEquation(Equation, ABC):
         """The projection's own form for this box, if it has one."""
 
     @abstractmethod
-    def _restricted(self, operator: OperatorTree, sector: Sector) -> tuple[OperatorTree, dict[int, Inflow]]:
-        """What an operator on the whole `sector` does within the box, and by rank what the others contribute."""
+    def _restricted(self, operator: OperatorTree, sector: Sector) -> OperatorTree:
+        """What an operator on the whole `sector` does within the box. It also sets `_sent` and `_received`."""
 
     @abstractmethod
     def _pack(self, x: ComplexArray) -> None:
         """Copies what the others need of the own vector to `_sent`."""
+
+    @abstractmethod
+    def _add_received(self, rates: ComplexArray, out: ComplexArray, scale: float) -> None:
+        """Adds what the operator makes of `_received`."""
 
     def add_up(self, array: Array) -> None:
         self._member.sum(array)
@@ -128,16 +111,12 @@ class PartEquation(Equation, ABC):
     ) -> None:
         self._pack(x)
         arrived = self._start_messages()
-        update = partial(self.operator.flat.update, rates, x, out, scale, *start)
-        # Shared terms send messages of their own, which must not overtake these.
-        for work in (arrived, update) if self._has_shared_terms else (update, arrived):
-            work()
-        for operator, target, given, acted in self._inflows:
-            if acted is None:
-                operator.flat.update(rates, given, out[target], scale, out[target], *NO_START[1:])
-            else:
-                operator.flat.update(rates, given, acted, scale, *NO_START)
-                target(acted, out)
+        if self._has_shared_terms:  # these send messages of their own, which must not overtake the others
+            arrived()
+        self.operator.flat.update(rates, x, out, scale, *start)
+        if not self._has_shared_terms:
+            arrived()
+        self._add_received(rates, out, scale)
 
 
 def views_of(vector: Array, grid: Grid) -> list[Array]:
