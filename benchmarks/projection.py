@@ -2,6 +2,8 @@
 
 Each rank's block takes a step alone, and notes the time between its messages and their sizes. These notes are then
 played against each other on an assumed network. What the root does between runs of steps is timed and added.
+All of these and the step of one core are timed in turns, and the least time of each counts. The machine's noise would
+otherwise pass for imbalance, or for a gain.
 
     python benchmarks/projection.py [ELEMENTS:RANKS[:exponential] ...]
 """
@@ -9,6 +11,7 @@ played against each other on an assumed network. What the root does between runs
 import sys
 import time
 import timeit
+from collections import deque
 from functools import partial
 from unittest.mock import patch
 
@@ -30,7 +33,8 @@ from trecx.plugins.two_particle import stepper as exponential
 # The assumed network. A rank sends one message at a time and receives one at a time, while its work goes on.
 LATENCY, BANDWIDTH = 2e-6, 10e9  # seconds, bytes per second
 PER_MESSAGE = 0.3e-6  # seconds of the sender's core, and again of the receiver's
-STEP, BALANCING_ROUNDS, TURNS = 0.02, 4, 5
+STEP, BALANCING_ROUNDS, SEGMENTS = 0.02, 3, 16
+BALANCING_SECONDS, TIMING_SECONDS = 3, 30  # for the turns
 CASES = ["7:16", "7:64", "7:64:exponential", "28:256"]
 
 
@@ -72,56 +76,61 @@ def timed_step(stepper, events):
 
 
 def one_core(serial):
-    y, count = serial.equation.vector(), 15 if serial.equation.size < 1e6 else 6
+    y = serial.equation.vector()
     y[:] = 1e-3
     serial.foresee(STEP * np.array([0, 0.5, 1]))
-    return min(timeit.repeat(lambda: serial.step(0.0, STEP, y), timer=time.process_time, number=1, repeat=count))
+    return min(timeit.repeat(lambda: serial.step(0.0, STEP, y), number=1, repeat=3))
 
 
-def timed_blocks(serial, grid, ranks):
-    """For each, the seconds of work before each event and after the last, and the events' messages.
+def least_times(timers, seconds):
+    """Of each function's results, in at least five turns."""
+    turns, end = [], time.perf_counter() + seconds
+    while len(turns) < 5 or time.perf_counter() < end:
+        turns.append([timer() for timer in timers])
+    return [np.min(own, 0) for own in zip(*turns, strict=True)]
 
-    They are timed in turns, and the least time counts, since the machine's noise would pass for imbalance.
-    """
-    members = [Noting(rank, grid.size) for rank in ranks]
+
+def block_timers(serial, grid, members):
     steppers = [serial.on(partial(BlockEquation, grid=grid, member=member)) for member in members]
-    pairs = list(zip(steppers, members, strict=True))
-    turns = [[timed_step(stepper, member.events) for stepper, member in pairs] for _ in range(TURNS)]
-    return [
-        (seconds, [sizes for _, sizes in member.events])
-        for seconds, member in zip(np.min(turns, 0), members, strict=True)
-    ]
+    return [partial(timed_step, stepper, member.events) for stepper, member in zip(steppers, members, strict=True)]
 
 
 def played(blocks, steps=3):
-    """The seconds of a step once the ranks have settled into their rhythm."""
-    clocks, ends = np.zeros(len(blocks)), []
+    """The seconds of a step once the ranks have settled into their rhythm.
+
+    Each block has the seconds of work before each event and after the last, and the events' messages. The waits come in
+    the order of the starts.
+    """
+    clocks, ends, under_way = np.zeros(len(blocks)), [], deque()
+    left, arrived = np.zeros((2, len(blocks)))
     work = np.array([seconds for seconds, _ in blocks]).T
     for _ in range(steps):
         for number, seconds in enumerate(work[:-1]):
             clocks += seconds
             if blocks[0][1][number] is not None:
-                done = delivered(clocks, [messages[number] for _, messages in blocks])
+                deliver(clocks, left, arrived, [messages[number] for _, messages in blocks])
+                under_way.append(np.maximum(left, arrived))
             else:
-                clocks = np.maximum(clocks, done)
+                clocks = np.maximum(clocks, under_way.popleft())
         clocks += work[-1]
         ends.append(clocks.max())
     return ends[-1] - ends[-2]
 
 
-def delivered(clocks, messages):
-    """When each rank's messages have left and arrived. The clocks advance by what it costs to post them."""
+def deliver(clocks, left, arrived, messages):
+    """Advances the times at which each rank's messages have left and arrived, and the clocks by posting them."""
     for sender, sizes in enumerate(messages):
         clocks[sender] += PER_MESSAGE * len(sizes)
         clocks[list(sizes)] += PER_MESSAGE
-    left, arrived, departures = clocks.copy(), clocks.copy(), []
+    np.maximum(left, clocks, out=left)
+    np.maximum(arrived, clocks, out=arrived)
+    departures = []
     for sender, sizes in enumerate(messages):
         for receiver, size in sizes.items():
             departures.append((left[sender], receiver, size / BANDWIDTH))
             left[sender] += size / BANDWIDTH
     for start, receiver, duration in sorted(departures):
         arrived[receiver] = max(arrived[receiver], start + LATENCY) + duration
-    return np.maximum(left, arrived)
 
 
 def balanced(serial, ranks):
@@ -131,9 +140,11 @@ def balanced(serial, ranks):
     rows, columns = np.indices(grid.counts[:2]).reshape(2, -1)
     sample, best = np.flatnonzero((rows == columns) | (rows == 1) | (columns == 1)), (np.inf, grid)
     for _ in range(BALANCING_ROUNDS):
-        seconds = np.zeros(grid.size)
-        seconds[sample] = [own.sum() for own, _ in timed_blocks(serial, grid, sample.tolist())]
-        best, grid = min(best, (seconds.max(), grid), key=lambda pair: pair[0]), plan.balanced(grid, seconds)
+        seconds, timers = np.zeros(grid.size), block_timers(serial, grid, [Noting(int(n), grid.size) for n in sample])
+        seconds[sample] = [own.sum() for own in least_times(timers, BALANCING_SECONDS)]
+        best = min(best, (seconds.max(), grid), key=lambda pair: pair[0])
+        if grid == (grid := plan.balanced(grid, seconds)):
+            break
     return best[1]
 
 
@@ -161,13 +172,16 @@ class Root(Member):
     def start_sum(self, array):
         self._fill(array)
         self._fill(array)
-        if array.shape[1:] == (self.size,):  # a column for each rank, which all report the same
-            array[:] = array[:, :1]
+        if array.shape[-1:] == (self.size,):  # a column for each rank, which all report the same
+            array[:] = array[..., :1]
         return lambda: None
 
 
 def between_steps(overrides, ranks, stepper):
-    """Seconds per step for the root's orders, the checks of the state, and collecting the records of the surface."""
+    """A timer of the root's orders, the checks of the state, and collecting the records of the surface.
+
+    It gives the seconds and the number of steps of some segments.
+    """
     text, root = (INPUTS / "helium.inp").read_text(encoding="utf-8"), Root(ranks, np.zeros(()))
     helium = Problem(Settings(text, Registry(), overrides), team=SeparateTeam(root))
 
@@ -178,15 +192,20 @@ def between_steps(overrides, ranks, stepper):
     no_second_stage = patch.object(spectrum.PairSpectrum, "_prepare")
     with patch.object(task, "initial_state", empty), singlet, no_second_stage, helium.team.setting_up():
         propagation = task.Propagation(helium)
-    propagator, tries = propagation.propagator, []
-    position = propagator.start(propagation.evolution.initial)[0]
+    propagator = propagation.propagator
+    first = propagator.start(propagation.evolution.initial)[0]
     assert type(propagator.stepper.inner) is stepper
-    with patch.object(stepper, "step", lambda *_: None):
-        while len(tries) < 16 and not propagator.is_finished(position):
-            root.seconds[...], start, before = 0.0, time.process_time(), position.steps
-            position = propagator.advance(position)[0]
-            tries.append((time.process_time() - start + root.seconds) / (position.steps - before))
-    return np.median(tries)
+
+    def timer():
+        position, segments = first, []
+        with patch.object(stepper, "step", lambda *_: None):
+            while len(segments) < SEGMENTS and not propagator.is_finished(position):
+                root.seconds[...], start, before = 0.0, time.perf_counter(), position.steps
+                position = propagator.advance(position)[0]
+                segments.append((time.perf_counter() - start + root.seconds, position.steps - before))
+        return segments
+
+    return timer
 
 
 def project(elements, ranks, method="RK4 with a cut"):
@@ -199,8 +218,11 @@ def project(elements, ranks, method="RK4 with a cut"):
     else:
         serial = RungeKutta4(equation.with_projector(helium.registry.get("projector", "cutEnergy")(helium, False)))
     grid = balanced(serial, ranks)
-    blocks = timed_blocks(serial, grid, range(grid.size))
-    alone, root = one_core(serial), between_steps(overrides, ranks, type(serial))
+    members = [Noting(rank, grid.size) for rank in range(grid.size)]
+    timers = partial(one_core, serial), between_steps(overrides, ranks, type(serial))
+    alone, segments, *seconds = least_times([*timers, *block_timers(serial, grid, members)], TIMING_SECONDS)
+    blocks = [(own, [sizes for _, sizes in member.events]) for own, member in zip(seconds, members, strict=True)]
+    root = np.divide(*segments.sum(0))
     work, step = np.array([seconds.sum() for seconds, _ in blocks]), played(blocks)
     sent = max(sum(sum(sizes.values()) for sizes in messages if sizes) for _, messages in blocks)
     times = " | ".join(f"{1e3 * one:.3g}" for one in (alone, work.mean(), work.max(), step - work.max(), root))

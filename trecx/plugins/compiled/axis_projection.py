@@ -17,7 +17,6 @@ import numpy as np
 from trecx.core import Array, ComplexArray, IntArray, Member, Projection, RealArray, aligned
 from trecx.plugins.compiled.block_projection import BlockProjection
 from trecx.plugins.compiled.localise import extents
-from trecx.plugins.compiled.mixing import Mixer
 from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, Store
 from trecx.plugins.compiled.projection_loops import (
     BLOCK_WORDS,
@@ -110,8 +109,8 @@ class AxisProjection(Projection):
         own = [slice(*along[line.rank : line.rank + 2]) for along, line in zip(cuts, lines, strict=True)]
         shape = [rows.stop - rows.start for rows in own]
         if lines[level].size > 1:
-            mixers = partial(Mixer, [*shape, len(self._vectors)], self._layout.offset)
-            return BlockProjection(self._vectors, mixers, level, cuts[level], lines[level])
+            block = [*shape, len(self._vectors)]
+            return BlockProjection(self._vectors, block, self._layout.offset, level, cuts[level], lines)
         layout = Layout(self._layout.offset, shape[0], math.prod(shape[:level]), math.prod(shape[level + 1 :]))
         return AxisProjection(self._vectors, self._dtype, layout)
 

@@ -3,29 +3,48 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
 from trecx.core import ComplexArray, IntArray, Member, Projection, aligned
 from trecx.plugins.compiled.localise import extents
 from trecx.plugins.compiled.mixing import Mix, Mixer, Rows
+from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR
+
+Work = Callable[[ComplexArray], None]
+Step = tuple[Work, Callable[[], Callable[[], None]] | None]  # and what starts the messages that follow the work
 
 
 class BlockProjection(Projection):
     """`vectors` has for each channel the left and right ones, of shape (2, vectors, rows of the whole axis).
 
-    The members of the `line` share the axis `level` at the `cuts`, and each has a band of the vectors. The overlaps
-    with a vector have an owner among those who have it, who adds them up and sends them back. So a member receives its
-    band about twice, however long the line is. Two members simply swap what they have in common.
+    The block has this `shape` and begins at `offset`. The members `lines[level]` share the axis `level` at the `cuts`,
+    and each has a band of the vectors. The overlaps with a vector have an owner among those who have it, who adds them
+    up and sends them back. So a member receives its band about twice, however long the line is, and works on one half
+    of the channels while the other's overlaps travel. Two members simply swap what they have in common.
     """
 
-    def __init__(self, vectors: Sequence[ComplexArray], mixers: Callable[[], Mixer], level: int, cuts: Sequence[int],
-                 line: Member) -> None:  # fmt: skip
-        bands, rank = _bands(vectors, cuts), line.rank
-        band, (measuring, adding, subtracting) = bands[rank], (mixers() for _ in range(3))
-        theirs, ours = _common(bands, rank) if line.size == 2 else _by_owners(bands, rank)
-        length = math.prod(measuring.shape) // measuring.shape[level]
+    def __init__(self, vectors: Sequence[ComplexArray], shape: Sequence[int], offset: int, level: int,
+                 cuts: Sequence[int], lines: Sequence[Member]) -> None:  # fmt: skip
+        self._level, self._line, self._bands = level, lines[level], _bands(vectors, cuts)
+        self._rows = slice(*cuts[self._line.rank : self._line.rank + 2])
+        middle = len(vectors) // (2 * CHANNELS_PER_VECTOR) * CHANNELS_PER_VECTOR
+        has_halves = middle and any(line.size > 2 for line in lines)
+        self._lines = math.prod(shape[:-1]) // shape[level]
+        halves = [range(middle), range(middle, len(vectors))] if has_halves else [range(len(vectors))]
+        self._halves = [
+            self._steps(vectors[own.start : own.stop], partial(Mixer, shape, offset, own), number)
+            for number, own in enumerate(halves)
+        ]
+
+    def _steps(self, vectors: Sequence[ComplexArray], mixer: Callable[[], Mixer], half: int) -> list[Step]:
+        """For the channels of one half."""
+        line, bands, length = self._line, self._bands, self._lines * len(vectors)
+        band = bands[line.rank]
+        theirs, ours = _common(bands, line.rank) if line.size == 2 else _by_owners(bands, line.rank, half)
         buffer = aligned((len(band) + sum(map(len, ours.values()))) * length, complex)
         rows, arriving, filled = buffer.reshape(-1, length), {}, len(band)
         added = np.zeros((len(band), len(rows)))
@@ -33,27 +52,39 @@ class BlockProjection(Projection):
             added[some, range(filled, filled + len(some))] = 1
             arriving[other], filled = rows[filled : filled + len(some)], filled + len(some)
         sent, owned = ({other: rows[some.start : some.stop] for other, some in one.items()} for one in (theirs, ours))
-        self._collect = line.prepared(sent, arriving)
-        self._hand_out = line.prepared(owned, sent) if line.size > 2 else None
-        left, right = _table(vectors, band, slice(*cuts[rank : rank + 2]))
+        left, right = _table(vectors, band, self._rows)
         state, overlaps = Rows.of_state(range(left.shape[1])), Rows.of_buffer(range(0, len(band) * length, length))
         total = Mix(overlaps, added, Rows.of_buffer(range(0, len(buffer), length)), adds=True)
         removal = Mix(state, -right.swapaxes(0, 1), overlaps, adds=True)
-        measuring.add(level, [Mix(overlaps, left, state)])
-        adding.add(level, [total] if self._hand_out else [])
-        subtracting.add(level, [removal] if self._hand_out else [total, removal])
-        self._measure, self._add, self._subtract = (one.finished(buffer) for one in (measuring, adding, subtracting))
 
-    def __call__(self, x: ComplexArray, later: Callable[[ComplexArray], None] | None = None) -> None:
+        def work(*mixes: Mix) -> Work:
+            (own := mixer()).add(self._level, mixes)
+            return own.finished(buffer)
+
+        first = work(Mix(overlaps, left, state)), line.prepared(sent, arriving)
+        if line.size == 2:
+            return [first, (work(total, removal), None)]
+        return [first, (work(total), line.prepared(owned, sent)), (work(removal), None)]
+
+    def __call__(self, x: ComplexArray, later: Work | None = None) -> None:
         """Also applies the projection along a `later` axis."""
-        if later:
+        halves = self._halves
+        if isinstance(later, BlockProjection):
+            halves = [first + second for first, second in zip(later._halves, halves, strict=True)]
+        elif later:
             later(x)
-        self._measure(x)
-        self._collect()()
-        if self._hand_out:
-            self._add(x)
-            self._hand_out()()
-        self._subtract(x)
+        for _ in zip_longest(*[_in_turns(steps, x) for steps in halves]):
+            pass
+
+
+def _in_turns(steps: Sequence[Step], x: ComplexArray) -> Iterator[None]:
+    """It gives way while its messages travel."""
+    for work, start in steps:
+        work(x)
+        if start:
+            arrived = start()
+            yield
+            arrived()
 
 
 def _table(vectors: Sequence[ComplexArray], band: range, rows: slice) -> ComplexArray:
@@ -83,9 +114,9 @@ def _common(bands: Sequence[range], rank: int) -> tuple[dict[int, range], dict[i
     return ({1 - rank: some},) * 2 if some else ({}, {})
 
 
-def _by_owners(bands: Sequence[range], rank: int) -> tuple[dict[int, range], dict[int, range]]:
+def _by_owners(bands: Sequence[range], rank: int, half: int) -> tuple[dict[int, range], dict[int, range]]:
     """By rank, the places in the own band of what the other adds up, and of what this member adds up for it."""
-    owners = _owners(bands)
+    owners = _owners(bands, half)
 
     def part(holder: int, owner: int) -> range:
         at = np.flatnonzero(owners == owner)
@@ -97,11 +128,15 @@ def _by_owners(bands: Sequence[range], rank: int) -> tuple[dict[int, range], dic
     return theirs, {other: some for other in others if (some := part(other, rank))}
 
 
-def _owners(bands: Sequence[range]) -> IntArray:
-    """For each vector its owner. They only ever fall too, and get about the same traffic."""
+def _owners(bands: Sequence[range], half: int) -> IntArray:
+    """For each vector its owner. They only ever fall too, and get about the same traffic.
+
+    The members take turns in serving the two halves of the channels, which makes fewer messages.
+    """
     rows = np.arange(max(band.stop for band in bands))
     has = np.array([(rows >= band.start) & (rows < band.stop) for band in bands])
     traffic = np.maximum(has.sum(0) - 1, 0)
     behind = (np.cumsum(traffic) - traffic / 2) / max(traffic.sum(), 1)
     even = np.minimum((len(bands) * (1 - behind)).astype(int), len(bands) - 1)
+    even = even // 2 * 2 + half
     return np.asarray(np.where(has.any(0), np.clip(even, has.argmax(0), len(bands) - 1 - has[::-1].argmax(0)), -1))

@@ -31,6 +31,35 @@ def copy_past_caches(source: Array, target: Array, start: int) -> None:
 
 
 @vector_function
+def _fence(e: Emitter) -> None:
+    e.builder.fence("seq_cst")
+
+
+@compiled
+def post(counts: IntArray, source: Array, slot: Array) -> bool:
+    """Fills a slot, unless its last message is still there. `counts` are those posted, a gap, and those taken."""
+    _fence()
+    if counts[0] != counts[-1]:
+        return False
+    _copy(source, slot, len(source) // 8)
+    counts[0] += 1
+    return True
+
+
+@compiled
+def fetch(counts: IntArray, slot: Array, target: Array) -> bool:
+    """Empties the slot, if a message is there."""
+    if counts[0] == counts[-1]:
+        return False
+    _fence()
+    for number in range(len(target)):
+        target[number] = slot[number]
+    _fence()
+    counts[-1] += 1
+    return True
+
+
+@vector_function
 def _look(e: Emitter, count: Any, seen: Any) -> None:
     with e.loop(INT64(_PAUSES)), e.when(e.builder.load_atomic(count, "acquire", 8), "==", seen):
         e.pause()

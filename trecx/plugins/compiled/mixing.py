@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -57,10 +58,13 @@ class Mix:
 
 
 class Mixer:
-    """Collects the products for a state of this `shape`, which begins at `offset` in its vector."""
+    """Collects the products for a state of this `shape`, which begins at `offset` in its vector.
 
-    def __init__(self, shape: Sequence[int], offset: int = 0) -> None:
-        self.shape, self._offset = shape, offset
+    With `channels` they act on these alone, and the buffer and the matrices have no others.
+    """
+
+    def __init__(self, shape: Sequence[int], offset: int = 0, channels: range | None = None) -> None:
+        self._shape, self._offset, self._channels = shape, offset, channels or range(shape[-1])
         self._code, self._data = Store(np.int64), Store(float, LANES)
         self._code.add(loop.Header(0, 0, 0))
         self._bundles, self._scratch_rows = [np.zeros((0, loop.BUNDLE_WORDS), int)], 0
@@ -70,23 +74,24 @@ class Mixer:
         """Products along one axis. They follow each other strip by strip, while that is in the cache."""
         if not (mixes := [one for one in mixes if len(one.target.places)]):
             return
-        outer, length = math.prod(self.shape[:level]), math.prod(self.shape[level + 1 :])
-        width = self.shape[-1] if any(one.matrix.ndim > 2 for one in mixes) else length
-        lines = np.arange(outer * length // width) * width
-        firsts = np.arange(0, width, CHANNELS_PER_VECTOR)
-        # Chunks of other channels have other matrices, and cannot share a bundle.
-        kinds = firsts[:, None] if any(one.matrix.ndim > 2 for one in mixes) else firsts[None]
+        shape, width = self._shape, len(self._channels)
+        outer, length = math.prod(shape[:level]), math.prod(shape[level + 1 :])
+        lines = np.arange(outer)[:, None] * shape[level] * length + np.arange(0, length, shape[-1])
+        if width == shape[-1] and all(one.matrix.ndim == 2 for one in mixes):
+            lines, width = lines[:, 0], length
+            kinds = np.arange(0, width, CHANNELS_PER_VECTOR)[None]
+        else:  # chunks of other channels have other matrices, and cannot share a bundle
+            kinds = np.arange(0, width, CHANNELS_PER_VECTOR)[:, None]
         bundles = []
         for chunks in kinds:
-            places = (lines[:, None] + chunks).ravel()
-            masks = np.tile((1 << 2 * np.minimum(width - chunks, CHANNELS_PER_VECTOR)) - 1, len(lines))
-            masks = np.pad(masks, (0, -len(masks) % STRIPS)).reshape(-1, STRIPS)
-            places = np.pad(places, (0, masks.size - len(places)), "edge").reshape(-1, STRIPS)
-            in_state = self._offset + places + places // length * length * (self.shape[level] - 1)
+            in_state = _bundled(self._offset + self._channels.start + lines.reshape(-1, 1) + chunks, "edge")
+            in_buffer = _bundled(width * np.arange(lines.size)[:, None] + chunks, "edge")
+            masks = (1 << 2 * np.minimum(width - chunks, CHANNELS_PER_VECTOR)) - 1
+            masks = _bundled(np.tile(masks, lines.size), "constant")
             tiles = [words for one in mixes for words in self._tiles(one, chunks[0], length)]
             heads = np.broadcast_to(loop.Bundle(len(tiles), self._code.add(np.array(tiles, int)), 0), (len(masks), 3))
             scratch = np.broadcast_to(LANES * np.arange(STRIPS), masks.shape)
-            bundles.append(np.hstack([heads, masks, 2 * in_state, 2 * places, scratch]))
+            bundles.append(np.hstack([heads, masks, 2 * in_state, 2 * in_buffer, scratch]))
         table = np.stack(bundles, 1).reshape(-1, loop.BUNDLE_WORDS)
         starts = table[:, len(loop.Bundle._fields) + STRIPS]
         table[:, 2] = np.roll(starts, -_BUNDLES_AHEAD) - starts
@@ -127,6 +132,10 @@ class Mixer:
                 len(rows), one.target.array, one.adds, one.source.array, *counts, listed, self._stored[key]
             )
             yield [*tile, *targets[rows], *[0] * (MOST_TARGETS - len(rows))]
+
+
+def _bundled(strips: IntArray, filling: Literal["edge", "constant"]) -> IntArray:
+    return np.pad(strips.ravel(), (0, -strips.size % STRIPS), filling).reshape(-1, STRIPS)
 
 
 def _grouped(present: Array, rows: IntArray) -> list[IntArray]:

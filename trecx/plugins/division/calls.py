@@ -66,8 +66,8 @@ class Calls:
         with signals_deferred() if self._team.is_serving else nullcontext():
             return self._job(message)
 
-    def _execute(self, everyone: Member, message: Array | None) -> Any:
-        released, function, arguments = self._unpickled(everyone.broadcast(message), lambda n, _: self._kept.get(n))
+    def _execute(self, everyone: Member, message: Array) -> Any:
+        released, function, arguments = self._unpickled(message, lambda n, _: self._kept.get(n))
         for number in released:
             self._kept.pop(number, None)
         place = self._place(everyone, self._kept)

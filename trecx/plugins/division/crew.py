@@ -140,7 +140,7 @@ class Crew:
         part.seconds += latest
         if part.seconds.max() - part.seconds.mean() < max(part.price, _TOLERATED_WASTE * part.seconds.mean()):
             return
-        if (grid := self.plan.balanced(part.grid, part.seconds, self._grain)) != part.grid:
+        if (grid := self.plan.balanced(part.grid, part.seconds, self._grain, part.price)) != part.grid:
             parts = self._memories[everyone.rank, everyone.size].parts
             parts[part.kept] = self._new_part(part.kept, grid, part.member.untimed, step)
 

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from trecx.core import RealArray, Sparse
+from trecx.plugins.compiled.api import Pass
 
-_ROWS_PER_FACE, _ROWS_PER_LINKED_ROW = 1.0, 0.7  # what it costs to serve a neighbour, in rows of the own block
+_ROWS_PER_FACE, _ROWS_PER_LINKED_ROW = 0.5, 0.4  # what it costs to serve a neighbour, in rows of the own block
 _MOST_PLACES = 400
 _POWER = 8  # the slowest range matters most, but the others should be even too
 
@@ -24,9 +25,22 @@ def cut_prices(matrices: Sequence[Sparse], rows: int) -> RealArray:
     return np.pad(_ROWS_PER_FACE + _ROWS_PER_LINKED_ROW * np.array(inner), 1)
 
 
-def lengths(cuts: Sequence[int], prices: RealArray) -> RealArray:
+def row_costs(passes: Sequence[Pass], shape: Sequence[int]) -> list[RealArray]:
+    """For each floor axis a first guess of what its rows cost, from the multiplications that the passes need there."""
+    counts = np.full(shape[:-1], float(shape[-1]))
+    for one in passes:
+        is_active = 1 if one.diagonal is None else one.diagonal != 0
+        counts += is_active * max(channel.nnz for channel in one.channels.values())
+        counts += shape[-1] * sum(matrix.nnz / matrix.shape[0] for matrix in one.matrices.values())
+    axes = range(counts.ndim)
+    return [counts.mean(tuple(n for n in axes if n != level)) / counts.mean() for level in axes]
+
+
+def range_costs(cuts: Sequence[int], density: RealArray, prices: RealArray) -> RealArray:
     """Of the ranges, with the prices of their ends."""
-    return np.asarray(np.diff(cuts) + prices[list(cuts[:-1])] + prices[list(cuts[1:])])
+    begins, ends = np.array(cuts[:-1]), np.array(cuts[1:])
+    rows = np.add.reduceat(density, begins)
+    return np.asarray(rows + prices[begins] * density[begins] + prices[ends] * density[ends - 1])
 
 
 def best_cuts(density: RealArray, prices: RealArray, most: int) -> list[tuple[int, ...]]:

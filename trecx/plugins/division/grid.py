@@ -15,6 +15,8 @@ from trecx.core import Array, Member
 
 Box = tuple[slice, ...]
 
+_MANY, _SMALL = 4, 500  # parts, and numbers in each, for which a loop in Python would take longer than the copies
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -94,11 +96,8 @@ class Move:
     def __init__(self, member: Member, sources: Sequence[Box], targets: Sequence[Box], dtype: Any = complex) -> None:
         sides = [_overlaps(member.rank, sources, targets), _overlaps(member.rank, targets, sources)]
         self._kept = [boxes.pop(member.rank, None) for boxes in sides]
-        first, second = ({rank: np.empty(extent(box), dtype) for rank, box in boxes.items()} for boxes in sides)
-        self._starts = member.prepared(first, second), member.prepared(second, first)
-        self._parts = [
-            [(own[n], box) for n, box in boxes.items()] for own, boxes in zip((first, second), sides, strict=True)
-        ]
+        self._sides = first, second = [_Parts(boxes, dtype) for boxes in sides]
+        self._starts = member.prepared(first.arrays, second.arrays), member.prepared(second.arrays, first.arrays)
 
     def forth(self, source: Array, target: Array) -> None:
         """Both have the shapes of the own blocks."""
@@ -109,14 +108,50 @@ class Move:
         self._move(1, target, source)
 
     def _move(self, side: int, given: Array, out: Array) -> None:
-        for buffer, box in self._parts[side]:
-            buffer[...] = given[box]
+        self._sides[side].take(given)
         arrived = self._starts[side]()
         if self._kept[side]:
             out[self._kept[1 - side]] = given[self._kept[side]]
         arrived()
-        for buffer, box in self._parts[1 - side]:
-            out[box] = buffer
+        self._sides[1 - side].put(out)
+
+
+class _Parts:
+    """Copies of the `boxes` of an array, by rank. Many small ones are copied together, by their places in memory."""
+
+    def __init__(self, boxes: dict[int, Box], dtype: Any) -> None:
+        ends = np.cumsum([0, *(math.prod(extent(box)) for box in boxes.values())]).tolist()
+        self._boxes, self._all = boxes, np.empty(ends[-1], dtype)
+        pieces = zip(boxes.items(), pairwise(ends), strict=True)
+        self.arrays = {rank: self._all[begin:end].reshape(extent(box)) for (rank, box), (begin, end) in pieces}
+        self._are_small = len(boxes) >= _MANY and ends[-1] < _SMALL * len(boxes)
+        self._places: dict[tuple[int, ...], Array | None] = {}
+
+    def take(self, array: Array) -> None:
+        if (places := self._places_in(array)) is not None:
+            array.ravel("K").take(places, out=self._all, mode="clip")
+            return
+        for rank, box in self._boxes.items():
+            self.arrays[rank][...] = array[box]
+
+    def put(self, array: Array) -> None:
+        if (places := self._places_in(array)) is not None:
+            array.ravel("K")[places] = self._all
+            return
+        for rank, box in self._boxes.items():
+            array[box] = self.arrays[rank]
+
+    def _places_in(self, array: Array) -> Array | None:
+        """None unless the array is a contiguous one, whose dimensions may be in another order."""
+        if not self._are_small or array.dtype != self._all.dtype:
+            return None
+        if array.strides not in self._places:
+            order = np.argsort(array.strides)[::-1]
+            stored, self._places[array.strides] = array.transpose(order), None
+            if stored.flags.c_contiguous:
+                numbers = np.arange(array.size).reshape(stored.shape).transpose(np.argsort(order))
+                self._places[array.strides] = np.concatenate([numbers[box].ravel() for box in self._boxes.values()])
+        return self._places[array.strides]
 
 
 def _overlaps(rank: int, ours: Sequence[Box], theirs: Sequence[Box]) -> dict[int, Box]:

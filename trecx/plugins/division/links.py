@@ -57,6 +57,18 @@ def crossing_passes(operator: OperatorTree, level: int) -> list[Pass]:
     return merged(terms)[0] if terms else []
 
 
+def all_passes(operator: OperatorTree) -> list[Pass]:
+    """Those of its products on the first sector."""
+    terms = [
+        (part, weight, one)
+        for part, branch in enumerate(operator.children)
+        for _, weight, floor in branch.terms()
+        for one in floor.as_products() or ()
+        if not one.sector.offset
+    ]
+    return merged(terms)[0] if terms else []
+
+
 def divisible_levels(operator: OperatorTree, levels: int) -> list[int]:
     """The floor axes that can be cut together.
 

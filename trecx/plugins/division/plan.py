@@ -9,9 +9,9 @@ from itertools import product
 import numpy as np
 
 from trecx.core import OperatorTree, Parallel, Problem, RealArray
-from trecx.plugins.division.cuts import best_cuts, cut_prices, lengths
+from trecx.plugins.division.cuts import best_cuts, cut_prices, range_costs, row_costs
 from trecx.plugins.division.grid import Grid
-from trecx.plugins.division.links import crossing_passes
+from trecx.plugins.division.links import all_passes
 from trecx.plugins.division.part import PartEquation
 
 FEWEST_SHARES = 4  # the first division costs most, since it brings in the messages
@@ -22,7 +22,7 @@ _BLOCKS_PER_SHARE = 4  # blocks have less surface than slabs, and so may be smal
 class Plan:
     """The `dimensions` are floor axes, or −1 for the channels.
 
-    With several of them, the `operator` tells what a cut costs at each place. Otherwise that is left out.
+    With several of them, the `operator` tells what the rows cost, and a cut at each place. Otherwise that is left out.
     """
 
     def __init__(
@@ -34,8 +34,10 @@ class Plan:
     ) -> None:
         self.problem, self.kind, self._dimensions = problem, kind, dimensions
         self._prices: dict[int, RealArray] = {}
+        passes = all_passes(operator) if operator and len(dimensions) > 1 else []
+        self._densities = row_costs(passes, problem.sector.shape) if len(dimensions) > 1 else []
         for level in dimensions if len(dimensions) > 1 else ():
-            matrices = [one.matrices[level] for one in crossing_passes(operator, level)] if operator else []
+            matrices = [one.matrices[level] for one in passes if level in one.matrices]
             self._prices[level] = cut_prices(matrices, problem.sector.shape[level])
 
     def grid(self, members: int, channels: int = 0, grain: int = 1) -> Grid:
@@ -53,15 +55,22 @@ class Plan:
     def _smallest_blocks(self, shape: tuple[int, ...], members: int) -> Grid:
         choices: list[list[tuple[float, tuple[int, ...]]]] = [[(1.0, (0, rows))] for rows in shape]
         for level, prices in self._prices.items():
-            found = best_cuts(np.ones(shape[level]), prices, min(members, max(1, shape[level] // _THINNEST)))
-            choices[level] = [(float(lengths(cuts, prices).max()), cuts) for cuts in reversed(found)]
+            density = self._densities[level]
+            found = best_cuts(density, prices, min(members, max(1, shape[level] // _THINNEST)))
+            choices[level] = [(float(range_costs(cuts, density, prices).max()), cuts) for cuts in reversed(found)]
         possible = (one for one in product(*choices) if math.prod(len(cuts) - 1 for _, cuts in one) <= members)
-        best = min(possible, key=lambda one: round(math.prod(longest for longest, _ in one), 6))
+        # Of equal grids the first wins. With many channels that should be the one that cuts the later axes, since the
+        # operator works through the first axis and keeps a few of its rows in the cache.
+        ordered = list(possible)[:: -1 if shape[-1] >= members else 1]
+        best = min(ordered, key=lambda one: round(math.prod(longest for longest, _ in one), 6))
         return Grid(tuple(cuts for _, cuts in best))
 
-    def balanced(self, grid: Grid, seconds: RealArray, grain: int = 1) -> Grid:
-        """With cuts that even out these times of the blocks. A range is as slow as its slowest block."""
-        table, moved = seconds.reshape(grid.counts), []
+    def balanced(self, grid: Grid, seconds: RealArray, grain: int = 1, price: float = 0.0) -> Grid:
+        """With cuts that even out these times of the blocks, if that would have saved more than the `price`.
+
+        A range is as slow as its slowest block.
+        """
+        table, moved, left = seconds.reshape(grid.counts), [], 1.0
         # Each divided dimension would by itself remove a block's whole excess.
         share = 1 / max(1, sum(count > 1 for count in grid.counts))
         for dimension, cuts in enumerate(grid.cuts):
@@ -69,11 +78,14 @@ class Plan:
             if (prices := self._prices.get(dimension)) is None:
                 spent = np.append(0, np.cumsum(slowest))
                 moved.append(np.interp(np.linspace(0, spent[-1], len(cuts)), spent, cuts))
+                left *= slowest.mean() / slowest.max()
             else:
-                density = np.repeat(slowest**share / lengths(cuts, prices), np.diff(cuts))
-                moved.append(np.array(best_cuts(density, prices, len(cuts) - 1)[-1]))
-        other = Grid.rounded(moved, grain)
-        return other if all(np.diff(cuts).min() > 0 for cuts in other.cuts) else grid
+                guess = self._densities[dimension]
+                density = guess * np.repeat(slowest**share / range_costs(cuts, guess, prices), np.diff(cuts))
+                moved.append(np.array(new := best_cuts(density, prices, len(cuts) - 1)[-1]))
+                left *= range_costs(new, density, prices).max() / range_costs(cuts, density, prices).max()
+        other, pays = Grid.rounded(moved, grain), (1 - left) * seconds.max() >= price
+        return other if pays and all(np.diff(cuts).min() > 0 for cuts in other.cuts) else grid
 
     def described(self, grid: Grid) -> str:
         """As in "divided into ..."."""

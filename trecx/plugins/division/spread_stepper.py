@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import time
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -70,8 +71,9 @@ def _moved_in(home: Home, piece: ComplexArray, crew: Crew, step: tuple[float, fl
     part = crew.part(home.member, (), step)
     grid = part.grid if part else home.grid
     if not part or grid.size < home.member.size:  # those without a part do not know the latest cuts
-        cuts = [home.member.broadcast(np.array(own)) for own in grid.cuts]
-        grid = Grid(tuple(tuple(map(int, own)) for own in cuts))
+        flat = home.member.broadcast(np.concatenate(grid.cuts)).astype(int).tolist()
+        starts = [place for place, cut in enumerate(flat) if cut == 0]
+        grid = grid if part else Grid(tuple(tuple(flat[a:b]) for a, b in pairwise([*starts, len(flat)])))
     own = part.y.reshape(extent(grid.box(home.member.rank))) if part else np.zeros(0, complex)
     home.move_to(grid).forth(piece, own)
     return part, lambda: home.move_to(grid).back(own, piece)
@@ -84,15 +86,16 @@ def _advance(
     if part is None:
         move_back()
         return None
-    box, rows, done = part.grid.box(part.member.rank), [], 0
+    box, done = part.grid.box(part.member.rank), 0
+    record, rows = traces.recorder(box, len(stops))
     with crew.working(part, times, size):
-        for stop in stops:
+        for number, stop in enumerate(stops):
             part.stepper.advance(times[done:stop], size, part.y)
-            rows.append(traces.of_block(box, part.y.reshape(extent(box))))
+            record(part.y, number)
             done = stop
         part.stepper.advance(times[done:], size, part.y)
     move_back()
-    records = traces.collected(part.grid, part.member, np.array(rows))
+    records = traces.collected(part.grid, part.member, rows)
     crew.balance(home.member, part, (times[-1], size))
     return records
 

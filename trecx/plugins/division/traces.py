@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from trecx.core import Array, ComplexArray, Member
-from trecx.plugins.division.grid import Box, Grid
+from trecx.plugins.compiled import api as compiled
+from trecx.plugins.division.grid import Box, Grid, extent
 from trecx.plugins.division.home import Home
 
 
@@ -31,38 +33,68 @@ class Traces:
         array = state.reshape(self.shape)
         return np.concatenate([np.tensordot(matrix, array, (1, level)).ravel() for level, matrix in self.matrices])
 
-    def _touched(self, box: Box) -> Iterator[tuple[int, int, Array]]:
+    def _touched(self, box: Box) -> list[tuple[int, int, Array]]:
         """The number and level of each matrix that reads this block, and its columns for the block's rows."""
         own = ((number, level, matrix[:, box[level]]) for number, (level, matrix) in enumerate(self.matrices))
-        return (one for one in own if one[2].any())
+        return [one for one in own if one[2].any()]
 
-    def of_block(self, box: Box, array: ComplexArray) -> ComplexArray:
-        """What one block adds to a record."""
-        parts = [np.zeros(0, complex)]
-        for _, level, matrix in self._touched(box):
-            read = slice(np.flatnonzero(matrix.any(0))[0], np.flatnonzero(matrix.any(0))[-1] + 1)
-            parts.append(np.tensordot(matrix[:, read], np.moveaxis(array, level, 0)[read], 1).ravel())
-        return np.concatenate(parts)
+    def recorder(self, box: Box, count: int) -> tuple[Callable[[ComplexArray, int], None], ComplexArray]:
+        """A function of (flat block, n) that puts what the block adds to a record into row n of `count` rows."""
+        if self._latest.get("box") != box:
+            self._latest.update(box=box, reading=self._reading(box))
+        read, values = self._latest["reading"]
+        rows = np.empty((count, len(values)), complex)
+
+        def record(x: ComplexArray, number: int) -> None:
+            if len(values):
+                read(x)
+                rows[number] = values
+
+        return record, rows
+
+    def _reading(self, box: Box) -> tuple[Callable[[ComplexArray], None] | None, ComplexArray]:
+        """The function of the flat block that fills the array."""
+        shape, filled = extent(box), 0
+        if not (touched := self._touched(box)):
+            return None, np.zeros(0, complex)
+        mixer = compiled.Mixer(shape)
+        for _, level, matrix in touched:
+            length = math.prod(shape) // shape[level]
+            target = compiled.Rows.of_buffer(range(filled, filled := filled + len(matrix) * length, length))
+            mixer.add(level, [compiled.Mix(target, matrix, compiled.Rows.of_state(range(shape[level])))])
+        return mixer.finished(values := np.zeros(filled, complex)), values
 
     def collected(self, grid: Grid, member: Member, own: ComplexArray) -> ComplexArray:
-        """From each member's rows `of_block` to the root's records."""
+        """From each member's rows of the `recorder` to the root's records."""
         if member.rank or not len(own):
             member.exchange({0: own} if own.size else {}, {})()
             return np.zeros((0, self.length), complex)
-        records = np.zeros((len(own), self.length), complex)
-        ends = np.cumsum([math.prod(shape) for shape in self._shapes])
-        tables = [
-            one.reshape(-1, *shape) for one, shape in zip(np.split(records, ends[:-1], 1), self._shapes, strict=True)
-        ]
-        for rank in self._holders(grid):
-            box = grid.boxes[rank]
-            views = [tables[n][:, :, *box[:level], *box[level + 1 :]] for n, level, _ in self._touched(box)]
-            sizes = [view[0].size for view in views]
+        if self._latest.get("grid") != grid:
+            self._latest.update(grid=grid, places={n: self._places(grid.boxes[n]) for n in self._holders(grid)})
+        places, records = self._latest["places"], np.zeros((len(own), self.length), complex)
+        ends = np.cumsum([0, *map(math.prod, self._shapes)]).tolist()
+        tables = [records[:, ends[n] : ends[n + 1]].reshape(-1, *shape) for n, shape in enumerate(self._shapes)]
+        for rank, parts in places.items():
             if rank:
-                member.exchange({}, {rank: (own := np.empty((len(own), sum(sizes)), complex))})()
-            for view, part in zip(views, np.split(own, np.cumsum(sizes, dtype=int), 1), strict=False):
-                view += part.reshape(view.shape)
+                member.exchange({}, {rank: (own := np.empty((len(own), parts[-1][2].stop), complex))})()
+            for number, where, span in parts:
+                view = tables[number][where]
+                view += own[:, span].reshape(view.shape)
         return records
+
+    def _places(self, box: Box) -> list[tuple[int, Box, slice]]:
+        """For each matrix that reads the block: its number, the place in its table, and that in the block's rows."""
+        found, filled = [], 0
+        for number, level, matrix in self._touched(box):
+            others = *box[:level], *box[level + 1 :]
+            span = slice(filled, filled := filled + len(matrix) * math.prod(extent(others)))
+            found.append((number, (slice(None), slice(None), *others), span))
+        return found
+
+    @cached_property
+    def _latest(self) -> dict[str, Any]:
+        """What holds as long as the cuts stay."""
+        return {}
 
     def _holders(self, grid: Grid) -> list[int]:
         """The ranks that add to a record."""
@@ -82,4 +114,6 @@ class Traces:
 
 
 def _measured(home: Home, piece: ComplexArray, traces: Traces) -> ComplexArray:
-    return traces.collected(home.grid, home.member, traces.of_block(home.box, piece)[None]).ravel()
+    record, rows = traces.recorder(home.box, 1)
+    record(np.ascontiguousarray(piece, complex).ravel(), 0)
+    return traces.collected(home.grid, home.member, rows).ravel()

@@ -16,6 +16,7 @@ from trecx.plugins.division import api as division
 Outcome = TypeVar("Outcome")
 
 _STOP = -1
+_WORDS = 256  # of a message that travel with the number of its job, since each broadcast costs its latency
 
 
 class SeparateTeam(Team):
@@ -35,16 +36,19 @@ class SeparateTeam(Team):
         self._jobs.append(function)
         return partial(self._run, len(self._jobs) - 1)
 
-    def job_of_all(self, function: Callable[[Member, Any], Outcome]) -> Callable[[Any], Outcome]:
-        """A job that all members may also call together while they build the task."""
-        served = self.job(function)
+    def job_of_all(self, function: Callable[[Member, Array], Outcome]) -> Callable[[Array | None], Outcome]:
+        """A job that all members may also call together while they build the task.
 
-        def run(argument: Any) -> Outcome:
-            if self.is_serving:
-                return served(argument)
-            self._agree(None)
+        Its argument is a flat array of real numbers, and all get the root's.
+        """
+        number = len(self._jobs)
+        self._jobs.append(function)
+
+        def run(message: Array | None) -> Outcome:
+            if not self.is_serving:
+                self._agree(None)
             self.is_stuck = True
-            outcome = function(self._member, argument)
+            outcome = function(self._member, self._announce(number, message)[1])
             self.is_stuck = False
             return outcome
 
@@ -59,9 +63,19 @@ class SeparateTeam(Team):
         self.is_stuck = False
         return outcome
 
-    def _announce(self, number: int) -> int:
-        self._member._fill(message := np.array([number]))
-        return int(message[0])
+    def _announce(self, number: int = _STOP, message: Array | None = None) -> tuple[int, Any]:
+        """The root's number and message."""
+        words = np.zeros(2 + _WORDS)
+        if message is not None:
+            words[:2], words[2 : 2 + len(message)] = (number, len(message)), message[:_WORDS]
+        else:
+            words[0] = number
+        self._member._fill(words)
+        number, length = int(words[0]), int(words[1])
+        if length <= _WORDS:
+            return number, words[2 : 2 + length] if length else None
+        self._member._fill(whole := np.empty(length) if message is None else message)
+        return number, whole
 
     def from_root(self, compute: Callable[[], Array]) -> Array:
         if self.is_serving or self._is_alone:
@@ -99,9 +113,9 @@ class SeparateTeam(Team):
 
     def serve(self) -> None:
         self.is_stuck = True
-        while (number := self._announce(0)) != _STOP:
+        for number, message in iter(self._announce, (_STOP, None)):
             with np.errstate(all="ignore"):
-                self._jobs[number](self._member, None)
+                self._jobs[number](self._member, message)
         self.is_stuck = False
 
     def abort(self, code: int) -> None:

@@ -14,9 +14,10 @@ from trecx.core import Array, Member, Team
 from trecx.plugins.compiled.api import NO_ROOM, Mailbox
 from trecx.plugins.mpi.launch import joined_library
 from trecx.plugins.mpi.separate import SeparateTeam
+from trecx.plugins.mpi.slots import Slots, in_turn
 from trecx.plugins.mpi.waiting import Waiting
 
-_PLACE_TAG = 1
+_PLACE_TAG, _NO_ROOM_TAG = 1, 2
 _SHORT_BYTES = 1 << 15
 _SHARED_MEGABYTES = 32  # on a node, but at least one for each rank; a container often has only 64
 
@@ -46,9 +47,10 @@ class _Rank(Member):
             if rank in mailboxes and mailboxes[self.rank].suits(array):
                 place = np.array([mailboxes[self.rank].put(array)], np.int64)
                 requests.append(world.Isend(place, rank, _PLACE_TAG))
-                if place[0] != NO_ROOM:
-                    continue
-            requests.append(world.Isend(array, rank, 0))
+                if place[0] == NO_ROOM:  # its receive is posted late, and must not take a later message
+                    requests.append(world.Isend(array, rank, _NO_ROOM_TAG))
+            else:
+                requests.append(world.Isend(array, rank, 0))
 
         def finish() -> None:
             for rank, (place, request) in places.items():
@@ -56,13 +58,16 @@ class _Rank(Member):
                 if place[0] != NO_ROOM:
                     mailboxes[rank].take(int(place[0]), receive[rank])
                 else:
-                    requests.append(world.Irecv(receive[rank], rank, 0))
+                    requests.append(world.Irecv(receive[rank], rank, _NO_ROOM_TAG))
             self._wait(requests)
 
         return finish
 
     def prepared(self, send: Mapping[int, Array], receive: Mapping[int, Array]) -> Callable[[], Callable[[], None]]:
-        """Short messages start together in one call, since Python would take longer over each than the network."""
+        """Short messages start together in one call, since Python would take longer over each than the network.
+
+        Long ones on this node have slots of their own. Both ends of a message must therefore be prepared.
+        """
 
         def long(arrays: Mapping[int, Array]) -> dict[int, Array]:
             return {rank: one for rank, one in arrays.items() if rank in self._mailboxes and one.nbytes > _SHORT_BYTES}
@@ -74,10 +79,13 @@ class _Rank(Member):
 
         def start() -> Callable[[], None]:
             start_all(requests)
-            return partial(_in_turn, self.exchange(sent, received), wait) if sent or received else wait
+            return wait
 
-        weakref.finalize(start, _in_turn, *(request.free for request in requests))
-        return start
+        weakref.finalize(start, in_turn, *(request.free for request in requests))
+        if not sent and not received:
+            return start
+        slots = Slots(self, self._mailboxes, self._wait, sent, received)
+        return (lambda: partial(in_turn, start(), slots.start())) if requests else slots.start
 
     def start_sum(self, array: Array) -> Callable[[], None]:
         if self.size == 2:
@@ -86,11 +94,6 @@ class _Rank(Member):
 
     def _fill(self, array: Array) -> None:
         self._wait([self._world.Ibcast(array)])
-
-
-def _in_turn(*functions: Callable[[], None]) -> None:
-    for function in functions:
-        function()
 
 
 def _mailboxes(library: Any, node: Any) -> dict[int, Mailbox]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from trecx.core import available_cores
@@ -19,14 +20,21 @@ class Waiting:
 
     def __init__(self, library: Any, node: Any) -> None:
         self._are_done = library.Request.Testall
+        self._look_out = node.Iprobe
         self._awake = 0.0 if is_crowded(node.allgather(_own_cores()), available_cores()) else _AWAKE_SECONDS
 
     def __call__(self, requests: Sequence[Any]) -> None:
-        are_done, start = self._are_done, time.perf_counter()
+        if not self._are_done(requests):
+            self.until(partial(self._are_done, requests))
+
+    def until(self, is_done: Callable[[], bool]) -> None:
+        """Calls the function again and again until it returns True."""
+        start = time.perf_counter()
         while True:
             for _ in range(_POLLS):
-                if are_done(requests):
+                if is_done():
                     return
+            self._look_out()  # MPI moves its messages only during its calls
             if (waited := time.perf_counter() - start) > self._awake:
                 time.sleep(min(_SHORTEST_NAP + waited / 10, _LONGEST_NAP))
             elif hasattr(os, "sched_yield"):
