@@ -47,7 +47,7 @@ def on_ranks(ranks, text, folder, **options):
 @pytest.mark.parametrize(
     ("name", "threads", "words"),
     [
-        ("helium", 7, ["2 × 3 blocks along Rn1 and Rn2", "too small to gain from all 7"]),
+        ("helium", 7, ["3 × 2 blocks along Rn1 and Rn2", "too small to gain from all 7"]),
         ("helium, exponential", 4, ["2 × 2 blocks", "exponential RK4"]),
         ("helium on lines", 3, ["3 slabs"]),
         ("hydrogen", 2, ["2 ranges of channels"]),

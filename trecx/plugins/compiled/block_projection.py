@@ -36,15 +36,14 @@ class BlockProjection(Projection):
         self._lines = math.prod(shape[:-1]) // shape[level]
         halves = [range(middle), range(middle, len(vectors))] if has_halves else [range(len(vectors))]
         self._halves = [
-            self._steps(vectors[own.start : own.stop], partial(Mixer, shape, offset, own), number)
-            for number, own in enumerate(halves)
+            self._steps(vectors[own.start : own.stop], partial(Mixer, shape, offset, own)) for own in halves
         ]
 
-    def _steps(self, vectors: Sequence[ComplexArray], mixer: Callable[[], Mixer], half: int) -> list[Step]:
+    def _steps(self, vectors: Sequence[ComplexArray], mixer: Callable[[], Mixer]) -> list[Step]:
         """For the channels of one half."""
         line, bands, length = self._line, self._bands, self._lines * len(vectors)
         band = bands[line.rank]
-        theirs, ours = _common(bands, line.rank) if line.size == 2 else _by_owners(bands, line.rank, half)
+        theirs, ours = _common(bands, line.rank) if line.size == 2 else _by_owners(bands, line.rank)
         buffer = aligned((len(band) + sum(map(len, ours.values()))) * length, complex)
         rows, arriving, filled = buffer.reshape(-1, length), {}, len(band)
         added = np.zeros((len(band), len(rows)))
@@ -114,9 +113,9 @@ def _common(bands: Sequence[range], rank: int) -> tuple[dict[int, range], dict[i
     return ({1 - rank: some},) * 2 if some else ({}, {})
 
 
-def _by_owners(bands: Sequence[range], rank: int, half: int) -> tuple[dict[int, range], dict[int, range]]:
+def _by_owners(bands: Sequence[range], rank: int) -> tuple[dict[int, range], dict[int, range]]:
     """By rank, the places in the own band of what the other adds up, and of what this member adds up for it."""
-    owners = _owners(bands, half)
+    owners = _owners(bands)
 
     def part(holder: int, owner: int) -> range:
         at = np.flatnonzero(owners == owner)
@@ -128,15 +127,11 @@ def _by_owners(bands: Sequence[range], rank: int, half: int) -> tuple[dict[int, 
     return theirs, {other: some for other in others if (some := part(other, rank))}
 
 
-def _owners(bands: Sequence[range], half: int) -> IntArray:
-    """For each vector its owner. They only ever fall too, and get about the same traffic.
-
-    The members take turns in serving the two halves of the channels, which makes fewer messages.
-    """
+def _owners(bands: Sequence[range]) -> IntArray:
+    """For each vector its owner. They only ever fall too, and get about the same traffic."""
     rows = np.arange(max(band.stop for band in bands))
     has = np.array([(rows >= band.start) & (rows < band.stop) for band in bands])
     traffic = np.maximum(has.sum(0) - 1, 0)
     behind = (np.cumsum(traffic) - traffic / 2) / max(traffic.sum(), 1)
     even = np.minimum((len(bands) * (1 - behind)).astype(int), len(bands) - 1)
-    even = even // 2 * 2 + half
     return np.asarray(np.where(has.any(0), np.clip(even, has.argmax(0), len(bands) - 1 - has[::-1].argmax(0)), -1))
