@@ -57,6 +57,7 @@ def _run(words: Sequence[str], registry: Registry, team: Team) -> None:
         if team.rank:
             _serve(team)
             return
+        report.say(f"The run has {team.size} MPI ranks on {team.nodes} node{'s' * (team.nodes > 1)}.")
         directory = prepared.run()
     print_summary(directory)
 

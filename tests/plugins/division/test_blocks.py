@@ -9,9 +9,11 @@ from support import problem
 from team_cases import CASES, PULSE
 
 from trecx.core import Equation
-from trecx.plugins.division.block import BlockEquation
+from trecx.plugins.division.block import BlockEquation, WholeChannels
+from trecx.plugins.division.cuts import row_costs
 from trecx.plugins.division.divided import plans
 from trecx.plugins.division.grid import Grid
+from trecx.plugins.division.links import all_passes
 from trecx.plugins.double_emission.escape import dealt
 from trecx.plugins.rk4.stepper import RungeKutta4
 from trecx.plugins.threads.team import ThreadTeam
@@ -87,3 +89,35 @@ def test_the_ions_are_dealt_out_once_and_evenly_to_more_members_than_directions(
         assert [n for own in parts for n in range(6)[own[number]]] == list(range(6))
     loads = [sum(one[some].sum() for one, some in zip(costs, own, strict=True)) for own in parts]
     assert 4 <= min(loads) <= max(loads) <= 8
+
+
+def test_rows_are_expected_to_cost_more_where_the_repulsion_couples_channels():
+    made = problem(CASES["helium"])
+    costs = row_costs(all_passes(made.hamiltonian()), made.sector.shape)
+    free = row_costs(all_passes(made.operator("<<Laplacian>>")), made.sector.shape)
+    for with_repulsion, without in zip(costs, free, strict=True):
+        assert with_repulsion.mean() == pytest.approx(1)
+        assert with_repulsion[0] / with_repulsion[-1] > without[0] / without[-1]
+
+
+def test_cuts_stay_unless_moving_them_would_have_saved_its_price():
+    plan = plans(whole_stepper("helium on lines"), 2)[0]
+    grid, seconds = plan.grid(2), np.array([3.0, 1.0])
+    assert plan.balanced(grid, seconds, price=0.5) != grid
+    assert plan.balanced(grid, seconds, price=1.2) == grid
+
+
+def test_many_small_parts_move_to_whole_channels_and_back():
+    grid = Grid(((0, 2, 5, 7), (0, 3, 8), (0, 7)))
+    whole, agrees = np.random.default_rng(0).standard_normal(grid.shape) + 0j, []
+
+    def job(member, _):
+        other, own = WholeChannels(grid, member), whole[grid.box(member.rank)].flatten()
+        expected = whole[..., other.channels]
+        for array in np.zeros(expected.shape[::-1], complex).T, np.zeros((*expected.shape, 2), complex)[..., 0]:
+            other.collect(own, array)
+            other.hand_out(array, back := np.zeros_like(own))
+            agrees.append(np.array_equal(array, expected) and np.array_equal(back, own))
+
+    ThreadTeam(grid.size).job(job)(None)
+    assert agrees == [True] * 12

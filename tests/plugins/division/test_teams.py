@@ -69,7 +69,7 @@ def test_a_slow_member_is_left_fewer_rows(serial, monkeypatch, tmp_path):
     clock, step, rows = threading.local(), RungeKutta4.step, []
 
     def timed_step(self, time, size, y):
-        own = self.equation.rows
+        own = range(100)[self.equation.box[1]] if hasattr(self.equation, "box") else range(1, 1)
         clock.now = getattr(clock, "now", 0) + 1e3 * len(own) * (1 if own.start else 3)
         if not own.start:
             rows.append(len(own))
@@ -130,6 +130,7 @@ def test_ranks_agree_with_one(serial, ranks, name, tmp_path):
     code, out, err = on_ranks(ranks, CASES[name], tmp_path)
     assert (code, err) == (0, "")
     assert out.count(f"divided into {ranks} ") == 1
+    assert f"has {ranks} MPI ranks on 1 node." in (tmp_path / "case" / "0000" / "outf").read_text()
     assert np.abs(stored(tmp_path / "case" / "0000") - serial(name)).max() < 1e-10
 
 

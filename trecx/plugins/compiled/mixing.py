@@ -10,13 +10,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
 from trecx.core import Array, ComplexArray, IntArray
 from trecx.plugins.compiled import mixing_loop as loop
-from trecx.plugins.compiled.mixing_loop import BUFFER, MOST_TARGETS, SCRATCH, STATE, STRIPS
+from trecx.plugins.compiled.mixing_loop import BUFFER, MOST_TARGETS, STATE, STRIPS
 from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, Store
 from trecx.simd import LANES
 
@@ -26,7 +25,7 @@ _TILE_PRICE, _LOAD_PRICE = 10, 2  # in products of one entry with a bundle
 
 @dataclass(frozen=True)
 class Rows:
-    """Some rows of the state, of the buffer, or of a scratch array that lasts only for one `Mixer.add`."""
+    """Some rows of the state or of the buffer."""
 
     array: int
     places: IntArray
@@ -40,11 +39,6 @@ class Rows:
     def of_buffer(cls, starts: Sequence[int]) -> Rows:
         """By the places at which they begin."""
         return cls(BUFFER, np.array(starts, int))
-
-    @classmethod
-    def of_scratch(cls, count: int) -> Rows:
-        """The first ones."""
-        return cls(SCRATCH, np.arange(count))
 
 
 @dataclass(frozen=True)
@@ -66,8 +60,8 @@ class Mixer:
     def __init__(self, shape: Sequence[int], offset: int = 0, channels: range | None = None) -> None:
         self._shape, self._offset, self._channels = shape, offset, channels or range(shape[-1])
         self._code, self._data = Store(np.int64), Store(float, LANES)
-        self._code.add(loop.Header(0, 0, 0))
-        self._bundles, self._scratch_rows = [np.zeros((0, loop.BUNDLE_WORDS), int)], 0
+        self._code.add(loop.Header(0, 0))
+        self._bundles = [np.zeros((0, loop.BUNDLE_WORDS), int)]
         self._stored: dict[bytes, int] = {}
 
     def add(self, level: int, mixes: Sequence[Mix]) -> None:
@@ -84,25 +78,22 @@ class Mixer:
             kinds = np.arange(0, width, CHANNELS_PER_VECTOR)[:, None]
         bundles = []
         for chunks in kinds:
-            in_state = _bundled(self._offset + self._channels.start + lines.reshape(-1, 1) + chunks, "edge")
-            in_buffer = _bundled(width * np.arange(lines.size)[:, None] + chunks, "edge")
+            in_state = _bundled(self._offset + self._channels.start + lines.reshape(-1, 1) + chunks)
+            in_buffer = _bundled(width * np.arange(lines.size)[:, None] + chunks)
             masks = (1 << 2 * np.minimum(width - chunks, CHANNELS_PER_VECTOR)) - 1
-            masks = _bundled(np.tile(masks, lines.size), "constant")
+            masks = _bundled(np.tile(masks, lines.size))
             tiles = [words for one in mixes for words in self._tiles(one, chunks[0], length)]
             heads = np.broadcast_to(loop.Bundle(len(tiles), self._code.add(np.array(tiles, int)), 0), (len(masks), 3))
-            scratch = np.broadcast_to(LANES * np.arange(STRIPS), masks.shape)
-            bundles.append(np.hstack([heads, masks, 2 * in_state, 2 * in_buffer, scratch]))
+            bundles.append(np.hstack([heads, masks, 2 * in_state, 2 * in_buffer]))
         table = np.stack(bundles, 1).reshape(-1, loop.BUNDLE_WORDS)
         starts = table[:, len(loop.Bundle._fields) + STRIPS]
         table[:, 2] = np.roll(starts, -_BUNDLES_AHEAD) - starts
         self._bundles.append(table)
-        scratch_rows = (len(one.target.places) for one in mixes if one.target.array == SCRATCH)
-        self._scratch_rows = max([self._scratch_rows, *scratch_rows])
 
     def finished(self, buffer: ComplexArray) -> Callable[[ComplexArray], None]:
         """The function of the state's vector that does all the products."""
         table = np.concatenate(self._bundles)
-        header = loop.Header(len(table), self._code.add(table), self._scratch_rows)
+        header = loop.Header(len(table), self._code.add(table))
         self._data.add(np.zeros(1))  # the load of the last entry reaches one number further
         code = self._code.buffer()
         code[: len(header)] = header
@@ -116,7 +107,7 @@ class Mixer:
             matrix[:-1, :, : own.shape[2]] = own
         else:
             matrix[:-1] = one.matrix[..., None]
-        steps = {STATE: 2 * length, BUFFER: 2, SCRATCH: STRIPS * LANES}
+        steps = {STATE: 2 * length, BUFFER: 2}
         targets, sources = (steps[rows.array] * rows.places for rows in (one.target, one.source))
         present = np.hstack([matrix[:-1].imag.any(2), matrix[:-1].real.any(2)])
         parts = np.hstack([matrix.imag, matrix.real])
@@ -134,8 +125,14 @@ class Mixer:
             yield [*tile, *targets[rows], *[0] * (MOST_TARGETS - len(rows))]
 
 
-def _bundled(strips: IntArray, filling: Literal["edge", "constant"]) -> IntArray:
-    return np.pad(strips.ravel(), (0, -strips.size % STRIPS), filling).reshape(-1, STRIPS)
+def _bundled(strips: IntArray) -> IntArray:
+    """A row for each bundle. The zeros that fill these up are spread over the last ones."""
+    missing = -strips.size % STRIPS
+    table = np.zeros(((strips.size + missing) // STRIPS, STRIPS), int)
+    is_used = np.ones(table.shape, bool)
+    is_used[::-1, ::-1].T.flat[:missing] = False
+    table[is_used] = strips.ravel()
+    return table
 
 
 def _grouped(present: Array, rows: IntArray) -> list[IntArray]:

@@ -1,7 +1,7 @@
 """Compiled target row = Σ matrix entry · source row, where each channel may have its own matrix. See mixing.py.
 
-A strip is one chunk of channels, at the same place in all rows. A bundle of STRIPS strips shares the loads of the
-matrix, and a tile of a few target rows shares those of the source.
+A strip is one chunk of channels, at the same place in all rows. A bundle of STRIPS strips, or one less, shares the
+loads of the matrix, and a tile of a few target rows shares those of the source.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from trecx.simd import INT64, LANES, Emitter, compiled, vector_function
 
 STRIPS = 4
 MOST_TARGETS = 6 if LANES == 8 else 2
-STATE, BUFFER, SCRATCH = range(3)  # the arrays in which rows lie
+STATE, BUFFER = range(2)  # the arrays in which rows lie
 
 
 class Header(NamedTuple):
@@ -21,11 +21,10 @@ class Header(NamedTuple):
 
     bundle_count: int
     bundles: int
-    scratch_rows: int
 
 
 class Bundle(NamedTuple):
-    """There follow the masks of its strips, and their offsets in each of the three arrays."""
+    """There follow the masks of its strips, and their offsets in each of the two arrays."""
 
     tile_count: int
     tiles: int
@@ -45,17 +44,17 @@ class Tile(NamedTuple):
     entries: int
 
 
-BUNDLE_WORDS, TILE_WORDS = len(Bundle._fields) + 4 * STRIPS, len(Tile._fields) + MOST_TARGETS
+BUNDLE_WORDS, TILE_WORDS = len(Bundle._fields) + 3 * STRIPS, len(Tile._fields) + MOST_TARGETS
 
 
-def _tile(e: Emitter, code: Any, data: Any, arrays: list[Any], bundle: Any, at: Any, count: int) -> None:
+def _tile(e: Emitter, code: Any, data: Any, arrays: list[Any], bundle: Any, at: Any, count: int, width: int) -> None:
     b, tile, pairs = e.builder, e.record(Tile, at), (count + 1) // 2
     tables, ahead = e.at(bundle, len(Bundle._fields)), e.record(Bundle, bundle).ahead
-    masks, sums = list(map(e.mask, e.words(tables, STRIPS))), [e.accumulators(STRIPS) for _ in range(count)]
+    masks, sums = list(map(e.mask, e.words(tables, width))), [e.accumulators(width) for _ in range(count)]
 
     def strips(array: Any) -> list[Any]:
-        start = b.select(e.test(array, "==", STATE), arrays[0], b.select(e.test(array, "==", BUFFER), *arrays[1:]))
-        return [e.at(start, offset) for offset in e.words(e.at(tables, STRIPS, (array, STRIPS)), STRIPS)]
+        start = b.select(e.test(array, "==", STATE), *arrays)
+        return [e.at(start, offset) for offset in e.words(e.at(tables, STRIPS, (array, STRIPS)), width)]
 
     sources = strips(tile.source_array)
     for is_imag, first, length in ((True, 0, tile.imag_count), (False, tile.imag_count, tile.real_count)):
@@ -92,12 +91,12 @@ def _tile(e: Emitter, code: Any, data: Any, arrays: list[Any], bundle: Any, at: 
 @vector_function
 def _mix(e: Emitter, code: Any, data: Any, x: Any, buffer: Any) -> None:
     header = e.record(Header, code)
-    arrays = [x, buffer, e.on_the_stack(e.builder.mul(header.scratch_rows, INT64(STRIPS)))]
     with e.walk(header.bundle_count, (e.at(code, header.bundles), BUNDLE_WORDS)) as (at,):
-        bundle = e.record(Bundle, at)
-        with e.walk(bundle.tile_count, (e.at(code, bundle.tiles), TILE_WORDS)) as (tile,):
-            for count in e.cases(e.word(tile), range(1, MOST_TARGETS + 1)):
-                _tile(e, code, data, arrays, at, tile, count)
+        bundle, is_full = e.record(Bundle, at), e.test(e.word(at, len(Bundle._fields), STRIPS - 1), "!=", 0)
+        for last in e.cases(e.builder.zext(is_full, INT64), (0, 1)):
+            with e.walk(bundle.tile_count, (e.at(code, bundle.tiles), TILE_WORDS)) as (tile,):
+                for count in e.cases(e.word(tile), range(1, MOST_TARGETS + 1)):
+                    _tile(e, code, data, [x, buffer], at, tile, count, STRIPS - 1 + last)
 
 
 @compiled

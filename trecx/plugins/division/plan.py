@@ -16,6 +16,7 @@ from trecx.plugins.division.part import PartEquation
 
 FEWEST_SHARES = 4  # the first division costs most, since it brings in the messages
 _THINNEST = 3  # rows, below which more members no longer help
+_MANY_CHANNELS = 4
 _BLOCKS_PER_SHARE = 4  # blocks have less surface than slabs, and so may be smaller
 
 
@@ -61,7 +62,7 @@ class Plan:
         possible = (one for one in product(*choices) if math.prod(len(cuts) - 1 for _, cuts in one) <= members)
         # Of equal grids the first wins. With many channels that should be the one that cuts the later axes, since the
         # operator works through the first axis and keeps a few of its rows in the cache.
-        ordered = list(possible)[:: -1 if shape[-1] >= members else 1]
+        ordered = list(possible)[:: -1 if shape[-1] >= max(members, _MANY_CHANNELS) else 1]
         best = min(ordered, key=lambda one: round(math.prod(longest for longest, _ in one), 6))
         return Grid(tuple(cuts for _, cuts in best))
 

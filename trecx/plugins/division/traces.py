@@ -74,9 +74,11 @@ class Traces:
         places, records = self._latest["places"], np.zeros((len(own), self.length), complex)
         ends = np.cumsum([0, *map(math.prod, self._shapes)]).tolist()
         tables = [records[:, ends[n] : ends[n + 1]].reshape(-1, *shape) for n, shape in enumerate(self._shapes)]
+        arriving = np.empty(len(own) * max((parts[-1][2].stop for parts in places.values()), default=0), complex)
         for rank, parts in places.items():
             if rank:
-                member.exchange({}, {rank: (own := np.empty((len(own), parts[-1][2].stop), complex))})()
+                own = arriving[: len(own) * parts[-1][2].stop].reshape(len(own), -1)
+                member.exchange({}, {rank: own})()
             for number, where, span in parts:
                 view = tables[number][where]
                 view += own[:, span].reshape(view.shape)
