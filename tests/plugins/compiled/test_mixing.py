@@ -22,12 +22,13 @@ def test_into_the_buffer_and_back(shape, level, by_channel, channels):
     expected = vector.copy()
     own = np.moveaxis(expected[3:-2].reshape(shape), level, 0)[..., channels.start : channels.stop]
     between = np.einsum("tsc,s...c->t...c", first, own)
-    own += np.einsum("tsc,s...c->t...c", second, between)
+    own += (2 - 1j) * np.einsum("tsc,s...c->t...c", second, between)
 
     buffer, mixer = noise(random, between.size + 1), Mixer(shape, 3, channels)
-    state, held, last = Rows.of_state(range(rows)), Rows.of_buffer(np.arange(count) * between[0].size), buffer[-1]
+    buffer[-1] = 2 - 1j
+    state, held = Rows.of_state(range(rows)), Rows.of_buffer(np.arange(count) * between[0].size)
     first, second = (matrix if by_channel else matrix[..., 0] for matrix in (first, second))
-    mixer.add(level, [Mix(held, first, state), Mix(state, second, held, adds=True)])
+    mixer.add(level, [Mix(held, first, state), Mix(state, second, held, adds=True, weight=between.size)])
     mixer.finished(buffer)(vector)
-    assert np.abs(buffer - np.append(between, last)).max() < 1e-13
+    assert np.abs(buffer - np.append(between, 2 - 1j)).max() < 1e-13
     assert np.abs(vector - expected).max() < 1e-12

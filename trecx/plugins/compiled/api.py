@@ -6,9 +6,9 @@ from trecx.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .mailbox import NO_ROOM, Mailbox, spinning_wait
-    from .merge import Pass, merged
+    from .merge import Pass, merged, ratio
     from .mixing import Mix, Mixer, Rows
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["NO_ROOM", "Mailbox", "Mix", "Mixer", "Pass", "Rows", "merged", "spinning_wait"]
+__all__ = ["NO_ROOM", "Mailbox", "Mix", "Mixer", "Pass", "Rows", "merged", "ratio", "spinning_wait"]

@@ -20,6 +20,7 @@ from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, Store
 from trecx.simd import LANES
 
 _BUNDLES_AHEAD = 2
+_CACHED = 20_000  # coefficients up to which fetching ahead only takes time
 _TILE_PRICE, _LOAD_PRICE = 10, 2  # in products of one entry with a bundle
 
 
@@ -43,12 +44,16 @@ class Rows:
 
 @dataclass(frozen=True)
 class Mix:
-    """target = matrix · source, or += if it `adds`. The matrix may have a last dimension for the channels."""
+    """target = matrix · source, or += if it `adds`. The matrix may have a last dimension for the channels.
+
+    A `weight` is the place in the buffer of a number that multiplies the matrix.
+    """
 
     target: Rows
     matrix: Array
     source: Rows
     adds: bool = False
+    weight: int = -1
 
 
 class Mixer:
@@ -87,7 +92,8 @@ class Mixer:
             bundles.append(np.hstack([heads, masks, 2 * in_state, 2 * in_buffer]))
         table = np.stack(bundles, 1).reshape(-1, loop.BUNDLE_WORDS)
         starts = table[:, len(loop.Bundle._fields) + STRIPS]
-        table[:, 2] = np.roll(starts, -_BUNDLES_AHEAD) - starts
+        if math.prod(shape) > _CACHED:
+            table[:, loop.Bundle._fields.index("ahead")] = np.roll(starts, -_BUNDLES_AHEAD) - starts
         self._bundles.append(table)
 
     def finished(self, buffer: ComplexArray) -> Callable[[ComplexArray], None]:
@@ -120,7 +126,14 @@ class Mixer:
             imag_count, listed = int((columns < len(sources)).sum()), self._code.add(sources[columns % len(sources)])
             counts = imag_count, len(columns) - imag_count
             tile = loop.Tile(
-                len(rows), one.target.array, one.adds, one.source.array, *counts, listed, self._stored[key]
+                len(rows),
+                one.target.array,
+                one.adds,
+                2 * one.weight,
+                one.source.array,
+                *counts,
+                listed,
+                self._stored[key],
             )
             yield [*tile, *targets[rows], *[0] * (MOST_TARGETS - len(rows))]
 

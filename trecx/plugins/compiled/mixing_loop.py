@@ -28,7 +28,7 @@ class Bundle(NamedTuple):
 
     tile_count: int
     tiles: int
-    ahead: int  # the distance to the strips that are fetched meanwhile
+    ahead: int  # the distance to the strips that are fetched meanwhile, or 0
 
 
 class Tile(NamedTuple):
@@ -37,6 +37,7 @@ class Tile(NamedTuple):
     target_count: int
     target_array: int
     adds: int
+    weight: int  # its offset in the buffer, or a negative number
     source_array: int
     imag_count: int  # of the sources for the imaginary part of the matrix, which come first
     real_count: int
@@ -56,6 +57,11 @@ def _tile(e: Emitter, code: Any, data: Any, arrays: list[Any], bundle: Any, at: 
         start = b.select(e.test(array, "==", STATE), *arrays)
         return [e.at(start, offset) for offset in e.words(e.at(tables, STRIPS, (array, STRIPS)), width)]
 
+    def fetch_ahead(addresses: list[Any]) -> None:
+        with e.when(ahead, "!=", 0):
+            for address in addresses:
+                e.prefetch(e.at(address, ahead))
+
     sources = strips(tile.source_array)
     for is_imag, first, length in ((True, 0, tile.imag_count), (False, tile.imag_count, tile.real_count)):
         with e.when(length, ">", 0):
@@ -66,8 +72,7 @@ def _tile(e: Emitter, code: Any, data: Any, arrays: list[Any], bundle: Any, at: 
             with e.walk(length, *ways) as (row, entries):
                 addresses = [e.at(strip, e.word(row)) for strip in sources]
                 values = list(map(e.load, addresses, masks))
-                for address in addresses:
-                    e.prefetch(e.at(address, ahead))
+                fetch_ahead(addresses)
                 for target, slots in enumerate(sums):
                     entry = e.real(e.load(e.at(entries, target // 2 * LANES + target % 2)))
                     for slot, value in zip(slots, values, strict=True):
@@ -80,12 +85,16 @@ def _tile(e: Emitter, code: Any, data: Any, arrays: list[Any], bundle: Any, at: 
         for row, slots in zip(rows, sums, strict=True)
         for slot, strip, mask in zip(slots, targets, masks, strict=True)
     ]
+    with e.when(tile.weight, ">=", 0):
+        weight = e.number(arrays[BUFFER], tile.weight), e.number(arrays[BUFFER], tile.weight, 1)
+        for slot, _, _ in places:
+            b.store(e.add_scaled(None, b.load(slot), *weight), slot)
     with e.when(tile.adds, "!=", 0):  # all loads first, since one would wait for a masked store that it overlaps
         for slot, address, mask in places:
             b.store(b.fadd(b.load(slot), e.load(address, mask)), slot)
     for slot, address, mask in places:
-        e.prefetch(e.at(address, ahead))
         e.store(b.load(slot), address, mask)
+    fetch_ahead([address for _, address, _ in places])
 
 
 @vector_function

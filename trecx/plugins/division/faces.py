@@ -9,24 +9,26 @@ import scipy.sparse as sp
 
 from trecx.core import NO_START, ComplexArray, OperatorTree, ProductFloor, Sector, TimeFactor, aligned
 from trecx.plugins.compiled import api as compiled
-from trecx.plugins.compiled.api import Pass
+from trecx.plugins.compiled.api import Pass, ratio
 from trecx.plugins.division.grid import Grid
 from trecx.plugins.division.links import Link, full_diagonal, link
 
 _PER_CACHE_LINE = 4
+_STATIC_WEIGHT = 0  # its place in the buffer, before all rows
 
 
 class Faces:
     """For the block of `rank`, which is the `sector`, and by floor axis the `passes` that move values along it.
 
     `pack` fills the arrays `sent`, by rank. The few rows that travel have their axis first. Each pass acts on all that
-    are `received` along its axis at once, and only then are they spread to the rows of the block.
+    are `received` along its axis at once, and only then are they spread to the rows of the block. A static
+    pass that acts on this axis alone, such as the kinetic energy, is spread right away.
     """
 
     def __init__(
         self, grid: Grid, rank: int, sector: Sector, passes: Mapping[int, Sequence[Pass]], factors: Sequence[TimeFactor]
     ) -> None:
-        self._sector, self._factors, self._length = sector, factors, 0
+        self._sector, self._factors, self._length = sector, factors, _PER_CACHE_LINE
         self._packing, self._spreading = compiled.Mixer(sector.shape), compiled.Mixer(sector.shape)
         self._actions: list[tuple[OperatorTree, slice, slice]] = []
         sent, received = dict[int, slice](), dict[int, slice]()
@@ -36,7 +38,7 @@ class Faces:
             sent |= self._send(level, {n: one for n, theirs in others.items() if (one := link(matrices, theirs, rows))})
             incoming = {n: one for n, theirs in others.items() if (one := link(matrices, rows, theirs))}
             received |= self._receive(level, incoming, own) if incoming else {}
-        buffer = aligned(self._length, complex)
+        self._buffer = buffer = aligned(self._length, complex)
         self.sent, self.received = ({n: buffer[place] for n, place in one.items()} for one in (sent, received))
         self.pack, self._spread = self._packing.finished(buffer), self._spreading.finished(buffer)
         self._updates = [(one.flat.update, buffer[given], buffer[acted]) for one, given, acted in self._actions]
@@ -45,6 +47,7 @@ class Faces:
         """out += scale · operator · the other blocks."""
         for update, given, acted in self._updates:
             update(rates, given, acted, scale, *NO_START)
+        self._buffer[_STATIC_WEIGHT] = scale * rates.item(0)
         self._spread(out)
 
     def _new_rows(self, level: int, count: int) -> range:
@@ -62,16 +65,22 @@ class Faces:
 
     def _receive(self, level: int, links: Mapping[int, Link], passes: Sequence[Pass]) -> dict[int, slice]:
         count, places, done = sum(len(one.gather) for one in links.values()), {}, 0
-        given, *acted = (self._new_rows(level, count) for _ in range(1 + len(passes)))
-        matrix = np.zeros((self._sector.shape[level], len(passes), count), complex)
+        given, matrix = self._new_rows(level, count), np.zeros((len(passes), self._sector.shape[level], count), complex)
         for rank, one in links.items():
             own = slice(done, done := done + len(one.gather))
-            matrix[one.target, :, own], places[rank] = one.spread.swapaxes(0, 1), _span(given[own])
-        for crossing, rows in zip(passes, acted, strict=True):
+            matrix[:, one.target, own], places[rank] = one.spread, _span(given[own])
+        numbers, acted = list(map(_as_static_number, passes)), list[int]()
+        target, nothing = compiled.Rows.of_state(range(matrix.shape[1])), matrix[0, :, :0]
+        direct = sum((number * own for number, own in zip(numbers, matrix, strict=True) if number), 0 * matrix[0])
+        for crossing in (one for one, number in zip(passes, numbers, strict=True) if not number):
+            acted += (rows := self._new_rows(level, count))
             self._actions.append((self._on_rows(crossing, level, count), _span(given), _span(rows)))
-        target, source = compiled.Rows.of_state(range(len(matrix))), [start for rows in acted for start in rows]
-        mix = compiled.Mix(target, matrix.reshape(len(matrix), -1), compiled.Rows.of_buffer(source), adds=True)
-        self._spreading.add(level, [mix])
+        others = np.hstack([nothing, *(own for number, own in zip(numbers, matrix, strict=True) if not number)])
+        mixes = [
+            compiled.Mix(target, direct, compiled.Rows.of_buffer(given), adds=True, weight=_STATIC_WEIGHT),
+            compiled.Mix(target, others, compiled.Rows.of_buffer(acted), adds=True),
+        ]
+        self._spreading.add(level, mixes)
         return places
 
     def _on_rows(self, one: Pass, level: int, count: int) -> OperatorTree:
@@ -87,6 +96,13 @@ class Faces:
             for part, channel in one.channels.items()
         ]
         return OperatorTree.from_terms(sector.size, terms, self._factors)
+
+
+def _as_static_number(one: Pass) -> complex | None:
+    """The number that multiplies the matrix of a static pass, if there is nothing else to it."""
+    if set(one.channels) != {0} or len(one.matrices) > 1 or one.diagonal is not None:
+        return None
+    return ratio(one.channels[0], sp.eye_array(one.channels[0].shape[0], format="csr"))
 
 
 def _span(starts: range) -> slice:
