@@ -18,6 +18,7 @@ from trecx.plugins.division.part import pieces_of, views_of
 from trecx.plugins.division.plan import Plan
 
 _TOLERATED_WASTE = 0.02
+_PATIENCE = 2  # times the price; a core that is slow now is often not so for long
 _PARTS_KEPT = 2
 
 
@@ -64,7 +65,7 @@ class Part:
     member: TimedMember
     stepper: ODEstep
     y: ComplexArray
-    price: float  # seconds that it took to make
+    price: float  # seconds that it and its predecessors took to make
     seconds: RealArray  # of work, by member
     latest: float = 0.0  # seconds of own work that are not yet among them
     recorders: dict[int, Recorder] = field(default_factory=dict)
@@ -133,16 +134,18 @@ class Crew:
         part.latest = time.perf_counter() - start - (part.member.waited - waited)
 
     def balance(self, everyone: Member, part: Part, step: tuple[float, float]) -> None:
-        """Moves the cuts so that all take the same time, once the old ones have wasted more than new ones cost."""
+        """Moves the cuts so that all take the same time, once the old ones have wasted more than all cuts cost."""
         latest = np.zeros(part.member.size)
         latest[part.member.rank] = max(part.latest, 1e-9)
         part.member.sum(latest)
         part.seconds += latest
-        if part.seconds.max() - part.seconds.mean() < max(part.price, _TOLERATED_WASTE * part.seconds.mean()):
+        price = _PATIENCE * part.price
+        if part.seconds.max() - part.seconds.mean() < max(price, _TOLERATED_WASTE * part.seconds.mean()):
             return
-        if (grid := self.plan.balanced(part.grid, part.seconds, self._grain, part.price)) != part.grid:
+        if (grid := self.plan.balanced(part.grid, part.seconds, self._grain, price)) != part.grid:
             parts = self._memories[everyone.rank, everyone.size].parts
             parts[part.kept] = self._new_part(part.kept, grid, part.member.untimed, step)
+            parts[part.kept].price += part.price
 
     @property
     def _grain(self) -> int:

@@ -77,7 +77,8 @@ class PartEquation(Equation, ABC):
 
     def _divide_projector(self, whole: Equation) -> None:
         self.projector = whole.projector and self._divided(whole.projector)
-        self.on_states = whole.on_states and self._divided(whole.on_states)
+        is_same = whole.on_states is whole.projector
+        self.on_states = self.projector if is_same else whole.on_states and self._divided(whole.on_states)
 
     def _divided(self, projector: InPlace) -> InPlace:
         projection = Projection.of(projector)
