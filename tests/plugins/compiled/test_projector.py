@@ -8,6 +8,7 @@ import pytest
 from support import problem, run, summary
 
 from trecx.core import Equation, Projector, Propagator, Schedule
+from trecx.plugins.compiled.localise import shortened
 from trecx.plugins.rk4.stepper import RungeKutta4
 from trecx.plugins.threads.team import ThreadTeam
 
@@ -115,3 +116,12 @@ def test_threads_can_share_a_projector(atom):
 
     with ThreadPoolExecutor(4) as pool:
         assert np.array_equal(list(pool.map(projected, starts)), list(map(projected, starts)))
+
+
+def test_thorough_vectors_span_the_same_space_and_end_as_early_as_their_tails_allow():
+    random, rows = np.random.default_rng(0), np.arange(60)
+    tails = np.array([10 ** (-rows / 5), 10 ** (-rows / 2.5) * np.cos(rows), *np.eye(4, 60)])
+    vectors = np.linalg.qr((random.standard_normal((6, 6)) @ tails).T + 1e-13 * random.standard_normal((60, 6)))[0].T
+    short = shortened(np.array([vectors, vectors], complex), 1e-10, thorough=True)[0]
+    assert np.abs(short.T @ short - vectors.T @ vectors).max() < 3e-10
+    assert [short[:, row:].any(1).sum() for row in (10, 32, 58)] == [2, 1, 0]

@@ -5,6 +5,7 @@ If l = r, the columns S of P that a pivoted QR selects give such vectors: P[:, S
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from contextlib import suppress
 
 import numpy as np
@@ -36,17 +37,18 @@ def extents(present: Array) -> IntArray:
     return np.stack([present.argmax(-1), present.shape[-1] - present[..., ::-1].argmax(-1)]) * present.any(-1)
 
 
-def shortened(vectors: ComplexArray, tolerance: float) -> ComplexArray:
+def shortened(vectors: ComplexArray, tolerance: float, thorough: bool = False) -> ComplexArray:
     """Left and right vectors without their tails below `tolerance`. Those that reach furthest out come first.
 
-    These are alike in all channels, so they line up.
+    These are alike in all channels, so they line up. To be `thorough` takes some milliseconds more, for shorter ones.
     """
     if np.array_equal(*vectors):
         vectors = vectors[:1].copy()
         is_real = np.abs(vectors[0].imag).max(1) <= tolerance
         present = is_real[:, None] * (_trimmed(vectors[0].real, tolerance) != 0)
         is_crowded = present[:, present.sum(0).argmax()]
-        choices = (crowd := vectors[0, is_crowded].real), _staggered(crowd, tolerance)
+        crowd = vectors[0, is_crowded].real
+        choices = crowd, (_best_staggered if thorough else _staggered)(crowd, tolerance)
         vectors[0, is_crowded] = min(choices, key=lambda some: np.count_nonzero(_trimmed(some, tolerance)))
     vectors = _trimmed(vectors.real, tolerance) + 1j * _trimmed(vectors.imag, tolerance)
     order: IntArray = np.argsort(-extents(np.abs(vectors).max(0) > 0).sum(0), kind="stable")
@@ -75,4 +77,18 @@ def _staggered(vectors: RealArray, tolerance: float) -> RealArray:
         normal = rest[:, end].copy()
         normal[0] += np.copysign(np.linalg.norm(normal), normal[0])
         rest -= np.outer(normal * (2 / (normal @ normal)), normal @ rest)
+    return vectors
+
+
+def _best_staggered(vectors: RealArray, tolerance: float) -> RealArray:
+    """As `_staggered`, but from the shortest on. No more vectors then pass a row than the rank of their tails there."""
+    vectors, end = vectors.copy(), 0
+    for count in range(len(vectors), 1, -1):
+        rest = vectors[:count]
+
+        def can_end(row: int, rest: RealArray = rest) -> bool:
+            return bool((np.linalg.svd(rest[:, row:], compute_uv=False) > tolerance).sum() < len(rest))
+
+        end = bisect_left(range(vectors.shape[1]), True, end, key=can_end)
+        rest[:] = np.linalg.svd(rest[:, end:])[0].T @ rest
     return vectors

@@ -20,7 +20,7 @@ _WIDEST_RANGE = 0.03 / _SINGLE_PRECISION
 class CompiledProjection(ChannelProjection):
     def __init__(self, sector: Sector, removed: Sequence[Sequence[Eigenpairs]]) -> None:
         vectors = [_localised(own, sector.size // sector.shape[-1]) for own in removed]
-        self._shortened = cache(lambda channel, tolerance: shortened(vectors[channel], tolerance))
+        self._shortened = cache(lambda channel, *how: shortened(vectors[channel], *how))
         energies = np.abs(np.concatenate([[], *(pairs.values for own in removed for pairs in own)]))
         self._can_be_rough = bool(energies.max(initial=0) < _WIDEST_RANGE * energies.min(initial=np.inf))
         self._channels, self._layout = np.arange(len(removed)), Layout(sector.offset, sector.shape[0])
@@ -61,15 +61,16 @@ class CompiledProjection(ChannelProjection):
     def along(self, sector: Sector, level: int, channels: IntArray) -> Projection:
         shape = sector.shape
         layout = Layout(sector.offset, shape[0], math.prod(shape[:level]), math.prod(shape[level + 1 : -1]))
-        return self._compiled(self._channels[channels], layout)
+        return self._compiled(self._channels[channels], layout, thorough=True)
 
     def _copy(self) -> CompiledProjection:
         other = copy.copy(self)
         other.__dict__.pop("on_states", None)
         return other
 
-    def _compiled(self, channels: IntArray, layout: Layout) -> AxisProjection:
-        return AxisProjection([self._shortened(one, self._tolerance) for one in channels], self._dtype, layout)
+    def _compiled(self, channels: IntArray, layout: Layout, thorough: bool = False) -> AxisProjection:
+        vectors = [self._shortened(one, self._tolerance, thorough) for one in channels]
+        return AxisProjection(vectors, self._dtype, layout)
 
 
 def _localised(removed: Sequence[Eigenpairs], rows: int) -> ComplexArray:
