@@ -53,6 +53,7 @@ inlined = jit.compiled(inline="always")  # for large functions, which would be c
 
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, LANES), ir.VectorType(ir.IntType(1), LANES)
+_LANE_NUMBERS = ir.VectorType(_INT32, LANES)
 ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
 _ABOVE_SUBNORMAL = ir.Constant(_VECTOR, [1e-18] * LANES)
 
@@ -136,7 +137,7 @@ class Emitter:
     @contextmanager
     def walk(self, count: Any, *ways: tuple[Any, Any]) -> Iterator[list[Any]]:
         """A loop over pointers or numbers, each given as (start, step). Multiplying would need more registers."""
-        b, slots = self.builder, [cgutils.alloca_once_value(self.builder, _integer(start)) for start, _ in ways]
+        b, slots = self.builder, [self.variable(_integer(start)) for start, _ in ways]
         steps = [self.sum(step) for _, step in ways]
         with self.loop(count):
             values = [b.load(slot) for slot in slots]
@@ -185,9 +186,10 @@ class Emitter:
         """The same address, as one of real numbers."""
         return self.builder.bitcast(pointer, _DOUBLE.as_pointer())
 
-    def prefetch(self, pointer: Any) -> None:
-        """Into the second-level cache. The address need not be valid."""
-        self._call("llvm.prefetch.p0", ir.VoidType(), self.as_numbers(pointer), _INT32(0), _INT32(2), _INT32(1))
+    def prefetch(self, pointer: Any, nearest: bool = False) -> None:
+        """Into the second-level cache, or the `nearest`. The address need not be valid."""
+        level = _INT32(3 if nearest else 2)
+        self._call("llvm.prefetch.p0", ir.VoidType(), self.as_numbers(pointer), _INT32(0), level, _INT32(1))
 
     def pause(self) -> None:
         """Tells the processor that this loop only waits."""
@@ -196,8 +198,7 @@ class Emitter:
 
     def shuffle(self, value: Any, lane_from: Callable[[int], int]) -> Any:
         """Lane n of the result is lane `lane_from(n)` of the value."""
-        order = ir.Constant(ir.VectorType(_INT32, LANES), [lane_from(lane) for lane in range(LANES)])
-        return self.builder.shuffle_vector(value, value, order)
+        return self.builder.shuffle_vector(value, value, _LANE_NUMBERS([lane_from(lane) for lane in range(LANES)]))
 
     def splat(self, scalar: Any) -> Any:
         """The scalar in all lanes."""
@@ -224,7 +225,7 @@ class Emitter:
 
     def parted(self, first: Any, second: Any) -> list[Any]:
         """The real parts of the complex numbers in two vectors, and their imaginary parts."""
-        orders = (ir.Constant(ir.VectorType(_INT32, LANES), [*range(part, 2 * LANES, 2)]) for part in range(2))
+        orders = (_LANE_NUMBERS([*range(part, 2 * LANES, 2)]) for part in range(2))
         return [self.builder.shuffle_vector(first, second, order) for order in orders]
 
     def two_numbers(self, pointer: Any) -> Any:
@@ -275,9 +276,9 @@ class Emitter:
 
     def products(self, straight: Any, crossed: Any) -> Any:
         """Σ a b for complex numbers, from the lane-wise Σ a b and Σ a swapped(b)."""
-        real = self.builder.fsub(straight, self.swapped(straight))
-        imag = self.builder.fadd(crossed, self.swapped(crossed))
-        return self.mingled(real, imag)
+        orders = ([lane - lane % 2 + part + lane % 2 * LANES for lane in range(LANES)] for part in (0, 1))
+        first, second = (self.builder.shuffle_vector(straight, crossed, _LANE_NUMBERS(order)) for order in orders)
+        return self.fma(second, self._signs, first)
 
     def mingled(self, first: Any, second: Any) -> Any:
         """The real parts of the first with the imaginary parts of the second."""
@@ -296,12 +297,15 @@ class Emitter:
         """Room for so many vectors."""
         return self.builder.bitcast(self.builder.alloca(self._vector, vectors), self._vector.element.as_pointer())
 
+    def variable(self, value: Any) -> Any:
+        """A place to load from and store to, which LLVM keeps in a register."""
+        slot = cgutils.alloca_once(self.builder, value.type)
+        self.builder.store(value, slot)
+        return slot
+
     def accumulators(self, count: int) -> list[Any]:
         """Variables for vectors, set to zero, which LLVM keeps in registers."""
-        slots = [cgutils.alloca_once(self.builder, self._vector) for _ in range(count)]
-        for slot in slots:
-            self.builder.store(self.zero, slot)
-        return slots
+        return [self.variable(self.zero) for _ in range(count)]
 
     def accumulate(self, slot: Any, a: Any, b: Any) -> None:
         """slot += a · b."""

@@ -14,9 +14,9 @@ Array: TypeAlias = NDArray[Any]
 Sparse: TypeAlias = Any  # a scipy.sparse array; SciPy ships no types
 
 
-def aligned(count: int, dtype: type = float) -> Array:
-    """Zeros that start on a cache line."""
+def aligned(count: int, dtype: type = float, *, zeros: bool = True) -> Array:
+    """Zeros that start on a cache line, or else room that is not filled."""
     size = count * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
+    raw = (np.zeros if zeros else np.empty)(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype)

@@ -11,6 +11,10 @@ from dataclasses import dataclass, field
 
 from trecx.core.arrays import RealArray
 
+DECADES_OF_CURVES, DECADES_OF_IMAGES = 12, 4
+# Okabe and Ito's colours, which the colour-blind can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+
 
 @dataclass(frozen=True)
 class Curves:

@@ -16,14 +16,11 @@ from matplotlib.figure import Figure
 
 from trecx.core.arrays import RealArray
 from trecx.core.errors import InputError, unknown
-from trecx.runs.charts import Curves, Image
+from trecx.runs.charts import COLOURS, DECADES_OF_CURVES, DECADES_OF_IMAGES, Curves, Image
 from trecx.runs.files import replacing
 
-DECADES_OF_CURVES, DECADES_OF_IMAGES = 12, 4
 _MOST_CURVES, _MOST_PANELS = 8, 12
 _FONT_SIZE = 13
-# Okabe and Ito's colours, which the colour-blind can tell apart.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -126,7 +123,7 @@ def _draw_curves(figure: Figure, charts: Mapping[str, Curves], names: list[str],
 
 
 def _colour(number: int, count: int) -> Any:
-    return _COLOURS[number] if count <= len(_COLOURS) else matplotlib.colormaps["viridis"](0.92 * number / (count - 1))
+    return COLOURS[number] if count <= len(COLOURS) else matplotlib.colormaps["viridis"](0.92 * number / (count - 1))
 
 
 def _draw_curve(axes: Any, chart: Curves, name: str, **look: Any) -> None:

@@ -21,6 +21,7 @@ from trecx.core.language.settings import Settings
 from trecx.core.report import Report
 from trecx.core.space.index import Sector
 from trecx.runs.captions import caption_of
+from trecx.runs.charts import Curves
 from trecx.runs.checksums import DamageError, verify
 from trecx.runs.claim import locked, new_directory
 from trecx.runs.earlier import Stage, move_aside
@@ -104,6 +105,15 @@ class RunDirectory:
                 with replacing(self._target(f"{name}.png")) as temporary, warnings.catch_warnings():
                     warnings.filterwarnings("ignore", "Glyph .* missing")  # a title may be in any script
                     figure.savefig(temporary, format="png")
+        self.pictures.append(self.path / f"{name}.png")
+
+    def sketch(self, name: str, curves: Curves) -> None:
+        """The same for plain lines over a common axis, and much faster. The first column sets the vertical range."""
+        if self.report._saves_pictures:
+            with self.report.stage("pictures"), replacing(self._target(f"{name}.png")) as temporary:
+                from trecx.runs.sketch import sketch
+
+                sketch(curves, self.settings.get(Title).text[:90], caption_of(self.settings, self.summary), temporary)
         self.pictures.append(self.path / f"{name}.png")
 
     def _target(self, name: str) -> Path:

@@ -1,156 +1,237 @@
-"""Solves L D Lᵀ x = b for a banded symmetric matrix in each channel, side by side.
+"""Solves A x = b for a banded symmetric matrix in each channel, with one vector of channels at a time.
 
-    forward: z_i = b_i − Σ_{j<i} L_ij z_j,    backward: x_i = z_i / D_i − Σ_{j>i} L_ji x_j
+The rows are eliminated front by front. A front has its own rows, which on a finite-element axis are one element, and
+joints, the later rows that these are coupled to. With the inverse G of the own block and W = G A_own,joints:
 
-Neighbouring rows that need the same x_j form a batch, which loads each of these once.
+    forward: z = G b_own, b_joints −= Wᵀ b_own;      backward: x_own = z − W x_joints
+
+G is symmetric, so each of its entries is loaded once and used twice. Triangular factors would have to be loaded twice,
+and loading them takes longer than computing with them.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from trecx.core import ComplexArray, IntArray, RealArray
-from trecx.simd import INT64, LANES, VECTORS, Emitter, after, compiled, vector_function
+from trecx.simd import INT64, LANES, Emitter, after, compiled, vector_function
 
-MOST_ROWS = 2  # of a batch; three are no faster
-_AHEAD = 1024  # real numbers
-_ENTRY = VECTORS * LANES  # real numbers of one entry, in a group of channels
+TILE = 5 if LANES == 8 else 2  # rows that stay in the registers
+_AHEAD = 48  # entries
 
 
-def _batch(
-    e: Emitter, height: int, masks: list[Any], words: Any, factors: Any, given: Any, x: Any, shared: bool
-) -> None:
-    """`words` are the number of the x_j, the places of the rows, and for each x_j its place and its factor in each row.
-    Then each row has the factors for the earlier rows of the batch, and for its diagonal.
+class Front(NamedTuple):
+    """Its `own` rows follow on `begin`. The rows before `needed` take part so far.
 
-    The forward sweep adds `given`, and the backward sweep the diagonal's product. A `shared` factor serves all lanes.
+    At `table` stand the joints' rows, and then the places of all entries as a square, with the joints first.
+    The entries are stored tile by tile: the columns of the joints and of the earlier own rows, and then a triangle.
     """
-    b, count = e.builder, e.word(words)
-    sums = [[e.accumulators(2) for _ in masks] for _ in range(height)]
 
-    def add(row: int, at: Any, vector: int, value: Any) -> None:
-        if shared:
-            products = [(e.number(factors, at, part), value) for part in (0, 1)]
-        else:
-            factor = e.load(e.at(factors, at, vector * LANES))
-            products = [(factor, value), (factor, e.swapped(value))]
-            if given is not None:  # in a large basis the forward sweep finds the factors outside the cache
-                e.prefetch(e.at(factors, at, vector * LANES + _AHEAD))
-        for slot, product in zip(sums[row][vector], products, strict=True):
-            e.accumulate(slot, *product)
-
-    with e.walk(count, (e.at(words, 1 + height), 1 + height)) as (entry,):
-        source, *ats = e.words(entry, 1 + height)
-        for vector, mask in enumerate(masks):
-            value = e.load(e.at(x, source, vector * LANES), mask)
-            for row, at in enumerate(ats):
-                add(row, at, vector, value)
-    triangle = e.at(words, 1 + height, (count, 1 + height))
-    for row in range(height):
-        target = e.word(words, 1 + row)
-        for vector, mask in enumerate(masks):
-            own = e.load(e.at(x if given is None else given, target, vector * LANES), mask)
-            if given is None:
-                add(row, e.word(triangle, row * (row + 3) // 2), vector, own)
-            elif shared:  # rows are then too far apart for the processor to foresee
-                for array in (given, x):
-                    e.prefetch(e.at(array, target, (VECTORS + vector) * LANES))
-            first, second = map(b.load, sums[row][vector])
-            value = b.fadd(first, e.times_i(second)) if shared else e.products(first, second)
-            value = value if given is None else b.fadd(value, own)
-            e.store(value, e.at(x, target, vector * LANES), mask)
-            for later in range(row + 1, height):
-                add(later, e.word(triangle, later * (later + 1) // 2 + row), vector, value)
+    begin: Any
+    own: Any
+    joints: Any
+    needed: Any
+    table: Any
 
 
-def _sweeps(e: Emitter, code: Any, factors: Any, given: Any, x: Any, lane: Any, width: Any, shared: bool) -> None:
-    """`code` begins with the count and the offset of the batches of each sweep. A batch is its height and offset."""
-    for vectors in e.cases(e.builder.sdiv(e.sum(width, LANES - 1), INT64(LANES)), range(1, VECTORS + 1)):
-        masks = e.masks(vectors, width, True)
-        for sweep, added in enumerate((e.at(given, lane), None)):
-            count, first = e.words(e.at(code, 2 * sweep), 2)
-            with e.walk(count, (e.at(code, first), 2)) as (batch,):
-                for height in e.cases(e.word(batch), range(1, MOST_ROWS + 1)):
-                    _batch(e, height, masks, e.at(code, e.word(batch, 1)), factors, added, e.at(x, lane), shared)
+def _fronts(e: Emitter, code: Any, backward: bool = False) -> Any:
+    """A loop over the records of the fronts. `code` begins with their count, and the numbers of rows and entries."""
+    count, words = e.word(code), len(Front._fields)
+    return e.walk(count, (e.at(code, 3 - words, (count, words)), -words) if backward else (e.at(code, 3), words))
 
 
-_own_sweeps, _shared_sweeps = (vector_function(partial(_sweeps, shared=shared)) for shared in (False, True))
+def _tiles(e: Emitter, front: Front) -> Iterator[tuple[int, Any]]:
+    """Emits the caller's loop for each height of a tile, with the number of own rows before it."""
+    odd = e.builder.srem(front.own, INT64(TILE))
+    for height in e.cases(odd, range(1, TILE)):
+        yield height, INT64(0)
+    with e.walk(e.builder.sdiv(front.own, INT64(TILE)), (odd, TILE)) as (done,):
+        yield TILE, done
+
+
+def _triangle(height: int) -> list[tuple[int, int]]:
+    return [(row, column) for row in range(height) for column in range(row + 1)]
+
+
+class _Solve:
+    """`rows` holds a vector for each row, and `sums` two for each member of a front. A `shared` entry serves all lanes."""
+
+    def __init__(self, e: Emitter, code: Any, factors: Any, rows: Any, shared: bool) -> None:
+        self._e, self._code, self._factors, self._rows, self._shared = e, code, factors, rows, shared
+        self._sums, self._size = e.at(rows, (e.word(code, 1), LANES), LANES), 2 if shared else LANES
+
+    def _entry(self, address: Any, number: int = 0) -> list[Any]:
+        e = self._e
+        if self._shared:
+            return [e.number(address, 2 * number + part) for part in (0, 1)]
+        return [e.load(e.at(address, number * LANES))] * 2
+
+    def _operand(self, address: Any) -> list[Any]:
+        """What the two parts of an entry multiply, so that `_value` of the two sums is the sum of complex products."""
+        value = self._e.load(address)
+        return [value, value if self._shared else self._e.swapped(value)]
+
+    def _value(self, first: Any, second: Any) -> Any:
+        e = self._e
+        return e.builder.fadd(first, e.times_i(second)) if self._shared else e.products(first, second)
+
+    def _add(self, sums: list[Any], entry: list[Any], operand: list[Any]) -> None:
+        for slot, a, b in zip(sums, entry, operand, strict=True):
+            self._e.accumulate(slot, a, b)
+
+    def _next_entry(self, address: Any, number: int) -> list[Any]:
+        if not self._shared:
+            self._e.prefetch(self._e.at(address, (number + _AHEAD) * LANES), nearest=True)
+        return self._entry(address, number)
+
+    def _tile(self, front: Front, height: int, done: Any, cursor: Any) -> None:
+        """The products with the rows that follow on `done` own ones. `cursor` holds the address of their entries."""
+        e, b = self._e, self._e.builder
+        own = e.at(self._rows, (front.begin, LANES))
+        operands = [self._operand(e.at(own, (done, LANES), row * LANES)) for row in range(height)]
+        sums, step = [e.accumulators(2) for _ in operands], height * self._size
+        for count, before in ((front.joints, 0), (done, front.joints)):
+            ways = (b.load(cursor), step), (e.at(self._sums, (before, 2 * LANES)), 2 * LANES), (own, LANES)
+            with e.walk(count, *ways) as (entries, stored, column):
+                theirs = [b.bitcast(e.at(stored, part * LANES), sums[0][0].type) for part in (0, 1)]
+                operand, totals = self._operand(column), e.accumulators(2)
+                for total, slot in zip(totals, theirs, strict=True):
+                    b.store(b.load(slot), total)
+                for row in range(height):
+                    self._add(totals, entry := self._next_entry(entries, row), operands[row])
+                    if count is done:
+                        self._add(sums[row], entry, operand)
+                for total, slot in zip(totals, theirs, strict=True):
+                    b.store(b.load(total), slot)
+            b.store(e.at(b.load(cursor), (count, step)), cursor)
+        triangle = _triangle(height)
+        for number, (row, column) in enumerate(triangle):
+            self._add(sums[row], entry := self._next_entry(b.load(cursor), number), operands[column])
+            if column < row:
+                self._add(sums[column], entry, operands[row])
+        b.store(e.at(b.load(cursor), len(triangle) * self._size), cursor)
+        for number, slot in enumerate(slot for pair in sums for slot in pair):
+            e.store(b.load(slot), e.at(self._sums, (e.sum(front.joints, done), 2 * LANES), number * LANES))
+
+    def forward(self, given: Any, stride: Any, mask: Any) -> None:
+        e, b, rows = self._e, self._e.builder, self._rows
+        cursor, loaded = e.variable(self._factors), e.variable(INT64(0))
+        e.store(e.zero, e.at(self._sums, -LANES))
+        with _fronts(e, self._code) as (record,):
+            front, first = e.record(Front, record), b.load(loaded)
+            ways = (e.at(given, (first, stride)), stride), (e.at(rows, (first, LANES)), LANES)
+            with e.walk(b.sub(front.needed, first), *ways) as (source, target):
+                e.store(e.load(source, mask), target)
+            b.store(front.needed, loaded)
+            with e.loop(e.sum((front.joints, 2))) as number:
+                e.store(e.zero, e.at(self._sums, (number, LANES)))
+            for height, done in _tiles(e, front):
+                self._tile(front, height, done, cursor)
+            with e.walk(front.joints, (e.at(self._code, front.table), 1), (self._sums, 2 * LANES)) as (row, sums):
+                target = e.at(rows, (e.word(row), LANES))
+                e.store(b.fsub(e.load(target), self._value(e.load(sums), e.load(e.at(sums, LANES)))), target)
+            ways = (e.at(rows, (front.begin, LANES)), LANES), (e.at(self._sums, (front.joints, 2 * LANES)), 2 * LANES)
+            with e.walk(front.own, *ways) as (target, sums):
+                e.store(self._value(e.load(sums), e.load(e.at(sums, LANES))), target)
+
+    def backward(self, x: Any, stride: Any, mask: Any) -> None:
+        e, b, rows = self._e, self._e.builder, self._rows
+        with _fronts(e, self._code, backward=True) as (record,):
+            front = e.record(Front, record)
+            table, members = e.at(self._code, front.table), e.sum(front.joints, front.own)
+            with e.walk(front.joints, (table, 1), (e.at(table, (front.joints, 2)), members)) as (row, places):
+                joint = b.fneg(e.load(e.at(rows, (e.word(row), LANES))))
+                real, imag = e.real(joint), e.imag(joint)
+                ways = (e.at(rows, (front.begin, LANES)), LANES), (e.at(x, (front.begin, stride)), stride)
+                with e.walk(front.own, (places, 1), *ways) as (place, own, target):
+                    entry = self._entry(e.at(self._factors, (e.word(place), self._size)))
+                    factors = (joint, *entry) if self._shared else (entry[0], real, imag)
+                    e.store(value := e.add_scaled(e.load(own), *factors), own)
+                    e.store(value, target, mask)
+
+
+def _solve(e: Emitter, code: Any, factors: Any, work: Any, given: Any, x: Any, lanes: Any, shared: bool) -> None:
+    (stride, width), solve = lanes, _Solve(e, code, factors, work, shared)
+    solve.forward(given, stride, e.first(width))
+    solve.backward(x, stride, e.first(width))
+
+
+_solve_own, _solve_shared = (vector_function(partial(_solve, shared=shared)) for shared in (False, True))
 
 
 @compiled
-def substitute(code: IntArray, groups: IntArray, factors: RealArray, given: ComplexArray, x: ComplexArray) -> None:
-    """x = (L D Lᵀ)⁻¹ given. Each of the `groups` of channels is its first lane, its width and its factors' offset."""
+def substitute(
+    code: IntArray, groups: IntArray, factors: RealArray, work: RealArray, given: ComplexArray, x: ComplexArray
+) -> None:
+    """x = A⁻¹ given. Each of the `groups` of channels is its first lane, its width, all lanes, and its factors' offset."""
     for n in range(len(groups)):
-        _own_sweeps(code, after(factors, groups[n, 2]), given, x, groups[n, 0], groups[n, 1])
+        lane, lanes = groups[n, 0], (groups[n, 2], groups[n, 1])
+        _solve_own(code, after(factors, groups[n, 3]), work, after(given, lane), after(x, lane), lanes)
 
 
 @compiled
 def substitute_shared(
-    code: IntArray, groups: IntArray, factors: RealArray, given: ComplexArray, x: ComplexArray
+    code: IntArray, groups: IntArray, factors: RealArray, work: RealArray, given: ComplexArray, x: ComplexArray
 ) -> None:
     """The same where all channels of a group have the same factors."""
     for n in range(len(groups)):
-        _shared_sweeps(code, after(factors, groups[n, 2]), given, x, groups[n, 0], groups[n, 1])
+        lane, lanes = groups[n, 0], (groups[n, 2], groups[n, 1])
+        _solve_shared(code, after(factors, groups[n, 3]), work, after(given, lane), after(x, lane), lanes)
 
 
-def _loaded(e: Emitter, array: Any, entry: Any) -> list[Any]:
-    return [e.load(e.at(array, (entry, _ENTRY), vector * LANES)) for vector in range(VECTORS)]
+def _sweep(e: Emitter, front: Front, places: Any, pivot: Any, entries: Any, column: Any) -> None:
+    """P_ij −= u_i u_j / P_kk, where u is the column k = `pivot` of P, taken out of it, with u_k = −1."""
+    b, minus_one, members = e.builder, e.mingled(e.constant(-1.0), e.zero), e.sum(front.joints, front.own)
+    with e.walk(members, (e.at(places, (pivot, members)), 1), (column, LANES)) as (place, target):
+        e.store(e.load(source := e.at(entries, (e.word(place), LANES))), target)
+        e.store(e.zero, source)
+    diagonal = b.fadd(e.load(e.at(column, (pivot, LANES))), minus_one)  # the 1 of the matrix comes in only here
+    e.store(minus_one, e.at(column, (pivot, LANES)))
+    squares = b.fmul(diagonal, diagonal)
+    inverse = b.fneg(b.fdiv(e.conjugate(diagonal), b.fadd(squares, e.swapped(squares))))
 
+    def factor(row: Any) -> tuple[Any, Any]:
+        value = e.add_scaled(None, e.load(row), e.real(inverse), e.imag(inverse))
+        return e.real(value), e.imag(value)
 
-def _store(e: Emitter, values: list[Any], array: Any, entry: Any) -> None:
-    for vector, value in enumerate(values):
-        e.store(value, e.at(array, (entry, _ENTRY), vector * LANES))
+    def update(entry: Any, other: Any, of_row: tuple[Any, Any]) -> None:
+        e.store(e.add_scaled(e.load(entry), other, *of_row), entry)
 
-
-def _plus_products(e: Emitter, starts: list[Any], array: Any, left: Any, right: Any, count: Any) -> list[Any]:
-    """starts + Σ array[left + k] · array[right + k] over k < count."""
-    sums = [e.accumulators(2) for _ in starts]
-    with e.walk(count, (left, 1), (right, 1)) as places:
-        for (straight, crossed), a, b in zip(sums, *(_loaded(e, array, place) for place in places), strict=True):
-            e.accumulate(straight, a, b)
-            e.accumulate(crossed, a, e.swapped(b))
-    return [
-        e.builder.fadd(start, e.products(*map(e.builder.load, own))) for start, own in zip(starts, sums, strict=True)
-    ]
+    with e.walk(front.joints, (1, 1), (places, members), (column, LANES)) as (count, own_places, row):
+        of_row = factor(row)
+        with e.walk(count, (own_places, 1), (column, LANES)) as (place, other):
+            update(e.at(entries, (e.word(place), LANES)), e.load(other), of_row)
+    cursor = e.variable(e.at(entries, (e.word(places, front.joints), LANES)))
+    for height, done in _tiles(e, front):
+        before, triangle = e.sum(front.joints, done), _triangle(height)
+        rows = [e.at(column, (before, LANES), row * LANES) for row in range(height)]
+        factors = [*map(factor, rows)]
+        with e.walk(before, (b.load(cursor), height * LANES), (column, LANES)) as (first, other):
+            value = e.load(other)
+            for row in range(height):
+                update(e.at(first, row * LANES), value, factors[row])
+        first, values = e.at(b.load(cursor), (before, height * LANES)), [*map(e.load, rows)]
+        for number, (row, other) in enumerate(triangle):
+            update(e.at(first, number * LANES), values[other], factors[row])
+        b.store(e.at(first, len(triangle) * LANES), cursor)
 
 
 @vector_function
-def _eliminate(e: Emitter, scale: Any, given: Any, done: Any, entry: Any, left: Any, right: Any, count: Any) -> None:
-    """done[entry] = scale · given[entry] + Σ done[left + k] · done[right + k] over k < count."""
-    starts = [e.add_scaled(None, value, *map(e.splat, scale)) for value in _loaded(e, given, entry)]
-    _store(e, _plus_products(e, starts, done, left, right, count), done, entry)
-
-
-@vector_function
-def _finish_row(e: Emitter, scale: Any, given: Any, done: Any, begin: Any, count: Any, ends: Any) -> None:
-    """Turns the `count` entries of L D into −L, and adds 1/D. The columns' own 1/D are just before their `ends`."""
-    b, pivots, diagonal = e.builder, e.accumulators(VECTORS), e.sum(begin, count)
-    with e.walk(count, (begin, 1), (ends, 1)) as (entry, end):
-        values, inverses = _loaded(e, done, entry), _loaded(e, done, e.sum(e.word(end), -1))
-        factors = [b.fneg(e.add_scaled(None, a, e.real(d), e.imag(d))) for a, d in zip(values, inverses, strict=True)]
-        for pivot, value, factor in zip(pivots, values, factors, strict=True):
-            b.store(e.add_scaled(b.load(pivot), value, e.real(factor), e.imag(factor)), pivot)
-        _store(e, factors, done, entry)
-    one, inverses = e.mingled(e.splat(scale[0].type(1.0)), e.zero), []
-    for pivot, value in zip(pivots, _loaded(e, given, diagonal), strict=True):
-        total = e.add_scaled(b.fadd(one, b.load(pivot)), value, *map(e.splat, scale))
-        squares = b.fmul(total, total)
-        inverses.append(b.fdiv(e.conjugate(total), b.fadd(squares, e.swapped(squares))))
-    _store(e, inverses, done, diagonal)
+def _factorise(e: Emitter, code: Any, scale: Any, matrix: Any, out: Any, work: Any) -> None:
+    """Sweeping the own rows of −A leaves G, W and minus the joints' Schur complement (Goodnight, Am. Stat. 33, 149)."""
+    with e.walk(e.word(code, 2), (matrix, LANES), (out, LANES)) as (source, target):
+        e.store(e.add_scaled(None, e.builder.fneg(e.load(source)), *map(e.splat, scale)), target)
+    with _fronts(e, code) as (record,):
+        front = e.record(Front, record)
+        with e.walk(front.own, (front.joints, 1)) as (pivot,):
+            _sweep(e, front, e.at(code, front.table, front.joints), pivot, out, work)
 
 
 @compiled
-def factorise(first: IntArray, starts: IntArray, scale: complex, matrix: ComplexArray, out: ComplexArray) -> None:
-    """1 + scale · matrix = L D Lᵀ, stored as −L and 1/D. The arrays have the shape (groups, entries, channels).
-
-    Row i holds its columns from first[i] to i, at starts[i].
-    """
+def factorise(code: IntArray, scale: complex, matrix: ComplexArray, out: ComplexArray, work: RealArray) -> None:
+    """For A = 1 + scale · matrix. The arrays have the shape (groups, entries, channels)."""
     for group in range(len(matrix)):
-        given, done = (after(matrix, group * matrix.shape[1] * _ENTRY), after(out, group * matrix.shape[1] * _ENTRY))
-        for i in range(len(first)):
-            row = starts[i] - first[i]
-            for j in range(first[i], i):
-                k = max(first[i], first[j])
-                _eliminate(scale, given, done, row + j, row + k, starts[j] - first[j] + k, j - k)
-            _finish_row(scale, given, done, starts[i], i - first[i], after(starts, first[i] + 1))
+        first = group * matrix.shape[1] * LANES
+        _factorise(code, scale, after(matrix, first), after(out, first), work)

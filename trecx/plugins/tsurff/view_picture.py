@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from trecx.core import Problem, RealArray
-from trecx.plugins.tsurff.picture import logarithmic
 from trecx.plugins.tsurff.views import Table
 from trecx.runs import RunDirectory
 
@@ -48,7 +47,7 @@ def _curves(axes: Any, table: Table, shown: dict[str, RealArray], electron_volt:
     else:
         axes.set(xlabel=_LABELS.get(name, name), ylabel="probability density (a.u.)")
     if name.startswith("k"):
-        logarithmic(axes, factor * np.max(list(shown.values()), 0))
+        _logarithmic(axes, factor * np.max(list(shown.values()), 0))
     if table.columns and axes.lines:
         axes.legend(fontsize=8)
 
@@ -72,3 +71,13 @@ def _map(figure: Any, table: Table, values: RealArray, title: str) -> None:
     )
     ticks = np.arange(np.ceil(levels[0]), top)
     figure.colorbar(filled, ticks=ticks, label="log10 of the density" + (f" at {title}" if title else ""))
+
+
+def _logarithmic(axes: Any, values: RealArray) -> None:
+    """Make the vertical axis logarithmic, over the range of the values but at most 12 decades."""
+    if values.max() > 0:
+        axes.set_yscale("log")
+        axes.set_ylim(max(values.min(), 1e-12 * values.max()) / 2, 3 * values.max())
+        # Plain tick labels: typesetting powers of ten takes longer than many a propagation.
+        axes.yaxis.set_major_formatter(lambda value, _: f"1e{np.log10(value):.0f}")
+        axes.minorticks_off()
