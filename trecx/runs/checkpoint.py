@@ -10,7 +10,6 @@ from __future__ import annotations
 import os
 import shutil
 import zlib
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,10 +17,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trecx.core.arrays import Array, RealArray
+from trecx.core.arrays import Array
 from trecx.core.errors import InputError, RunError
 from trecx.core.evolution.output import Series
-from trecx.core.evolution.propagator import Position, Propagator
+from trecx.core.evolution.propagator import Measurements, Position, Propagator
 from trecx.runs.checksums import DamageError, checksum
 from trecx.runs.files import patiently
 from trecx.runs.hdf5 import (
@@ -38,6 +37,7 @@ from trecx.runs.run_directory import RunDirectory
 from trecx.signals import signals_deferred
 
 _CHUNK_BYTES = 1 << 21
+_BYTES_OF_A_ROW = 200  # for its Python objects
 _SET_ASIDE = "damaged"
 
 
@@ -46,6 +46,14 @@ class _Extent(NamedTuple):
 
     rows: int = 0
     checksum: int | None = 0
+
+
+class _Waiting(NamedTuple):
+    """What was measured on the way to a `position`, and its size in bytes."""
+
+    position: Position
+    measured: tuple[Measurements, ...]
+    size: int
 
 
 class Checkpoint:
@@ -57,6 +65,7 @@ class Checkpoint:
         # One attribute, so that an interruption cannot separate a position from its records.
         self._valid: tuple[Position, dict[str, _Extent]] | None = None
         self._saved: object = None
+        self._waiting: _Waiting | None = None
 
     def restore(self, size: int) -> Position | None:
         """The latest position that is whole, with all records before it."""
@@ -134,10 +143,25 @@ class Checkpoint:
         except DamageError as damage:
             raise RunError(f"{damage.finding}. 'trecx run' on its folder goes on from the last good state") from None
 
-    def append(self, position: Position, measured: Mapping[str, tuple[RealArray, Array]]) -> None:
+    def append(self, position: Position, measured: Measurements) -> None:
+        """Records wait until they are many, or needed. Writing them for each segment would slow small runs."""
+        earlier = self._unwritten() or _Waiting(position, (), 0)
+        size = sum(len(rows) * (rows[0][1].nbytes + _BYTES_OF_A_ROW) for rows in measured.values())
+        self._waiting = _Waiting(position, (*earlier.measured, measured), earlier.size + size)
+        if self._valid is None or self._waiting.size > _CHUNK_BYTES:
+            self._write_waiting()
+
+    def _unwritten(self) -> _Waiting | None:
+        is_written = self._valid and self._waiting and self._valid[0] is self._waiting.position
+        return None if is_written else self._waiting
+
+    def _write_waiting(self) -> None:
+        if not (waiting := self._unwritten()):
+            return
         extents = dict(self._valid[1]) if self._valid else {}
-        for name, (times, values) in measured.items():
-            rows = np.empty(len(times), self._rows.setdefault(name, _row_type(values.dtype, values.shape[1:])))
+        for name in dict.fromkeys(name for measured in waiting.measured for name in measured):
+            times, values = zip(*(row for measured in waiting.measured for row in measured.get(name, ())), strict=True)
+            rows = np.empty(len(times), self._rows.setdefault(name, _row_type(values[0].dtype, values[0].shape)))
             rows["time"], rows["value"] = times, values
             if name not in extents:
                 self._file(name).parent.mkdir(exist_ok=True)
@@ -146,9 +170,11 @@ class Checkpoint:
                 file.seek(before.rows * rows.itemsize)
                 file.write(content)
             extents[name] = _Extent(before.rows + len(times), zlib.crc32(content, before.checksum or 0))
-        self._valid = position, extents
+        self._valid = waiting.position, extents
+        self._waiting = None
 
     def save(self) -> None:
+        self._write_waiting()
         if self._valid is None or self._valid is self._saved:
             return
         folder = self._directory.path

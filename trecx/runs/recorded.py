@@ -65,20 +65,23 @@ def _save_if_allowed(directory: RunDirectory, checkpoint: Checkpoint) -> None:
         directory.report.say(f"Note: this checkpoint is left out: {error}")
 
 
+def _follows_records(hook: OutputHook) -> bool:
+    return getattr(hook.record, "__func__", None) is not OutputHook.record
+
+
 def _commit(
     directory: RunDirectory, propagator: Propagator, checkpoint: Checkpoint, position: Position, measured: Measurements
 ) -> Position:
-    arrays = {name: (np.array([t for t, _ in rows]), np.array([v for _, v in rows])) for name, rows in measured.items()}
-    for hook in propagator.hooks:
-        if hook.name in arrays:
-            hook.record(directory, *arrays[hook.name])
-    checkpoint.append(position, arrays)
+    for hook in filter(_follows_records, propagator.hooks):
+        if rows := measured.get(hook.name):
+            hook.record(directory, *map(np.array, zip(*rows, strict=True)))
+    checkpoint.append(position, measured)
     return position
 
 
 def _replay(directory: RunDirectory, propagator: Propagator, checkpoint: Checkpoint) -> None:
     for hook in propagator.hooks:
-        if type(hook).record is OutputHook.record or not checkpoint.has(hook.name):
+        if not (_follows_records(hook) and checkpoint.has(hook.name)):
             continue
         series = checkpoint.series(hook.name)
         for start in range(0, len(series.times), _REPLAY_ROWS):

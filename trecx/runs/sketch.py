@@ -56,7 +56,7 @@ def sketch(curves: Curves, title: str, caption: str, path: Path) -> None:
     image.paste("black", (18, _TOP), upright.rotate(90, expand=True))
     for text, y, size, colour in ((title, 10, 18, "black"), (caption, _SIZE[1] - 22, 13, "dimgray")):
         pen.text((_SIZE[0] / 2, y), " ".join(text.split()), colour, _font(size), "ma")
-    image.save(path, "png", compress_level=2)
+    image.save(path, "png", compress_level=1)
 
 
 def _line(x: RealArray, y: RealArray) -> Image.Image:

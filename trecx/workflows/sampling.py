@@ -170,12 +170,12 @@ class SampledPropagation:
 
     def _store(self, measured: Measurements) -> None:
         """As the run does, since for a small basis that is a good part of the time."""
+        self._checkpoint.append(self._position, measured)
         for hook in self._hooks:
             if rows := measured.get(hook.name):
                 times, values = (np.array(column) for column in zip(*rows, strict=True))
                 with suppress(Exception):  # a guard may object to the stand-in state
                     hook.record(self._directory, times, values)
-                self._checkpoint.append(self._position, {hook.name: (times, values)})
                 kept = self._kept[hook.name]
                 kept += rows
                 if len(kept) > 2 and len(kept) * values[0].nbytes > _KEPT_BYTES:

@@ -27,7 +27,7 @@ class TimeFactor:
     parameters: frozenset[str] = frozenset()
 
     def __call__(self, times: RealArray) -> ComplexArray:
-        return np.broadcast_to(np.asarray(self.function(times), complex), times.shape)
+        return np.full(times.shape, self.function(times), complex)
 
 
 STATIC = TimeFactor("1", np.ones_like)
@@ -121,7 +121,8 @@ class OperatorTree(Tree):
     def weights(self, times: ArrayLike) -> ComplexArray:
         """The time factors, along a new last axis."""
         array = np.asarray(times, float)
-        return np.stack([factor(array.ravel()).reshape(array.shape) for factor in self.factors], -1)
+        values = np.array([part.factor(array.ravel()) for part in self.children])
+        return values.T.copy().reshape(*array.shape, len(self.children))
 
     def frozen(self, weights: Sequence[complex] | Array) -> OperatorTree:
         """The static operator that has these values for the time factors."""

@@ -35,6 +35,7 @@ class BlockSolver(Eigensolver):
         order = np.argsort(group, kind="stable")
         ends = np.cumsum(np.bincount(group))
         ordered = matrix[order][:, order]
+        ordered.sum_duplicates()
         self.largest_block = int(np.bincount(group).max())
         solved: dict[bytes, Eigenpairs] = {}
         self._blocks = [
@@ -84,6 +85,7 @@ class _Block:
     def __init__(self, matrix: Sparse, slots: IntArray, solved: dict[bytes, Eigenpairs]) -> None:
         self.matrix, self.slots, self._solved = matrix, slots, solved
         self._lowest: Eigenpairs | None = None
+        self._surely_above = -np.inf
 
     @cached_property
     def pairs(self) -> Eigenpairs:
@@ -123,11 +125,16 @@ class _Block:
 
     def is_positive_above(self, energy: float) -> bool:
         """Whether the Hermitian part minus `energy` has a Cholesky factor."""
-        lower = sp.tril(self.matrix + self.matrix.conj().T, format="coo")
-        bands = np.zeros(((lower.row - lower.col).max(initial=0) + 1, len(self.slots)), complex, order="F")
-        bands[lower.row - lower.col, lower.col] = lower.data
+        if energy <= self._surely_above:
+            return True
+        rows, columns = np.repeat(np.arange(len(self.slots)), np.diff(self.matrix.indptr)), self.matrix.indices
+        bands = np.zeros((np.abs(rows - columns).max(initial=0) + 1, len(self.slots)), complex, order="F")
+        for side, entries in ((rows >= columns, self.matrix.data), (rows <= columns, self.matrix.data.conj())):
+            bands[np.abs(rows - columns)[side], np.minimum(rows, columns)[side]] += entries[side]
         bands[0] -= 2 * energy
-        return not scipy.linalg.lapack.zpbtrf(bands, lower=1)[1]
+        if not scipy.linalg.lapack.zpbtrf(bands, lower=1, overwrite_ab=1)[1]:
+            self._surely_above = energy
+        return energy <= self._surely_above
 
     def _prefers_dense(self, count: int, up_to: int = DENSE_BY_CHOICE) -> bool:
         return "pairs" in self.__dict__ or len(self.slots) <= max(up_to, 8 * count)

@@ -56,7 +56,7 @@ def _triangle(height: int) -> list[tuple[int, int]]:
 
 
 class _Solve:
-    """`rows` holds a vector for each row, and `sums` two for each member of a front. A `shared` entry serves all lanes."""
+    """`rows` has a vector for each row, and then two sums for each of a front's. A `shared` entry serves all lanes."""
 
     def __init__(self, e: Emitter, code: Any, factors: Any, rows: Any, shared: bool) -> None:
         self._e, self._code, self._factors, self._rows, self._shared = e, code, factors, rows, shared
@@ -165,7 +165,7 @@ _solve_own, _solve_shared = (vector_function(partial(_solve, shared=shared)) for
 def substitute(
     code: IntArray, groups: IntArray, factors: RealArray, work: RealArray, given: ComplexArray, x: ComplexArray
 ) -> None:
-    """x = A⁻¹ given. Each of the `groups` of channels is its first lane, its width, all lanes, and its factors' offset."""
+    """x = A⁻¹ given. A group of channels is its first lane, its width, that of all, and its factors' offset."""
     for n in range(len(groups)):
         lane, lanes = groups[n, 0], (groups[n, 2], groups[n, 1])
         _solve_own(code, after(factors, groups[n, 3]), work, after(given, lane), after(x, lane), lanes)

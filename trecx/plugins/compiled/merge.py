@@ -61,7 +61,7 @@ def _separated(floor: ProductFloor) -> list[tuple[dict[int, Sparse], Array | Non
     for level, factor in enumerate(floor.factors):
         if factor is None:
             continue
-        if _off_diagonal(factor).nnz:
+        if factor.count_nonzero() > np.count_nonzero(factor.diagonal()):
             matrices[level] = factor
         elif np.abs(factor.diagonal() - 1).max() > 1e-15:
             diagonal = _times(diagonal, factor.diagonal(), level, len(floor.factors))
@@ -82,21 +82,29 @@ def _times(diagonal: Array | None, values: Array, level: int, levels: int) -> Ar
 
 
 def _off_diagonal(matrix: Sparse) -> Sparse:
-    rest = sp.csr_array(matrix - sp.diags_array(matrix.diagonal()))
-    rest.eliminate_zeros()
-    return rest
+    """Without SciPy's arithmetic, each call of which takes longer than all this."""
+    matrix = matrix.tocsr()
+    kept = (matrix.indices != np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))) & (matrix.data != 0)
+    starts = np.append(0, np.cumsum(kept))[matrix.indptr]
+    return sp.csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)
 
 
 def ratio(a: Any, b: Any) -> complex | None:
     """The number c with a = c b, for two sparse matrices or two arrays, if there is one."""
     if a.shape != b.shape or (sp.issparse(a) and (a.nnz != b.nnz or not b.nnz)):
         return None
+    if sp.issparse(a) and a.format == b.format == "csr" and _have_one_pattern(a, b):
+        a, b = a.data, b.data
     largest = np.unravel_index(abs(b).argmax(), b.shape)
     if b[largest] == 0:
         return None
     factor = complex(a[largest] / b[largest])
     # Relative to each entry, so that a huge one cannot hide a difference in the small ones.
     return factor if (abs(a - factor * b) - 1e-13 * abs(a)).max() <= 0 else None
+
+
+def _have_one_pattern(a: Sparse, b: Sparse) -> bool:
+    return np.array_equal(a.indptr, b.indptr) and np.array_equal(a.indices, b.indices)
 
 
 def _add_by_channel(passes: list[Pass], new: Pass) -> None:

@@ -27,10 +27,12 @@ class _HighestWaves(OutputHook):
     def __init__(self, problem: Problem) -> None:
         self._sector, self.axes = problem.sector, list(highest_waves(problem.sector))
         numbers = [np.abs(problem.sector.labels(axis)) for axis in self.axes]
-        self._masks = np.array([[one == one.max() - below for below in (0, 1)] for one in numbers], float)
+        masks = np.array([[one == one.max() - below for below in (0, 1)] for one in numbers], float)
+        self._channels = np.flatnonzero(masks.any((0, 1)))
+        self._masks = masks[..., self._channels]
 
     def measure(self, time: float, state: ComplexArray) -> Array:
-        array = self._sector.view(state)
+        array = self._sector.view(state)[:, self._channels]
         return np.asarray(self._masks @ (array.real**2 + array.imag**2).T, np.float32)
 
     def finish(self, directory: RunDirectory, series: Series, state: ComplexArray) -> None:

@@ -162,10 +162,13 @@ class FluxIntegral:
             grid: np.zeros((2, len(grid.directions), len(k)), complex)
             for grid in dict.fromkeys([grid_for(0.0), *chain(*grids)])
         }
-        for panel, times in enumerate(self.times):
+        largest = 0.0
+        for panel, times in reversed([*enumerate(self.times)]):  # before the electrons arrive there is nothing to add
             if (data := self.weighted(panel, surface)) is None:
                 continue
-            counts = self._needed_nodes(panel, highest, centres)
+            if (size := np.abs(data).max()) < TOLERANCE * largest:
+                continue
+            largest, counts = max(largest, size), self._needed_nodes(panel, highest, centres)
             halves = np.empty((2, NODES // 2, data.shape[1]), complex)
             paths = {count: _interpolation(NODES, count) @ self.excursion[panel] for count in set(counts)}
             for number in range(member.rank, len(counts), member.size):
@@ -176,7 +179,7 @@ class FluxIntegral:
                 free = np.outer(k[block] ** 2 / 2 - centres[number], few)
                 _add(parts[grid][..., block], grid, k[block], condensed[:, None], free, paths[count])
             if member.rank == 0:
-                progress((panel + 1) / len(self.times))
+                progress(1 - panel / len(self.times))
         for part in parts.values():
             member.sum(part)
         if remainder is not None:
