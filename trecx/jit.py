@@ -67,7 +67,8 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
         return hashlib.sha256(repr(contents).encode()).hexdigest()[:40] + ".jit"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # all that loaded code needs; `context.refresh()` would import the whole compiler
+        if self._dispatcher.targetoptions.get("_nrt", True):
+            rtsys.initialize(context)  # all that loaded code needs; `context.refresh()` would import the whole compiler
         name = self._name(signature, context)
         for folder in _folders():
             with suppress(Exception):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import pluggy
 
@@ -13,11 +14,13 @@ hookspec = pluggy.HookspecMarker("trecx")
 
 
 class Register(Protocol):
-    def __call__(self, kind: str, name: str, target: object, summary: str = "", *, order: float = 100) -> None:
+    def __call__(self, kind: str, name: str, target: object, summary: str = "", *, order: float = 100,
+                 when: Callable[[Any], object] | None = None) -> None:  # fmt: skip
         """Provide `target` as the `kind` called `name`.
 
         A target of the form "module:attribute" is imported on first use; ".module" is relative to the plugin.
-        The targets of a kind are listed and asked by increasing `order`.
+        The targets of a kind are listed and asked by increasing `order`. One is not asked, nor imported, for an input
+        for which `when(settings)` is false.
         """
 
 

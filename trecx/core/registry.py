@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cache, partial
+from functools import cache
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -41,6 +41,7 @@ class Provided:
     summary: str
     plugin: Plugin
     order: float = 100
+    when: Callable[[Any], object] | None = None
 
 
 class Registry:
@@ -55,6 +56,7 @@ class Registry:
         self.failures: dict[Plugin, str] = {}
         self.used: set[Plugin] = set()
         self._parent: Registry | None = None
+        self._settings: object = None
         self._provided: dict[str, dict[str, list[Provided]]] = {}
         origin = cache(lambda dist: (dist.name, dist.version) if dist else ("", ""))  # each reads a file
         for point in sorted(entry_points(group="trecx"), key=lambda point: point.name):
@@ -94,6 +96,8 @@ class Registry:
         found = {}
         for name in self.names(kind):
             entry = self._entry(kind, name)
+            if entry.when and self._settings and not entry.when(self._settings):
+                continue
             try:
                 found[name] = self._loaded(entry)
             except InputError:
@@ -124,10 +128,10 @@ class Registry:
         error.message += self.hint(kind, name)
         return error
 
-    def _for_one_input(self) -> Registry:
+    def _for_one_input(self, settings: object) -> Registry:
         """The same plugins with a `used` of their own, since a registry may serve many inputs."""
         view = copy.copy(self)
-        view.used, view._parent = set(), self
+        view.used, view._parent, view._settings = set(), self, settings
         return view
 
     def _use(self, plugin: Plugin) -> None:
@@ -203,7 +207,15 @@ def provided_by(plugin: Plugin, module: object) -> list[Provided]:
     if not manager.hook.trecx_register.get_hookimpls():
         raise ImportError("it has no function trecx_register marked with @hookimpl")
     offered: list[Provided] = []
-    manager.hook.trecx_register(register=partial(_offer, offered, plugin))
+
+    def offer(kind: str, name: str, target: object, summary: str = "", *, order: float = 100, when: Any = None) -> None:
+        if not (all(isinstance(text, str) for text in (kind, name, summary)) and kind.strip() and name.strip()):
+            raise TypeError(f"register needs a kind, a name and a summary as text, not {(kind, name, summary)}")
+        if kind == "input":
+            check_model(target)  # every run reads all models, so a faulty one must not get in
+        offered.append(Provided(kind, name, target, summary, plugin, float(order), when))
+
+    manager.hook.trecx_register(register=offer)
     return offered
 
 
@@ -211,23 +223,6 @@ def clash(what: str, plugins: Iterable[Plugin | None]) -> InputError:
     """The error for one name with several owners, of which None is the kernel."""
     owners = " and by ".join(f"the plugin {plugin}" if plugin else "the kernel" for plugin in plugins)
     return InputError(f"{what} is claimed by {owners}; uninstall a plugin")
-
-
-def _offer(
-    offered: list[Provided],
-    plugin: Plugin,
-    kind: str,
-    name: str,
-    target: object,
-    summary: str = "",
-    *,
-    order: float = 100,
-) -> None:
-    if not (all(isinstance(text, str) for text in (kind, name, summary)) and kind.strip() and name.strip()):
-        raise TypeError(f"register needs a kind, a name and a summary as text, not {(kind, name, summary)}")
-    if kind == "input":
-        check_model(target)  # every run reads all models, so a faulty one must not get in
-    offered.append(Provided(kind, name, target, summary, plugin, float(order)))
 
 
 def _cause(error: BaseException) -> str:

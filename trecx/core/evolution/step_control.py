@@ -20,6 +20,7 @@ SIZES_PER_OCTAVE = 8
 TARGET, DRIVEN_TARGET = 0.5, 0.6  # of the allowed error; under a drive only the worst phase comes near it
 RELATIVE_ACCURACY = 1e-5
 ROUNDING = 1e-12
+_EIGHTHS = np.arange(9) / 8
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class StepControl:
             count *= 4 if self._schedule.end - self._schedule.begin > MANY_STEPS * size else 1
         if not self._schedule.fixed_step:
             size, count = self._resolving_drives(time, min(size, self.longest_step))
-            size = min(size, self._stepper.largest_step(np.linspace(time, time + min(count * size, remaining), 9)))
+            size = min(size, self._stepper.largest_step(time + min(count * size, remaining) * _EIGHTHS))
             # Steps are rounded down to a few sizes per octave, so that an implicit method can reuse its work.
             size = 2 ** (math.floor(SIZES_PER_OCTAVE * math.log2(size) + 1e-9) / SIZES_PER_OCTAVE)
         if remaining < (count + 1) * size:

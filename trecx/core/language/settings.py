@@ -58,7 +58,7 @@ class Settings:
         stored_files: Mapping[str, Path] | None = None,
         language: int = LANGUAGE,
     ) -> None:
-        self.text, self.registry, self.source, self.folder = text, registry._for_one_input(), source, folder
+        self.text, self.registry, self.source, self.folder = text, registry._for_one_input(self), source, folder
         self.overrides, self.language = dict(overrides or {}), language
         self._computed: dict[Item, float] = {}
         self._schema = Schema(registry)

@@ -49,6 +49,7 @@ def trecx_register(register):
 ```
 """
 
+from functools import partial
 from typing import Literal
 
 from trecx.core import Category, Register, hookimpl, item
@@ -103,9 +104,10 @@ def trecx_register(register: Register) -> None:
         kinds = "the atom, and its ion" if symbol in GASES.values() else "the atom" if symbol == "H" else "the ion"
         register("atom", symbol, f".elements:{symbol}", f"{kinds} with one electron")
     register("shorthand", "Atom for Phi, Eta, Rn", ".single_electron:potential", "the model potential of Atom")
-    register("task", "atom", ".task:CheckedRun", "the yield and spectrum of an Atom in a Laser")
-    register("inspection", "atom", ".description:describe", "the threshold of an Atom, and the expected cost")
-    register("proofreader", "cost of an atom", ".cost:refuse_excess", "refuses an Atom that is too large")
+    if_used = partial(register, when=lambda settings: settings.gives("Atom"))
+    if_used("task", "atom", ".task:CheckedRun", "the yield and spectrum of an Atom in a Laser")
+    if_used("inspection", "atom", ".description:describe", "the threshold of an Atom, and the expected cost")
+    if_used("proofreader", "cost of an atom", ".cost:refuse_excess", "refuses an Atom that is too large")
     register("budget", "atom", ".cost:of_several", "Atom:maxHours limits all the runs of an average together")
     for gas, symbol in GASES.items():
         register("refused input", f"shorthand={gas}", None, f"write 'Atom: name={symbol}', whose potential is <<Atom>>")

@@ -79,6 +79,9 @@ class Electrons(Category):
 def trecx_register(register: Register) -> None:
     register("input", "CrossSection", CrossSection)
     register("input", "CrossSection", Electrons)
-    register("task", "cross section", ".task:Photoionisation", "a cross section, with CrossSection: maxEnergy=60 eV")
+    summary = "a cross section, with CrossSection: maxEnergy=60 eV"
+    register(
+        "task", "cross section", ".task:Photoionisation", summary, when=lambda settings: settings.gives("CrossSection")
+    )
     register("quantity", "cross section", ".results:quantities", "the cross section, β and the Wigner delay")
     register("chart", "cross section", ".results:charts", "the cross section, β, phases and delays", order=12)

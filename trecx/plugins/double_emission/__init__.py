@@ -53,7 +53,7 @@ more, and `trecx run NAME/0000 -plot=...` does so without a new propagation.
 | potential outside the surface | over 1e-4 a.u. is left there | `trunc[a,b]`, or `smooth` and `truncate` |
 """
 
-from trecx.core import Category, Register, hookimpl, item
+from trecx.core import Category, Evolution, OutputHook, Register, hookimpl, item
 
 
 class ExchangeSymmetry(Category):
@@ -91,11 +91,20 @@ _VIEWS = {
 }
 
 
+def _for_pair(evolution: Evolution) -> OutputHook | None:
+    """One particle need not wait for the import."""
+    if len(evolution.problem.sector.floor_axes) != 2:
+        return None
+    from trecx.plugins.double_emission.spectrum import for_pair
+
+    return for_pair(evolution)
+
+
 @hookimpl
 def trecx_register(register: Register) -> None:
     for model in (ExchangeSymmetry, OrderOfEscape):
         register("input", model.category, model)
-    register("spectrum method", "pair", ".spectrum:for_pair", "two particles, each on a line or in Phi, Eta, Rn")
+    register("spectrum method", "pair", _for_pair, "two particles, each on a line or in Phi, Eta, Rn")
     for name, (target, summary) in _VIEWS.items():
         register("pair spectrum view", name, f".views:{target}", summary)
     register("quantity", "pair yields", ".results:yields", "the double and the single yield", order=12)

@@ -50,6 +50,7 @@ A run's warning is passed on if the runs that give it could change the result by
 it states, or by their whole share if it states none. Otherwise the log notes it.
 """
 
+from functools import partial
 from typing import Literal
 
 from trecx.core import Category, Register, hookimpl, item
@@ -87,8 +88,9 @@ class Detector(Category):
 def trecx_register(register: Register) -> None:
     register("input", "Focus", Focus)
     register("input", "Detector", Detector)
-    register("task", "focus", ".task:Average", "the average over a laser's focus, with Focus: gas=thin")
-    register("proofreader", "focus", ".task:leave_to_phase_scan", "the points of a RABITT scan read Focus")
+    if_used = partial(register, when=lambda settings: settings.gives("Focus") or settings.gives("Detector"))
+    if_used("task", "focus", ".task:Average", "the average over a laser's focus, with Focus: gas=thin")
+    if_used("proofreader", "focus", ".task:leave_to_phase_scan", "the points of a RABITT scan read Focus")
     register("quantity", "focal yield", ".results:focal_yield", "the yield of the whole focus", order=5)
     register("caption", "focus", ".results:caption", "what a picture is averaged over", order=110)
     register("chart", "focus", ".results:charts", "the yield over the intensity", order=25)

@@ -49,7 +49,8 @@ class Molecule(Chemistry):
 def trecx_register(register: Register) -> None:
     register("input", "haCC", Chemistry)
     register("input", "Molecule", Molecule)
-    register("ion model", "haCC", ".model:model", "the states of an active space, from PySCF")
+    summary = "the states of an active space, from PySCF"
+    register("ion model", "haCC", ".model:model", summary, when=lambda settings: settings.has(Chemistry))
     register("expansion", "Molecule", ".model:expand", "axes, operators, absorber and momenta for a molecule")
     register(
         "refinement", "virtual orbitals", ".convergence:virtuals", "virtualEnergy of haCC, by a factor 2", order=19

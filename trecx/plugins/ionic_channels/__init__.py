@@ -27,6 +27,8 @@ Autoionising states count as ionised, unless they live for over 0.1 ns. Their li
 dP/dE there, in all and for each channel, and the run warns if the integrals of the ordinary spectrum are off.
 """
 
+from functools import partial
+
 from trecx.core import Category, Register, hookimpl, item
 
 
@@ -45,7 +47,8 @@ class IonicChannels(Category):
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "IonicChannels", IonicChannels)
-    register("discretization", "ionic channels", ".space:discretization", "ions times an electron, and inner states")
+    if_used = partial(register, when=lambda settings: settings.registry.candidates("ion model"))
+    if_used("discretization", "ionic channels", ".space:discretization", "ions times an electron, and inner states")
     summary = "ionic channels in a field along z; ionM[mirror] for one in the xz plane"
     register("constraint", "ionM", ".space:IonSymmetry", summary)
     for name, target, summary in (
@@ -57,17 +60,17 @@ def trecx_register(register: Register) -> None:
     summary = "what ionic channels add to <1><<MixedGaugeDipole:Rg=...>>: the field on the bound electrons"
     register("shorthand", "BoundDipole for Vec, Phi, Eta, Rn", ".terms:bound_dipole", summary)
     register("stepper", "channelIMEX", ".stepper:stepper", "IMEX for ionic channels")
-    register("automatic stepper", "channelIMEX", ".stepper:offer", "IMEX for ionic channels")
+    if_used("automatic stepper", "channelIMEX", ".stepper:offer", "IMEX for ionic channels")
     register("dipole source", "ionic channels", ".dipoles:dipole_source", "the dipole of all electrons")
-    register("inspection", "ionic channels", ".description:describe", "the thresholds, beside the measured ones")
-    register("eigenstate output", "ionic channels", ".description:with_eigenvalues", "the thresholds in the summary")
-    register("output", "ionic channels", ".description:with_propagation", "the population of the inner states")
-    register("output", "highest l of ionic channels", ".spectrum:highest_waves", "for the error of the yield", order=5)
-    register("tails", "ionic channels", ".spectrum:tails", "the thresholds and charges of the ions")
-    register("spectrum method", "ionic channels", ".spectrum:spectrum_method", "one for each ion", order=10)
+    if_used("inspection", "ionic channels", ".description:describe", "the thresholds, beside the measured ones")
+    if_used("eigenstate output", "ionic channels", ".description:with_eigenvalues", "the thresholds in the summary")
+    if_used("output", "ionic channels", ".description:with_propagation", "the population of the inner states")
+    if_used("output", "highest l of ionic channels", ".spectrum:highest_waves", "for the error of the yield", order=5)
+    if_used("tails", "ionic channels", ".spectrum:tails", "the thresholds and charges of the ions")
+    if_used("spectrum method", "ionic channels", ".spectrum:spectrum_method", "one for each ion", order=10)
     summary = "a cross section for each ion, with CrossSection and TDCIS or haCC"
-    register("task", "cross section of ionic channels", ".cross_section:ChannelCrossSection", summary)
-    register("task", "atom with ionic channels", ".task:CheckedChannels", "the yields of an Atom with model=TDCIS")
-    register("proofreader", "cost of ionic channels", ".cost:refuse_excess", "refuses a run that is too large")
+    if_used("task", "cross section of ionic channels", ".cross_section:ChannelCrossSection", summary)
+    if_used("task", "atom with ionic channels", ".task:CheckedChannels", "the yields of an Atom with model=TDCIS")
+    if_used("proofreader", "cost of ionic channels", ".cost:refuse_excess", "refuses a run that is too large")
     register("refinement", "exchange", ".convergence:exchange", "exchangeL, by 30 % and at least 2", order=18)
     register("quantity", "yields of ions", ".convergence:level_yields", "the yield of each level of the ion", order=15)

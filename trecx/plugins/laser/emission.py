@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.fft import fftfreq, ifft, next_fast_len
 
 from trecx.core import ComplexArray, Evolution, Problem, RealArray, coordinate_of
 from trecx.plugins.checks.api import Estimate, Outcome, Reported
@@ -57,8 +56,8 @@ class Emission:
         along = potential[:, square.argmax()] @ potential / self.peak * MOMENTUM * math.sqrt(2 * self.binding)
         rates = square / 2 + np.array([along, -along])
         self._source = rates * np.exp(1j * self._step * (np.cumsum(rates, 1) - rates / 2))
-        self._count = next_fast_len(PADDING * len(self._times))
-        self._frequencies = 2 * np.pi * fftfreq(self._count, self._step)
+        self._count = _fast_length(PADDING * len(self._times))
+        self._frequencies = 2 * np.pi * np.fft.fftfreq(self._count, self._step)
         self._kept = (self._frequencies > self.binding / 2) & (self._frequencies < top)
         self.energies = self._frequencies[self._kept] - self.binding
         amplitudes, weighted = self._amplitudes(self._source), self._amplitudes(self._source * self._times)
@@ -90,7 +89,7 @@ class Emission:
         return (end - begin) * top / 2 < MOST_TIMES and all(one.omega > 0 for one in laser.pulses)
 
     def _amplitudes(self, source: ComplexArray) -> ComplexArray:
-        return np.asarray(ifft(source, self._count)[:, self._kept] / self._frequencies[self._kept])
+        return np.asarray(np.fft.ifft(source, self._count)[:, self._kept] / self._frequencies[self._kept])
 
     def quantiles(self, count: int) -> RealArray:
         """Energies that each stand for an equal share of the freed electrons."""
@@ -135,3 +134,8 @@ def pulse_cut(outcome: Outcome, quantity: Reported) -> Estimate | None:
         item, ours, its = ("end", schedule.end, max(one.end for one in pulses))
     fault = f"the pulse is cut: the propagation {item}s at t = {ours:.6g}, and the pulse at {its:.6g}"
     return Estimate(errors, fault, f"Leave out TimePropagation:{item}.")
+
+
+def _fast_length(least: int) -> int:
+    """The next length without a prime factor above 11. SciPy's takes longer to import than the transforms to run."""
+    return next(length for length in range(least, 2 * least) if pow(2 * 3 * 5 * 7 * 11, 64, length) == 0)

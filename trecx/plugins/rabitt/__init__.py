@@ -48,7 +48,8 @@ class Rabitt(Category):
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "Rabitt", Rabitt)
-    register("task", "RABITT", ".task:PhaseScan", "RABITT delays, with Rabitt: sidebands=14")
+    summary = "RABITT delays, with Rabitt: sidebands=14"
+    register("task", "RABITT", ".task:PhaseScan", summary, when=lambda settings: settings.gives("Rabitt"))
     register("chart", "RABITT trace", ".results:trace_chart", "the spectrum over energy and delay", order=46)
     register("quantity", "RABITT delays", ".results:delays", "the delays of all sidebands and angles")
     register("quantity", "single delays", ".results:each_delay", "the delay of each sideband and angle", order=14)

@@ -33,4 +33,5 @@ def trecx_register(register: Register) -> None:
     register("input", "TDCIS", Singles)
     register("input", "Atom", AtomShells)
     register("atom model", "TDCIS", ".atom:items", "all single excitations of a closed-shell atom")
-    register("ion model", "TDCIS", ".model:model", "one hole in the Hartree-Fock state of a closed-shell atom")
+    summary = "one hole in the Hartree-Fock state of a closed-shell atom"
+    register("ion model", "TDCIS", ".model:model", summary, when=lambda settings: settings.has(Singles))

@@ -68,6 +68,7 @@ class Trace(Category):
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "Trace", Trace)
-    register("task", "trace", ".task:Tracing", "eigenvalues as functions of a parameter, with Trace")
+    summary = "eigenvalues as functions of a parameter, with Trace"
+    register("task", "trace", ".task:Tracing", summary, when=lambda settings: settings.has(Trace))
     register("quantity", "traces", ".results:ends", "energy and width at the end of each trace", order=50)
     register("chart", "traces", ".results:charts", "energy and width over the parameter", order=40)

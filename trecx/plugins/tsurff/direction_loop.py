@@ -9,15 +9,33 @@ along the times, and a tile of directions stays in the registers.
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from trecx.core import ComplexArray, IntArray, RealArray
+from trecx.core import Array, ComplexArray, IntArray, RealArray, aligned
 from trecx.plugins.tsurff.phase_sum import COSINE, SINE
 from trecx.simd import INT64, LANES, Emitter, after, compiled, vector_function
 
 TILE = 3 * LANES // 4  # directions
+
+
+class FluxParts(NamedTuple):
+    """(radial[k, w, 0] · data[w, k, t] + radial[k, w, 1] · data[all waves + w, k, t]) · factors[k, t] for `waves`.
+
+    The data may have a single k, which then serves for all.
+    """
+
+    radial: ComplexArray
+    data: ComplexArray
+    factors: ComplexArray
+    waves: IntArray
+
+    def padded(self) -> FluxParts:
+        data, factors = np.ascontiguousarray(self.data), self.factors
+        if missing := -factors.shape[1] % LANES:
+            data, factors = np.pad(data, ((0, 0), (0, 0), (0, missing))), np.pad(factors, ((0, 0), (0, missing)))
+        return FluxParts(self.radial, data, factors, self.waves)
 
 
 class DirectionTable:
@@ -45,17 +63,18 @@ class DirectionTable:
         _sum_all(self._tiles, self._evens, flux, np.ascontiguousarray(k), shifts, out)
         return out[:, :, : self._count].transpose(3, 1, 2, 0)
 
+    def sums_on_one_ring(self, parts: FluxParts, k: RealArray, shifts: RealArray) -> ComplexArray:
+        """`sums` of `partial_fluxes(parts)`, one momentum after the other, so that the flux stays in the cache."""
+        out, flux = np.empty((len(k), shifts.shape[1], 2), complex), aligned(2 * len(parts.waves) * shifts.shape[2])
+        _sum_ring(self._tiles, self._evens, *parts.padded(), flux, np.ascontiguousarray(k), shifts, out)
+        return out[:, : self._count].T
 
-def partial_fluxes(radial: ComplexArray, data: ComplexArray, factors: ComplexArray, waves: IntArray) -> RealArray:
-    """(radial[k, w, 0] · data[w, k, t] + radial[k, w, 1] · data[all waves + w, k, t]) · factors[k, t] for `waves`.
 
-    The data may have a single k, which then serves for all. The shape is (k, waves, real and then imaginary parts),
-    for times that are padded with zeros to whole vectors.
-    """
-    if missing := -factors.shape[1] % LANES:
-        data, factors = np.pad(data, ((0, 0), (0, 0), (0, missing))), np.pad(factors, ((0, 0), (0, missing)))
-    out = np.empty((len(factors), len(waves), 2 * factors.shape[1]))
-    _fill_fluxes(radial, np.ascontiguousarray(data), factors, waves, out)
+def partial_fluxes(parts: FluxParts) -> RealArray:
+    """The shape is (k, waves, real and then imaginary parts), for times that are padded to whole vectors."""
+    parts = parts.padded()
+    out = np.empty((len(parts.factors), len(parts.waves), 2 * parts.factors.shape[1]))
+    _fill_fluxes(*parts, out)
     return out
 
 
@@ -71,25 +90,27 @@ def _times(e: Emitter, a: list[Any], b: list[Any], start: list[Any]) -> list[Any
 
 
 @vector_function
-def _one_flux(e: Emitter, radial: Any, value: Any, slope: Any, factors: Any, out: Any, times: Any) -> None:
-    of_value, of_slope = ([e.number(radial, first + part) for part in range(2)] for first in (0, 2))
-    with e.walk(e.builder.sdiv(times, INT64(LANES)), (0, LANES)) as (at,):
-        flux = _times(e, of_slope, _split(e, slope, at), _times(e, of_value, _split(e, value, at), [e.zero] * 2))
-        for part, result in enumerate(_times(e, flux, _split(e, factors, at), [e.zero] * 2)):
-            e.store(result, e.at(out, at, (times, part)))
+def _fluxes(e: Emitter, radial: Any, data: Any, factors: Any, waves: Any, sizes: Any, j: Any, out: Any) -> None:
+    """Of momentum j. `sizes` are the numbers of the waves that are used, of all, of the data's momenta and of times."""
+    used, count, momenta, times = sizes
+    data = e.at(data, (2, times, e.builder.select(e.test(momenta, ">", 1), j, INT64(0))))
+    with e.walk(used, (waves, 1), (out, (2, times))) as (wave, target):
+        own, value = e.at(radial, (4, j, count), (4, e.word(wave))), e.at(data, (2, times, momenta, e.word(wave)))
+        of_value, of_slope = ([e.number(own, first + part) for part in range(2)] for first in (0, 2))
+        with e.walk(e.builder.sdiv(times, INT64(LANES)), (0, LANES)) as (at,):
+            flux = _times(e, of_value, _split(e, value, at), [e.zero] * 2)
+            flux = _times(e, of_slope, _split(e, e.at(value, (2, times, momenta, count)), at), flux)
+            for part, result in enumerate(_times(e, flux, _split(e, e.at(factors, (2, j, times)), at), [e.zero] * 2)):
+                e.store(result, e.at(target, at, (times, part)))
 
 
 @compiled
 def _fill_fluxes(
     radial: ComplexArray, data: ComplexArray, factors: ComplexArray, waves: IntArray, out: RealArray
 ) -> None:
-    count, momenta, row = radial.shape[1], data.shape[1], out.shape[2]
+    sizes = len(waves), radial.shape[1], data.shape[1], factors.shape[1]
     for j in range(len(out)):
-        for n in range(len(waves)):
-            at = row * (waves[n] * momenta + (j if momenta > 1 else 0))
-            value, slope = after(data, at), after(data, at + row * count * momenta)
-            own, target = after(radial, 4 * (j * count + waves[n])), after(out, row * (j * len(waves) + n))
-            _one_flux(own, value, slope, after(factors, j * row), target, row // 2)
+        _fluxes(radial, data, factors, waves, sizes, j, after(out, j * out.shape[1] * out.shape[2]))
 
 
 def _cosine_and_sine(e: Emitter, turns: Any) -> tuple[Any, Any]:
@@ -141,3 +162,14 @@ def _sum_all(tiles: RealArray, evens: int, flux: RealArray, k: RealArray, shifts
                 _sum_tile(
                     table, (evens, waves - evens), own, times, k[j] / (2 * np.pi), after(shifts, at * times), target
                 )
+
+
+@compiled
+def _sum_ring(tiles: RealArray, evens: int, radial: ComplexArray, data: ComplexArray, factors: ComplexArray,
+              waves: IntArray, flux: RealArray, k: RealArray, shifts: Array, out: ComplexArray) -> None:  # fmt: skip
+    (_, directions, times), counts = shifts.shape, (evens, len(waves) - evens)
+    for j in range(len(k)):
+        _fluxes(radial, data, factors, waves, (len(waves), radial.shape[1], data.shape[1], times), j, flux)
+        for first in range(0, directions, TILE):
+            table, target = after(tiles, first * len(waves)), after(out, 4 * (j * directions + first))
+            _sum_tile(table, counts, flux, times, k[j] / (2 * np.pi), after(shifts, first * times), target)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -59,6 +59,12 @@ def _to_legendre(count: int) -> RealArray:
     """From the values on a panel to their Legendre coefficients."""
     x, weights = _gauss(count)
     return np.ascontiguousarray((legendre.legvander(x, count - 1) * weights[:, None] * (np.arange(count) + 0.5)).T)
+
+
+@lru_cache(2)
+def _running_integral(count: int) -> RealArray:
+    """From the values on a panel to the integrals from its beginning to each node."""
+    return np.asarray(legendre.legvander(_gauss(count)[0], count) @ legendre.legint(_to_legendre(count), lbnd=-1))
 
 
 @cache
@@ -120,10 +126,9 @@ class FluxIntegral:
             np.column_stack([frame.potential(flat), frame.energy(flat)]).reshape(-1, count, 4)
             * self._halves[:, None, None]
         )
-        running = legendre.legvander(x, count) @ legendre.legint(_to_legendre(count), lbnd=-1)
         totals = np.cumsum(weights @ rates, 0)
         # Counted from the end, so that b(k) is the amplitude of the plane wave that the state has after the pulse.
-        integrals = running @ rates + (totals - weights @ rates - totals[-1])[:, None]
+        integrals = _running_integral(count) @ rates + (totals - weights @ rates - totals[-1])[:, None]
         self.excursion, self._extra_phase = integrals[..., :3], integrals[..., 3]
 
     def with_fewest_nodes(self) -> FluxIntegral:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import roots_legendre
 
 from trecx.core import ComplexArray, RealArray
-from trecx.plugins.tsurff.direction_loop import DirectionTable, partial_fluxes
+from trecx.plugins.tsurff.direction_loop import DirectionTable, FluxParts, partial_fluxes
 from trecx.plugins.tsurff.flux_integral import Grid
 from trecx.plugins.tsurff.waves import Waves
 
@@ -74,10 +74,8 @@ class Hemisphere:
 
     def _axial_sums(self, k: RealArray, data: ComplexArray, factors: ComplexArray, shifts: RealArray) -> ComplexArray:
         radial, ring = self._radial[np.searchsorted(self._k, k)], self._tables[0].padded(shifts[None, : len(self._eta)])
-        fluxes = (partial_fluxes(radial, data, factors, used)[:, None] for used in self._used)
-        return np.concatenate(
-            [table.sums(flux, k, ring)[:, 0] for table, flux in zip(self._tables, fluxes, strict=True)], 1
-        )
+        parts = (FluxParts(radial, data, factors, used) for used in self._used)
+        return np.hstack([table.sums_on_one_ring(own, k, ring) for table, own in zip(self._tables, parts, strict=True)])
 
     def _sums(self, k: RealArray, data: ComplexArray, factors: ComplexArray, shifts: RealArray) -> ComplexArray:
         (table,), (used,), data = self._tables, self._used, self._for_real_waves(data)
@@ -86,7 +84,8 @@ class Hemisphere:
         step = max(1, _VALUES_AT_ONCE // (2 * len(rings) * len(self._polar) * max(8, rings.shape[-1])))
         rings = table.padded(rings)
         for part in (slice(first, first + step) for first in range(0, len(k), step)):
-            flux = partial_fluxes(radial[part], data[:, part] if data.shape[1] > 1 else data, factors[part], used)
+            own = data[:, part] if data.shape[1] > 1 else data
+            flux = partial_fluxes(FluxParts(radial[part], own, factors[part], used))
             by_order, first = np.empty((len(flux), len(rings), len(self._polar), flux.shape[-1])), 0
             for number, polar in enumerate(self._polar):
                 np.matmul(polar, flux[:, first : (first := first + polar.shape[1])], out=by_order[:, :, number])
