@@ -1,4 +1,4 @@
-"""Lets a plugin's api.py offer names without importing them, so that it stays cheap to import."""
+"""Puts off imports until they are needed, since a short run spends a quarter of its time on them."""
 
 import ast
 import importlib
@@ -7,9 +7,11 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+import lazy_loader
+
 
 def on_first_use(api: str) -> Callable[[str], object]:
-    """The `__getattr__` of the module `api`. It does the imports under `if TYPE_CHECKING:`, each when it is needed."""
+    """The `__getattr__` of a plugin's `api`. It does the imports under `if TYPE_CHECKING:`, each when it is needed."""
     module = sys.modules[api]
 
     def fetch(name: str) -> object:
@@ -31,3 +33,11 @@ def _homes(file: str) -> dict[str, tuple[str, str]]:
         if isinstance(line, ast.ImportFrom)
         for alias in line.names
     }
+
+
+def defer_numpy_tools() -> None:
+    """For our own processes. SciPy touches every name of NumPy, which would load a Fortran parser and unittest."""
+    import numpy as np
+
+    for name in {"f2py", "testing"} - vars(np).keys():
+        setattr(np, name, lazy_loader.load(f"numpy.{name}", suppress_warning=True))

@@ -18,5 +18,5 @@ def aligned(count: int, dtype: type = float, *, zeros: bool = True) -> Array:
     """Zeros that start on a cache line, or else room that is not filled."""
     size = count * np.dtype(dtype).itemsize
     raw = (np.zeros if zeros else np.empty)(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
+    start = -raw.__array_interface__["data"][0] % 64
     return raw[start : start + size].view(dtype)

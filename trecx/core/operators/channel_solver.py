@@ -31,13 +31,12 @@ class ChannelSolver:
         kinds = np.arange(channels) if kinds is None else kinds
         distinct = Part(sector, -1, np.unique(kinds, return_index=True)[1])
         count = len(distinct.kept)
-        matrix = (
-            self.within.matrix()[own, own] if count == channels else self.within.restricted(distinct, distinct).matrix()
-        )
+        matrix = (self.within if count == channels else self.within.restricted(distinct, distinct)).matrix()
+        matrix = matrix[own, own] if count == channels and operator.size != sector.size else matrix
         if matrix.nnz and not is_symmetric(matrix):
             raise InputError("implicit steps need a static Hamiltonian that is symmetric within each channel")
-        first, (rows, columns) = np.arange(sector.size // channels), matrix.nonzero()
-        np.minimum.at(first, rows // count, columns // count)
+        first, rows = np.arange(sector.size // channels), np.flatnonzero(np.diff(matrix.indptr))
+        np.minimum.at(first, rows // count, np.minimum.reduceat(matrix.indices, matrix.indptr[rows]) // count)
         self.entries = int((np.arange(len(first)) + 1 - first).sum())
         self._bytes = 16 * self.entries * max(channels, engine.channel_grain**2)
         if self._bytes > _MOST_BYTES / 4:

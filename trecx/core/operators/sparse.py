@@ -20,16 +20,16 @@ def is_symmetric(matrix: Sparse) -> bool:
 
 def cancelling_sum(matrices: Sequence[Sparse], size: int) -> Sparse:
     """The sum, padded to `size`. Entries that cancel become exact zeros: rounding errors would couple channels."""
-    total, scale = sp.csr_array((size, size), dtype=complex), sp.csr_array((size, size))
-    for matrix in sorted(matrices, key=lambda matrix: matrix.nnz):  # each addition costs as much as its result
-        padded = sp.csr_array(matrix, copy=matrix.shape != total.shape)
-        padded.resize(total.shape)
-        total = total + padded
-        scale = scale + abs(padded) if len(matrices) > 1 else scale
-    if len(matrices) < 2:
+    padded = [sp.csr_array(matrix, copy=matrix.shape != (size, size)) for matrix in matrices]
+    for matrix in padded:
+        matrix.resize((size, size))
+    padded.sort(key=lambda matrix: matrix.nnz)  # each addition costs as much as its result
+    total = sum(padded, sp.csr_array((size, size), dtype=complex))
+    if len(padded) < 2 or not (shared := sp.coo_array(sum(map(abs, padded[1:-1]), abs(padded[0])))).nnz:
         return total
-    if np.array_equal(total.indices, scale.indices) and (np.abs(total.data) > _DOUBTFUL * scale.data).all():
+    if (np.abs(total[shared.row, shared.col]) > 3 * _DOUBTFUL * shared.data).all():
         return total
+    scale = sp.csr_array(shared) + abs(padded[-1])
     # A small integral carries the rounding errors of the large ones in its row.
     in_row = np.repeat(scale.max(1).toarray().ravel(), np.diff(scale.indptr))
     scale.data = np.clip(1e-12 * in_row, 1e-11 * scale.data, _DOUBTFUL * scale.data)

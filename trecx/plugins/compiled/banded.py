@@ -26,7 +26,7 @@ class BandedSolves:
         entries, count = matrix.tocoo(), int(kinds.max()) + 1
         is_lower = entries.row >= entries.col
         (row, kind), column = np.divmod(entries.row[is_lower], count), entries.col[is_lower] // count
-        first = np.arange(matrix.shape[0] // count)
+        first = np.arange(matrix.shape[0] // count, dtype=row.dtype)  # with another type `at` is ten times as slow
         np.minimum.at(first, row, column)
         self._code, places, starts = _layout(tuple(first.tolist()))
         size, runs = int(self._code[2]), np.flatnonzero(np.diff(kinds, prepend=-1, append=-1))

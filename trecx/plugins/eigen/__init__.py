@@ -43,7 +43,8 @@ class Eigen(Category):
 @hookimpl
 def trecx_register(register: Register) -> None:
     register("input", "Eigen", Eigen)
-    register("task", "eigenvalues", ".task:Eigenvalues", "eigenvalues, with Eigen: select=SmallReal[10]")
+    summary = "eigenvalues, with Eigen: select=SmallReal[10]"
+    register("task", "eigenvalues", ".task:Eigenvalues", summary, when=lambda settings: settings.has(Eigen))
     for name, target, summary in (
         ("All", "every", "all of them"),
         ("SmallReal", "small_real", "SmallReal[N]: the N of smallest real part"),

@@ -80,7 +80,8 @@ def trecx_register(register: Register) -> None:
     for model in (Dipole, Harmonics):
         register("input", model.category, model)
     register("observable", "dipoles", ".dipoles:observables", "DipAccZ, DipVelZ, DipLenZ and those for x and y")
-    register("output", "harmonics", ".output:harmonics_output", "the files dipoles and harmonics_expec")
+    summary = "the files dipoles and harmonics_expec"
+    register("output", "harmonics", ".output:harmonics_output", summary, when=lambda settings: settings.has(Dipole))
     register("quantity", "harmonics", ".results:harmonics", "the intensities up to the cut-off", order=40)
     register("chart", "harmonics", ".results:spectra", "the harmonic spectrum", order=30)
     register("chart", "time-frequency", ".time_frequency:charts", "when each harmonic is emitted", order=32)

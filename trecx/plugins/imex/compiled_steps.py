@@ -69,7 +69,7 @@ class CompiledSteps:
         """Keeps the time factors of these steps, if each row has the times of one."""
         if times.shape[1:] == self._nodes.shape:
             self._rates = self._rates_at(times)
-            self._row_of = {(first, second): row for row, (first, second) in enumerate(times[:, :2].tolist())}
+            self._row_of = dict(zip(zip(*times[:, :2].T.tolist(), strict=True), range(len(times)), strict=True))
 
     def _rates_at(self, times: RealArray) -> ComplexArray:
         return np.ascontiguousarray(-1j * self._operator.weights(times))
@@ -91,11 +91,9 @@ class CompiledSteps:
     ) -> ComplexArray:
         if len(y) != self._operator.size:
             raise ValueError("the stepper acts on vectors of another length")
-        rates = self._rates
-        rows = np.array(
-            [self._row_of.get((time, time + self._tableau.nodes[1] * size), -1) for time in times], np.int64
-        )
-        if rows.min(initial=0) < 0:
+        rates, offset = self._rates, self._tableau.nodes[1] * size
+        rows = np.array(listed := [self._row_of.get((time, time + offset), -1) for time in times], np.int64)
+        if -1 in listed:
             rates, rows = self._rates_at(np.array(times)[:, None] + self._nodes * size), np.arange(len(times))
         solve: Any = self._solver_into(1j * self._tableau.gamma * size)
         functions = (self._solve and self._solve[0], solve.args, None), *self._products, self._stage

@@ -11,6 +11,7 @@ import numpy as np
 
 from trecx.core import ComplexArray, Equation, InputError, ODEstep, RealArray, Recorder, Schedule, Sparse
 from trecx.plugins.imex.compiled_steps import CompiledSteps
+from trecx.plugins.imex.drive import SampledDrive
 from trecx.plugins.imex.implicit import ImplicitPart, orthonormalised, with_border_of_low_rank
 from trecx.plugins.imex.loops import BARELY_DEPLETED, bounded_shift, next_right_side, restoring_factor
 from trecx.plugins.imex.places import PLACES, stages
@@ -33,6 +34,7 @@ class ImplicitExplicit(ODEstep):
         super().__init__(equation)
         self._use(FOR_SEVERAL_DRIVES if len(equation.operator.factors) > 2 else FOR_ONE_DRIVE)
         self._into = self._back = None
+        self._drive = SampledDrive(equation)
         self._commutes = working is not None
         if working is None:
             working = equation
@@ -127,7 +129,7 @@ class ImplicitExplicit(ODEstep):
         """Freed electrons turn with the binding and the quiver energy, and must be resolved however few they are."""
         equation = self.equation
         can_escape = equation.energy < 0 and any(axis.contour for axis in equation.sector.axes)
-        drive = np.abs(equation.operator.weights(times)[:, 1:]).max(initial=0) if can_escape else 0
+        drive = self._drive.largest(times) if can_escape else 0
         return float(CONTINUUM_TURN / (drive**2 / 2 - equation.energy)) if drive else math.inf
 
     def amplification(self, static: ComplexArray, driven: ComplexArray) -> ComplexArray:

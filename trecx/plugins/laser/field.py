@@ -69,8 +69,9 @@ class LaserField(Drive):
             if count := np.count_nonzero(inside):
                 own = slice(None) if count == len(times) else inside
                 value, slope = pulse.signal(times[own])
-                potential[:, own] += (plane[:, None] * value).real
-                field[:, own] += (plane[:, None] * slope).real
+                for j in plane.nonzero()[0]:
+                    potential[j, own] += (plane[j] * value).real
+                    field[j, own] += (plane[j] * slope).real
         return values
 
     def of_rows(self, numbers: Sequence[int]) -> LaserField:

@@ -70,7 +70,8 @@ def trecx_register(register: Register) -> None:
     register("input", "Shell", Shell)
     register("input", "Shell", Tolerance)
     register("input", "Shell", FilledLevels)
-    register("task", "shell", ".task:ShellSum", "the sum over the electrons of a shell, with Shell: electrons=6")
+    summary = "the sum over the electrons of a shell, with Shell: electrons=6"
+    register("task", "shell", ".task:ShellSum", summary, when=lambda settings: settings.gives("Shell"))
     register("stepper", "frozenCore", ".filled:frozen_core", "IMEX without transitions into the levels Shell:filled")
     register("output", "filled levels", ".filled:watch", "warns if the levels Shell:filled take population")
     summary = "mirror[y] keeps the partial waves that behave like Initial:state under y → −y; likewise x and z"

@@ -43,8 +43,9 @@ def spherical_wave_factors(k: RealArray, radius: float, l: IntArray) -> ComplexA
     The factors, which leave out Y_lm, have the shape (value and slope, entries of `l`, momenta).
     """
     orders, x = np.arange(l.max() + 1)[:, None], k * radius
-    bessel, factor = spherical_jn(orders, x), (-1j) ** orders / np.sqrt(2 * np.pi)
-    return np.asarray(factor * np.array([bessel + x * spherical_jn(orders, x, True), -radius * bessel]))[:, l]
+    bessel, factor = spherical_jn(np.arange(len(orders) + 1)[:, None], x), (-1j) ** orders / np.sqrt(2 * np.pi)
+    slope = (orders + 1) * bessel[:-1] - x * bessel[1:]  # of x j_l(x)
+    return np.asarray(factor * np.array([slope, -radius * bessel[:-1]]))[:, l]
 
 
 def final_l_max(l_max: int, k: RealArray, excursion: RealArray) -> int:
