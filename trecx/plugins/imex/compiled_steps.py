@@ -17,7 +17,6 @@ from trecx.plugins.imex.loops import (
     begin_step,
     bounded_shift,
     combine,
-    end_step,
     next_right_side,
     restoring_factor,
     squared_norm,
@@ -123,7 +122,7 @@ def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables
         vectors[2, :length],
         vectors[RIGHT_SIDE, :length],
     )
-    implicit_rate[0], has_slope = -1j * size, False
+    implicit_rate[0] = -1j * size
     for step in range(len(rows)):
         own, is_driven = rates[rows[step]], not shifts
         for stage in range(own.shape[0]):
@@ -132,8 +131,7 @@ def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables
         if not is_driven:
             squared_norm(y, padded, sums)
         if is_driven or sums[0] > BARELY_DEPLETED:
-            if not has_slope:
-                call(implicit, implicit_rate, y, first, 1.0, a, b, c)
+            call(implicit, implicit_rate, y, first, 1.0, a, b, c)
             call(explicit, own[0], y, second, 1.0, a, b, c)
             begin_step(gamma, store, padded, sums)
             norm, growth = sums[0], 0.0
@@ -150,10 +148,8 @@ def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables
             if norm > BARELY_DEPLETED:
                 squared_norm(y, padded, sums)
                 factor *= restoring_factor(norm + growth, sums[0])
-            end_step(factor, 1 / gamma, store, padded)
-            has_slope = True
+            combine(y, padded, factor, y, 0.0, y)
         else:  # the same step by Horner's rule, which needs only the solves
-            has_slope = False
             combine(right_side, padded, complex(powers[-1]), y, 0.0, y)
             for power in range(len(powers) - 2, -1, -1):
                 call(solve, right_side, right_side)

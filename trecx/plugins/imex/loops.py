@@ -95,17 +95,6 @@ def begin_step(e: Emitter, gamma: Any, store: Any, length: Any, out: Any) -> Non
 
 
 @vector_function
-def end_step(e: Emitter, factor: Any, inverse_gamma: Any, store: Any, length: Any) -> None:
-    """y gets the `factor`. Its implicit slope, with which the next step begins, follows from the last solve."""
-    factor, inverse_gamma = [*map(e.splat, factor)], e.splat(inverse_gamma)
-    with _chunks(e, length) as (at,):
-        implicit, y, right_side = (e.at(store, (place, length), at) for place in (0, 1, RIGHT_SIDE))
-        value, earlier = (e.add_scaled(None, e.load(one), *factor) for one in (y, right_side))
-        e.store(value, y)
-        e.store(e.builder.fmul(e.builder.fsub(value, earlier), inverse_gamma), implicit)
-
-
-@vector_function
 def squared_norm(e: Emitter, x: Any, length: Any, out: Any) -> None:
     """out[0] = ⟨x|x⟩."""
     (norm,) = e.accumulators(1)
