@@ -280,6 +280,11 @@ class Emitter:
         first, second = (self.builder.shuffle_vector(straight, crossed, _LANE_NUMBERS(order)) for order in orders)
         return self.fma(second, self._signs, first)
 
+    def plus_product(self, start: list[Any], a: list[Any], b: list[Any]) -> list[Any]:
+        """start + a b, for complex numbers that are each a vector of real and one of imaginary parts."""
+        real = self.fma(a[0], b[0], self.fma(self.builder.fneg(a[1]), b[1], start[0]))
+        return [real, self.fma(a[0], b[1], self.fma(a[1], b[0], start[1]))]
+
     def mingled(self, first: Any, second: Any) -> Any:
         """The real parts of the first with the imaginary parts of the second."""
         return self.builder.select(ir.Constant(_MASK, [1, 0] * (LANES // 2)), first, second)

@@ -25,7 +25,6 @@ from trecx.plugins.block_solver.channels import couples_no_channels, equal_chann
 from trecx.plugins.block_solver.solver import best
 
 LEAST_CHANNELS = 4
-_SMALLEST_ENERGY = 1e-12
 
 
 def offer(problem: Problem, operator: OperatorTree) -> Eigensolver | None:
@@ -78,32 +77,23 @@ class ChannelwiseSolver(Eigensolver):
         return self._in_all_channels(self._solver.blocks_below(energy))
 
     def resolvent(self, bras: Sparse, energies: Array, ket: ComplexArray) -> ComplexArray:
-        """(H − E)⁻¹ = −(1 − H/E)⁻¹/E, by the engine's banded solves. That is far cheaper than all eigenvectors."""
-        array, engine = self._problem.sector.view(ket), self._operator.engine
-        is_banded = self._matrix.nnz <= 0.5 * len(array) * self._matrix.shape[0]
-        if not (is_banded and is_symmetric(self._matrix) and np.abs(energies).min(initial=1) > _SMALLEST_ENERGY):
-            return self._whole.resolvent(bras, energies, ket)
-        result, kept = np.zeros((len(energies), bras.shape[0]), complex), np.flatnonzero(array.any(0))
-        if not len(kept):
-            return result
-        kept = kept[np.argsort(self._kinds[kept], kind="stable")]
-        # A few kinds at a time, so that their factors stay in the cache.
-        kinds = np.unique(self._kinds[kept], return_inverse=True)[1]
-        for group in np.split(kept, np.flatnonzero(np.diff(kinds // engine.channel_grain**2)) + 1):
-            rows, values = self._resolvent_in(group, bras, energies, ket)
-            result[:, rows] += values
-        return result if np.isfinite(result).all() else self._whole.resolvent(bras, energies, ket)
+        """By banded solves, which are far cheaper than all eigenvectors."""
+        from trecx.plugins.block_solver.shifted import shifted_solutions  # which needs numba
 
-    def _resolvent_in(self, channels: Array, bras: Sparse, energies: Array, ket: ComplexArray) -> tuple[Array, Array]:
-        """The bras that see these channels, and what the channels contribute to them."""
-        present, kinds = np.unique(self._kinds[channels], return_inverse=True)
-        chosen = Part(self._distinct.sector, -1, present).selection
-        factorised = self._operator.engine.channel_solves(sp.csr_array(chosen @ self._matrix @ chosen.T), kinds)
-        picked = Part(self._problem.sector, -1, channels).selection
-        given, reader = picked @ ket.astype(complex), sp.csr_array(bras @ picked.T)
-        rows, read = np.flatnonzero(np.diff(reader.indptr)), np.unique(reader.indices)
-        solution, found = np.empty_like(given), np.empty((len(energies), len(read)), complex)
-        for row, energy in zip(found, energies, strict=True):
-            factorised(-1 / energy)(given, solution)
-            row[:] = solution[read]
-        return rows, found @ reader[rows][:, read].T / -energies[:, None]
+        array, count = self._problem.sector.view(ket), len(self._distinct.kept)
+        if self._matrix.nnz > 0.5 * len(array) * self._matrix.shape[0] or not is_symmetric(self._matrix):
+            return self._whole.resolvent(bras, energies, ket)
+        order = np.arange(self._matrix.shape[0]).reshape(-1, count).T
+        by_kind, entries = self._matrix[order.ravel()][:, order.ravel()], sp.coo_array(bras)
+        rows, channels = np.divmod(entries.col, len(self._kinds))
+        result, kinds = np.zeros((len(energies), bras.shape[0]), complex), np.where(array.any(0), self._kinds, -1)
+        for kind in np.setdiff1d(kinds[channels], -1):
+            own, block = np.flatnonzero(kinds[channels] == kind), slice(kind * len(array), (kind + 1) * len(array))
+            (seeing, bra), (read, row), (kept, channel) = (
+                np.unique(one[own], return_inverse=True) for one in (entries.row, rows, channels)
+            )
+            shape = len(read) * len(kept), len(seeing)
+            reader = sp.csr_array((entries.data[own], (row * len(kept) + channel, bra)), shape)
+            solutions = shifted_solutions(by_kind[block, block], energies, array[:, kept], read)
+            result[:, seeing] += solutions.reshape(len(energies), -1) @ reader
+        return result if np.isfinite(result).all() else self._whole.resolvent(bras, energies, ket)

@@ -14,8 +14,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from trecx.core import Array, ComplexArray, InputError, IntArray, Problem, ProductFloor, RealArray, Sparse, is_symmetric
+from trecx.plugins.block_solver.api import shifted_solutions
 from trecx.plugins.checks.api import Outcome, Reported, applied_once
-from trecx.plugins.convergence.banded import shifted_solutions
 from trecx.plugins.convergence.rows import pieces
 
 MOST_ENERGIES = 30

@@ -83,12 +83,6 @@ def _split(e: Emitter, array: Any, at: Any) -> list[Any]:
     return e.parted(*(e.load(e.at(array, (at, 2), half * LANES)) for half in range(2)))
 
 
-def _times(e: Emitter, a: list[Any], b: list[Any], start: list[Any]) -> list[Any]:
-    """start + a b, each as real and imaginary part."""
-    real = e.fma(a[0], b[0], e.fma(e.builder.fneg(a[1]), b[1], start[0]))
-    return [real, e.fma(a[0], b[1], e.fma(a[1], b[0], start[1]))]
-
-
 @vector_function
 def _fluxes(e: Emitter, radial: Any, data: Any, factors: Any, waves: Any, sizes: Any, j: Any, out: Any) -> None:
     """Of momentum j. `sizes` are the numbers of the waves that are used, of all, of the data's momenta and of times."""
@@ -98,9 +92,10 @@ def _fluxes(e: Emitter, radial: Any, data: Any, factors: Any, waves: Any, sizes:
         own, value = e.at(radial, (4, j, count), (4, e.word(wave))), e.at(data, (2, times, momenta, e.word(wave)))
         of_value, of_slope = ([e.number(own, first + part) for part in range(2)] for first in (0, 2))
         with e.walk(e.builder.sdiv(times, INT64(LANES)), (0, LANES)) as (at,):
-            flux = _times(e, of_value, _split(e, value, at), [e.zero] * 2)
-            flux = _times(e, of_slope, _split(e, e.at(value, (2, times, momenta, count)), at), flux)
-            for part, result in enumerate(_times(e, flux, _split(e, e.at(factors, (2, j, times)), at), [e.zero] * 2)):
+            flux = e.plus_product([e.zero] * 2, of_value, _split(e, value, at))
+            flux = e.plus_product(flux, of_slope, _split(e, e.at(value, (2, times, momenta, count)), at))
+            flux = e.plus_product([e.zero] * 2, flux, _split(e, e.at(factors, (2, j, times)), at))
+            for part, result in enumerate(flux):
                 e.store(result, e.at(target, at, (times, part)))
 
 

@@ -24,6 +24,7 @@ from trecx.plugins.tsurff.phase_sum import lagrange_weights, mirrored_products, 
 from trecx.plugins.tsurff.volkov import Frame
 
 NODES = 384
+TURN = 1.2 * NODES  # of the fastest phase on a panel
 STENCIL = 10
 K_PER_BLOCK = 40
 TOLERANCE = 1e-8
@@ -109,14 +110,22 @@ def resampled(series: Series, times: RealArray) -> Array:
 class FluxIntegral:
     """`bandwidth` bounds the energies in both the phases and the data. The members of a team share the momenta.
 
-    `times` has the shape (panels, nodes), and `excursion` is α at these.
+    The bound may be lower `at_rest`, without a field. `times` has the shape (panels, nodes), and `excursion` is α
+    at these.
     """
 
-    def __init__(self, window: Window, frame: Frame, bandwidth: float, member: Member, fewest: bool = False) -> None:
+    def __init__(
+        self,
+        window: Window,
+        frame: Frame,
+        bandwidth: float,
+        member: Member,
+        fewest: bool = False,
+        at_rest: float | None = None,
+    ) -> None:
         self._window, self._frame, self._bandwidth, self.member, self.end = window, frame, bandwidth, member, window.end
-        length = 1.2 * NODES / bandwidth
-        spans = [(window.begin, window.fade), (window.fade, window.end)]
-        edges = np.unique(np.concatenate([np.linspace(a, b, math.ceil((b - a) / length) + 1) for a, b in spans]))
+        length, spans = TURN / bandwidth, [(window.begin, window.fade), (window.fade, window.end)]
+        edges = np.unique(np.concatenate([self._edges(a, b, at_rest or bandwidth) for a, b in spans]))
         self._middles, self._halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
         count = min(NODES, math.ceil(NODES * 2 * self._halves.max() / length) + 64) if fewest else NODES
         x, weights = _gauss(count)
@@ -130,6 +139,18 @@ class FluxIntegral:
         # Counted from the end, so that b(k) is the amplitude of the plane wave that the state has after the pulse.
         integrals = _running_integral(count) @ rates + (totals - weights @ rates - totals[-1])[:, None]
         self.excursion, self._extra_phase = integrals[..., :3], integrals[..., 3]
+
+    def _edges(self, begin: float, end: float, at_rest: float) -> RealArray:
+        """Of panels that are as long as the strongest field within each allows."""
+        if at_rest >= self._bandwidth or (end - begin) * self._bandwidth < 2 * TURN:
+            return np.linspace(begin, end, math.ceil((end - begin) * self._bandwidth / TURN) + 1)
+        times, gap = np.linspace(begin, end, math.ceil((end - begin) * self._bandwidth / 2), retstep=True)
+        strength = np.linalg.norm(self._frame.potential(times), axis=1)
+        needed, edges = at_rest + (self._bandwidth - at_rest) * strength / (strength.max() or 1), [0]
+        while edges[-1] < len(times) - 1:
+            ahead = np.maximum.accumulate(needed[edges[-1] : edges[-1] + math.ceil(TURN / at_rest / gap) + 1])
+            edges.append(edges[-1] + int(np.count_nonzero(ahead * gap * np.arange(len(ahead)) <= TURN)) - 1)
+        return np.asarray(times[edges])
 
     def with_fewest_nodes(self) -> FluxIntegral:
         """For those who sum over all `times`: a Gauss rule integrates twice the degree that it interpolates."""

@@ -96,10 +96,10 @@ class OneParticleSpectrum(OutputHook):
             return self._ion.bra(times, thresholds, channel)
         return np.outer(np.exp(1j * thresholds[channel] * times), np.arange(len(thresholds)) == channel)
 
-    def _top_energy(self) -> float:
-        """The highest energy in the field of any electron that the spectrum or the laser implies."""
+    def _top_energy(self, at_rest: bool = False) -> float:
+        """The highest energy, in the field or without, of any electron that the spectrum or the laser implies."""
         k = max(self.k[-1], math.sqrt(2 * default_max_energy(self.problem)))
-        return float(max(k * k / 2 + k * self._peak, self._binding, 1.0))
+        return float(max(k * k / 2 + (0 if at_rest else k * self._peak), self._binding, 1.0))
 
     def measure(self, time: float, state: ComplexArray) -> ComplexArray:
         space, state = self.problem.discretization, self.frame.on_surface(time, state)
@@ -156,7 +156,8 @@ class OneParticleSpectrum(OutputHook):
             series = with_past(series, self._evolution.equation.energy, min(tail.threshold for tail in self.tails))
             begin = min(begin, series.times[0])
         window = replace(self.window, begin=float(member.broadcast(np.array([begin]))[0]))
-        integral = FluxIntegral(window, self.frame, max(self._top_energy(), 3.0), member)
+        at_rest = None if any(self._final_waves) else max(self._top_energy(at_rest=True), 3.0)
+        integral = FluxIntegral(window, self.frame, max(self._top_energy(), 3.0), member, at_rest=at_rest)
         parts = []
         for number, columns in enumerate(self._columns):
             own = copy.copy(self)

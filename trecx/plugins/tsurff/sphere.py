@@ -19,7 +19,7 @@ from trecx.plugins.tsurff.outflow import Outflow
 from trecx.plugins.tsurff.surface_flux import add_field_term, final_l_max, spherical_wave_factors
 from trecx.plugins.tsurff.waves import Waves
 
-_GRID_SPACING = 12
+_GRID_SPACING, _MOST_AXIAL_GRIDS = 12, 10
 _SAMPLES = 24
 
 
@@ -82,11 +82,12 @@ class SphereSpectrum(OneParticleSpectrum):
         radial = np.ascontiguousarray(spherical_wave_factors(self.k, self.points[0], waves.l).T)
         spheres: dict[int, Hemisphere] = {}
         mirror = None if is_axial else self._mirror(integral, surface, later)
+        spacing = max(_GRID_SPACING, l_max // _MOST_AXIAL_GRIDS * is_axial)
 
         def grid_for(reach: float) -> Grid:
             """Parts cancel each other, so one on a coarser grid must be complete to 1e-9."""
             needed = waves.l_max + reach + 7 * reach ** (1 / 3) + 2
-            own = l_max - max(0, int((l_max - needed) // _GRID_SPACING)) * _GRID_SPACING
+            own = l_max - max(0, int((l_max - needed) // spacing)) * spacing
             if own not in spheres:
                 spheres[own] = Hemisphere(waves, own, is_axial, self.k, radial, mirror)
             return spheres[own].grid
