@@ -1,28 +1,21 @@
 """The search for the tableaus of the IMEX stepper, `trecx/plugins/imex/tableau.py`.
 
-    python benchmarks/imex_tableau.py --seeds 8    # from random starts
-    python benchmarks/imex_tableau.py --shipped    # from the tableaus in use
+    python benchmarks/imex_tableau.py --seeds 8           # the first search, from random starts
+    python benchmarks/imex_tableau.py --seed 2 --print    # both searches; this gives the usual pair
 
 The unknowns are γ, six nodes c, and 21 entries each of the explicit matrix E and the implicit matrix I. Both have
 eight stages and the row sums c. The first stage is the start of the step and the last its result, so the last rows are
 the weights. The search minimises the squares of the error terms of order 5, of the error of driven stiff modes, and a
 little of the entries themselves. It does so under the 20 conditions of order 4 and three bounds on the amplification:
 none without a field, hardly any up to h A² = 0.8, and damping of waves that the step does not resolve.
+The second search starts from the result, and adds the errors of `imex_hydrogen.py`.
 
-Seed 2 gives the pair for several drives. The search does NOT reproduce the pair for one drive, "in use" below, whose
-program was not kept. The bounds here are set close to what that pair achieves. It meets all conditions, but is no
-minimum of this objective:
+The damping pair meets all conditions, but is no minimum of either objective, and its program was not kept.
 
-                 order 5   driven   growth in a field   largest change of an entry
-    in use       0.028     0.012    2e-5
-    from it      0.0035    0.0016   5e-5                1.2
-    seed 2       0.0027    0.0005   5e-5                1.0
-
-Of the seeds 0 to 7, four (0, 2, 3, 4) end with a growth of at most 6e-5 and a smaller objective than the tableaus in
-use. A start takes about 4 s. It stops after a fixed number of iterations, so another machine may end elsewhere. Try a
-result in a propagation before using it: a slight growth between the samples can stall the step control. In linear
-polarisation seed 2 needs 15 % fewer steps for hydrogen and 5 % more for xenon. Pairs that were fitted to plane waves
-as well, with up to twelve stages, were no better by these measures, or lost in the yield what they gained in steps.
+Of the seeds 0 to 7, four (0, 2, 3, 4) end with a growth of at most 6e-5. A start takes about 4 s, and the second search
+30 s. They stop after a fixed number of iterations, so another machine may end elsewhere. Try a result in propagations
+before using it. A slight growth between the samples can stall the step control, and so can a large error of the driven
+modes, even where the error for hydrogen is small. Pairs with up to twelve stages were no better.
 """
 
 import argparse
@@ -31,6 +24,7 @@ from functools import cache
 from itertools import combinations_with_replacement, product
 from math import factorial, prod
 
+import imex_hydrogen
 import numpy as np
 from scipy.optimize import least_squares, minimize
 from threadpoolctl import threadpool_limits
@@ -39,13 +33,16 @@ from trecx.plugins.imex import tableau
 
 STAGES = tableau.STAGES
 FREE = np.nonzero(np.tri(STAGES, k=-1) * (np.arange(STAGES) > 0))  # between the first column and the diagonal
-USED = tableau.FOR_ONE_DRIVE
-SHIPPED = np.r_[USED.gamma, USED.nodes[1:-1], USED.explicit[FREE], USED.implicit[FREE]]
+SHIPPED = {
+    name: np.r_[pair.gamma, pair.nodes[1:-1], pair.explicit[FREE], pair.implicit[FREE]]
+    for name, pair in (("usual", tableau.USUAL), ("damping", tableau.DAMPING))
+}
 
 STRENGTHS = np.array([0.05, 0.2, 0.5, 0.8])  # h A²
 GROWTH = 5e-5  # per step, that a plane wave in a field may have
 UNRESOLVED, DAMPED = 8.0, 0.5  # beyond this √h·p a step leaves at most this much of a wave
-DRIVEN_WEIGHT, ENTRY_WEIGHT = 1.0, 1e-3
+ENTRY_WEIGHT = 1e-3
+DRIVEN_WEIGHT, LASTING_WEIGHT, CYCLE_WEIGHT, WAVE_WEIGHT = 5, 200, 6e4, 20  # of the second search
 
 
 def matrices(unknowns):
@@ -137,9 +134,16 @@ def driven_errors(unknowns):
     return (response * 1j * (turn + energy) - 1) / np.sqrt(len(energy))
 
 
-def objective(unknowns):
-    driven = DRIVEN_WEIGHT * driven_errors(unknowns)
+def objective(unknowns, driven_weight=1):
+    driven = driven_weight * driven_errors(unknowns)
     return np.hstack([error_terms(unknowns, [5]), driven.real, driven.imag, ENTRY_WEIGHT * unknowns])
+
+
+def objective_with_hydrogen(unknowns):
+    (lasting, cycle), rates = imex_hydrogen.bound_errors(*matrices(unknowns)), imex_hydrogen.plane_waves()
+    waves = step(unknowns, *rates) * np.exp(-sum(rates)) - 1
+    errors = np.hstack([LASTING_WEIGHT * lasting, CYCLE_WEIGHT * cycle, WAVE_WEIGHT * waves])
+    return np.hstack([objective(unknowns, DRIVEN_WEIGHT), errors.real, errors.imag])
 
 
 def order_conditions(unknowns):
@@ -172,7 +176,7 @@ def approached(unknowns):
     return least_squares(x0=unknowns, max_nfev=150, **with_jacobian(residuals)).x
 
 
-def optimised(unknowns, rounds=5):
+def optimised(unknowns, objective=objective, rounds=5):
     """Towards the nearest minimum of the objective under the conditions, by sequential quadratic programming."""
     for _ in range(rounds):
         # In these variables the curvature is about one in all directions, as the method assumes at its start.
@@ -209,14 +213,16 @@ def quality(unknowns):
         "order 5": np.linalg.norm(error_terms(x, [5])),
         "driven": np.linalg.norm(driven_errors(x)),
         "objective": np.linalg.norm(objective(x)),
-        "distance": np.abs(unknowns - SHIPPED).max(),
+        "distance": np.abs(unknowns - SHIPPED["usual"]).max(),
     }
 
 
 def main():
     parser = argparse.ArgumentParser(description="Search for IMEX tableaus, and compare them with those in use.")
     parser.add_argument("--seeds", type=int, default=0, help="number of random starts")
-    parser.add_argument("--shipped", action="store_true", help="start from the tableaus in use")
+    parser.add_argument(
+        "--seed", type=int, nargs="*", default=[], help="these starts alone, with the second search too"
+    )
     parser.add_argument("--print", action="store_true", help="print E, I and c of each result")
     options = parser.parse_args()
 
@@ -225,12 +231,13 @@ def main():
         if options.print:
             print(*(array[0].tolist() for array in matrices(unknowns[None])), sep="\n")
 
-    print(" " * 14 + "".join(f"{name:>13}" for name in quality(SHIPPED)))
-    show("in use", SHIPPED)
-    if options.shipped:
-        show("from it", optimised(SHIPPED))
-    for seed in range(options.seeds):
-        show(f"seed {seed}", optimised(approached(random_start(seed))))
+    print(" " * 14 + "".join(f"{name:>13}" for name in quality(SHIPPED["usual"])))
+    for name, unknowns in SHIPPED.items():
+        show(name, unknowns)
+    for seed in options.seed or range(options.seeds):
+        show(f"seed {seed}", found := optimised(approached(random_start(seed))))
+        if options.seed:
+            show("with hydrogen", optimised(found, objective_with_hydrogen, 3))
 
 
 if __name__ == "__main__":

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from trecx.plugins.imex.tableau import FOR_ONE_DRIVE, FOR_SEVERAL_DRIVES, STAGES
+from trecx.plugins.imex.tableau import DAMPING, STAGES, USUAL, powers_of_the_solve
 
-both = pytest.mark.parametrize("pair", [FOR_ONE_DRIVE, FOR_SEVERAL_DRIVES], ids=["one drive", "several"])
+both = pytest.mark.parametrize("pair", [USUAL, DAMPING], ids=["usual", "damping"])
 
 
 def amplification(pair, implicit, explicit):
@@ -44,11 +44,22 @@ def test_plane_waves_stay_bounded_in_a_field(pair, strength):
     assert growth[np.abs(p) > 8].max() < 0.75
 
 
-def test_the_search_has_the_same_conditions():
+@both
+def test_a_step_without_a_field_has_order_5_and_amplifies_nothing(pair):
+    def factor(energies):
+        return np.polynomial.polynomial.polyval(1 / (1 + 1j * pair.gamma * energies), powers_of_the_solve(pair.gamma))
+
+    small, large = np.abs(factor(np.array([0.1, 0.2])) - np.exp([-0.1j, -0.2j]))
+    assert large / small == pytest.approx(2**6, rel=0.1)
+    assert np.abs(factor(np.geomspace(1e-3, 1e7, 4000))).max() < 1 + 1e-12
+
+
+def test_the_search_has_the_same_conditions(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
     search = runpy.run_path(ROOT / "benchmarks" / "imex_tableau.py")
-    shipped, z = search["SHIPPED"][None], np.array([-0.3j, -2j, -50j])
+    shipped, z = search["SHIPPED"]["usual"][None], np.array([-0.3j, -2j, -50j])
     assert search["order_conditions"](shipped)[0] == pytest.approx(np.zeros(20), abs=1e-14)
     assert np.abs(search["step"](shipped, z, z[::-1] / 30)[0]) == pytest.approx(
-        amplification(FOR_ONE_DRIVE, z, z[::-1] / 30)
+        amplification(USUAL, z, z[::-1] / 30)
     )
-    assert search["margins"](shipped).min() > 0
+    assert search["margins"](shipped).min() > -1e-8  # the search ends on its bounds

@@ -34,7 +34,7 @@ def _tables(tableau: Tableau) -> tuple[Any, ...]:
     listed = stages(tableau)
     return (
         tableau.gamma,
-        powers_of_the_solve(tableau),
+        powers_of_the_solve(tableau.gamma),
         np.array([stage.weight for stage in listed]),
         np.array([stage.value for stage in listed]),
         np.array([np.resize(stage.words, max(len(one.words) for one in listed)) for stage in listed]),
@@ -149,7 +149,7 @@ def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables
                 squared_norm(y, padded, sums)
                 factor *= restoring_factor(norm + growth, sums[0])
             combine(y, padded, factor, y, 0.0, y)
-        else:  # the same step by Horner's rule, which needs only the solves
+        else:  # by Horner's rule
             combine(right_side, padded, complex(powers[-1]), y, 0.0, y)
             for power in range(len(powers) - 2, -1, -1):
                 call(solve, right_side, right_side)

@@ -15,8 +15,8 @@ class SampledDrive:
     """Samples on a fixed grid serve many segments. Evaluating a pulse for each would slow a small run."""
 
     def __init__(self, equation: Equation) -> None:
-        self._operator = equation.operator
-        frequency = max((activity.frequency for activity in equation.problem.activities), default=0.0)
+        self._operator, self._activities = equation.operator, equation.problem.activities
+        frequency = max((activity.frequency for activity in self._activities), default=0.0)
         self._density = _PER_PERIOD * frequency / (2 * math.pi)
         self._block: tuple[float, RealArray] = math.nan, np.zeros(0)
 
@@ -29,6 +29,11 @@ class SampledDrive:
         if self._block[0] != begin:
             self._block = begin, self._sizes((begin + np.arange(2 * _AT_ONCE)) / self._density)
         return float(self._block[1][first - begin : last + 1 - begin].max())
+
+    def peak(self) -> float:
+        """About the largest at any time at which a drive is on."""
+        spans = [(one.begin, one.end) for one in self._activities if math.isfinite(one.end - one.begin)]
+        return max((self._sizes(np.linspace(*span, _AT_ONCE - 1)).max() for span in spans), default=0.0)
 
     def _sizes(self, times: RealArray) -> RealArray:
         return np.asarray(np.abs(self._operator.weights(times)[:, 1:]).max(1, initial=0))

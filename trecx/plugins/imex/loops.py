@@ -13,7 +13,7 @@ from trecx.plugins.imex.places import RIGHT_SIDE, SHAPES
 from trecx.simd import INT64, LANES, Emitter, compiled, inlined, vector_function
 
 BARELY_DEPLETED = 0.95
-LARGEST_GAIN, LARGEST_LOSS = 1e-6, 1e-4  # of the norm in one step, that are repaired
+LARGEST_GAIN, LARGEST_LOSS = 3e-5, 1e-4  # of the norm in a step, that are repaired; the longest gain 1e-5
 LARGEST_TURN = 0.4
 
 

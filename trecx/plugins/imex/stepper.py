@@ -15,9 +15,10 @@ from trecx.plugins.imex.drive import SampledDrive
 from trecx.plugins.imex.implicit import ImplicitPart, orthonormalised, with_border_of_low_rank
 from trecx.plugins.imex.loops import BARELY_DEPLETED, bounded_shift, next_right_side, restoring_factor
 from trecx.plugins.imex.places import PLACES, stages
-from trecx.plugins.imex.tableau import FOR_ONE_DRIVE, FOR_SEVERAL_DRIVES, STAGES, Tableau
+from trecx.plugins.imex.tableau import DAMPING, STAGES, USUAL, Tableau, powers_of_the_solve
 
 CONTINUUM_TURN = 0.6
+DEEP_TUNNELLING = 0.6  # as a Keldysh parameter
 
 
 class ImplicitExplicit(ODEstep):
@@ -32,9 +33,9 @@ class ImplicitExplicit(ODEstep):
 
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
-        self._use(FOR_SEVERAL_DRIVES if len(equation.operator.factors) > 2 else FOR_ONE_DRIVE)
-        self._into = self._back = None
         self._drive = SampledDrive(equation)
+        self._use(DAMPING if self._tunnels_deeply() else USUAL)
+        self._into = self._back = None
         self._commutes = working is not None
         if working is None:
             working = equation
@@ -50,6 +51,13 @@ class ImplicitExplicit(ODEstep):
         self._store, self._sums = store.view(float), np.zeros(2)
         *self._vectors, self._right_side = store[:, : equation.size]
         self._only_drives = not (self.solver.rest.children[0].terms() or working.sources)
+
+    def _tunnels_deeply(self) -> bool:
+        """Whether one drive A makes the Keldysh parameter so small that the step nears its limit of stability."""
+        equation = self.equation
+        if len(equation.operator.factors) != 2 or equation.energy >= 0:
+            return False
+        return bool(math.sqrt(-2 * equation.energy) < DEEP_TUNNELLING * self._drive.peak())
 
     def _use(self, tableau: Tableau) -> None:
         self._tableau, self.nodes, self._stages = tableau, tableau.nodes[:-1], stages(tableau)
@@ -89,6 +97,14 @@ class ImplicitExplicit(ODEstep):
             return
         gamma = self._tableau.gamma
         solve = self.solver.solver_into(1j * gamma * size)
+        if self._is_at_rest(time, size, y):
+            *lower, highest = powers_of_the_solve(gamma)
+            np.multiply(y, highest, out=self._right_side)
+            for power in reversed(lower):
+                solve(self._right_side, self._right_side)
+                self._right_side += power * y
+            y[:] = self._right_side
+            return
         projector = None if self._commutes else self._working.projector
         derivative = partial(self._projected_slope, projector) if projector else self._explicit.derivative
         self._vectors[1][:] = y
@@ -113,6 +129,14 @@ class ImplicitExplicit(ODEstep):
             growth, reached = summed(growth, float(floats @ floats))
             factor *= restoring_factor.py_func(norm + growth, reached)
         y *= factor
+
+    def _is_at_rest(self, time: float, size: float, y: ComplexArray) -> bool:
+        """Whether a step has no explicit part, and no norm to restore."""
+        if self._working.projector or not self._only_drives:
+            return False
+        if any(self._explicit.rates(time + node * size)[1:].any() for node in self.nodes):
+            return False
+        return self._working.summed(float(np.vdot(y, y).real))[0] <= BARELY_DEPLETED
 
     def _projected_slope(
         self, projector: Callable[[ComplexArray], None], time: float, y: ComplexArray, out: ComplexArray

@@ -3,19 +3,23 @@
 A plane wave in velocity gauge has the rates z_I = −ih p²/2 and z_E = −ih A p. Published pairs such as ARK4(3)6L[2]SA
 (Kennedy and Carpenter, Appl. Numer. Math. 44, 139) amplify some p from h A² ≈ 0.02 on, long before they are inaccurate.
 These coefficients come from a least-squares search, under the order conditions, for the smallest terms of order 5 and
-the smallest error of driven stiff modes, subject to: no amplification up to h A² = 0.8, and damping of modes that the
-step does not resolve. The result of a step is its last stage. benchmarks/imex_tableau.py has such a search.
+the smallest errors of driven stiff modes and of hydrogen in a pulse, subject to: hardly any amplification up to
+h A² = 0.8, and damping of modes that the step does not resolve. The result of a step is its last stage.
+benchmarks/imex_tableau.py has the search.
 """
 
 from __future__ import annotations
 
+import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from trecx.core import RealArray
 
-STAGES = 8
+STAGES, SOLVES_AT_REST = 8, 6
 
 
 class Tableau(NamedTuple):
@@ -38,7 +42,27 @@ def _tableau(gamma: float, nodes: tuple[float, ...], *entries: list[list[float]]
 
 
 # fmt: off
-FOR_ONE_DRIVE = _tableau(
+USUAL = _tableau(
+    0.18559546501071472,
+    (0.0, 0.2731889024590321, 0.45549867220666107, 0.23604815398610648, 0.7314656878076996, 0.932387117614564,
+     0.39960107944714107, 1.0),
+    [[0.6813852595762263],
+     [0.34826965765853973, -0.09907735971577214],
+     [-0.0289882323946438, 0.47537937591399826, 0.1392811634456788],
+     [0.5291098383494802, -0.666199890931498, 0.23676620983621718, 0.7631691315121569],
+     [0.2600920333026133, 0.8120553917934277, -0.18663629983205163, -0.40037577199000857, 0.08118691311599559],
+     [0.23782619275960323, 0.07878696111279647, 0.10264111986242802, 0.30593448715892135, 0.13978040083133916,
+      0.05205915686756577]],
+    [[0.09022027563915758],
+     [-0.06718872356074247, -0.039790605293913775],
+     [0.19770055003612713, -0.09142878235318991, 0.4340504360157618],
+     [-0.1092592442218484, -0.32903520010823917, 0.5513729454142967, 0.45764611851857445],
+     [0.09807912465307339, -0.17619426595102308, 0.38542017147068464, -0.10683031313992564, 0.05760855259418202],
+     [0.13148005280422237, 0.18666457677623513, 0.256833607779168, 0.3560842417427396, -0.06448520627693746,
+      -0.1689263489650927]],
+)
+# The pair of release 0.1.0, whose results deep tunnelling keeps. It amplifies half as much, but damps freed electrons.
+DAMPING = _tableau(
     0.2166699948818724,
     (0.0, 0.456298455102005, 0.8466188789981927, 0.2895311844962967, 0.3636890499964881, 0.7563107635934287,
      0.8026388696289977, 1.0),
@@ -58,27 +82,6 @@ FOR_ONE_DRIVE = _tableau(
      [0.35834550415644906, 0.09601118047644756, 0.23086258121519704, 0.23070010306750757, -0.14926039309671496,
       0.0008407905241982062]],
 )
-# A field that turns never passes through zero. This pair damps the freed electrons less, and they count throughout.
-FOR_SEVERAL_DRIVES = _tableau(
-    0.19246707678008879,
-    (0.0, 0.25184447428988976, 0.47697997885972276, 0.2737636147615769, 0.7079330066944153, 0.9321612229356842,
-     0.45556948035060213, 1.0),
-    [[0.6449986396609861],
-     [0.48612746189835754, -0.1299560599910223],
-     [-0.37808589508059964, 0.5205080854717637, 0.30714762107716526],
-     [0.7296484349625291, -0.4206043484004717, 0.060505836992006505, 0.6202342067882837],
-     [0.28571855911793925, 0.3028189227124494, -0.07407359778707309, -0.36204035520793804, 0.21239295661759733],
-     [0.18641750451839786, 0.08214235230629861, 0.15527205088277835, 0.28602425199710585, 0.15959637814140015,
-      0.04413843184747821]],
-    [[0.06369719935380747],
-     [-0.05748349323207377, -0.05712359780959539],
-     [0.2507672723624883, -0.1107845468454176, 0.40212912873958245],
-     [0.1614566498473805, -0.27410392483101487, 0.5545456499991359, 0.26305356493398874],
-     [-0.02306119086786259, -0.2564955108660064, 0.1842844847019012, -0.0032399660728493554,
-      0.12429388770340788],
-     [0.3105547915502524, 0.17169644853245317, 0.23006733228887588, 0.20468079128923528, -0.010285933257033196,
-      -0.1116636648715864]],
-)
 # fmt: on
 
 
@@ -96,11 +99,13 @@ def combinations(tableau: Tableau) -> RealArray:
     return np.array(rows)[:, :-2]
 
 
-def powers_of_the_solve(tableau: Tableau) -> RealArray:
-    """The c_n with which a step is Σ c_n Gⁿ y if the explicit part vanishes, for G = (1 − γ h f_I)⁻¹."""
-    # Stage i is G (y + Σ_j a_ij h f_I Y_j), and G h f_I = (G − 1)/γ.
-    values = np.eye(STAGES)[:1]
-    for row in tableau.implicit[1:]:
-        known = row[: len(values)] @ values / tableau.gamma
-        values = np.vstack([values, np.roll(values[0] + known, 1) - known])
-    return np.asarray(values[-1])
+@cache
+def powers_of_the_solve(gamma: float) -> RealArray:
+    """The c_n of a step Σ c_n Gⁿ y without an explicit part, for G = (1 − γ h f_I)⁻¹.
+
+    That is G times the series of exp(h f_I)/G around G = 1. With six solves it has order 5, and it amplifies nothing
+    for γ from 0.184 to 0.334 (Hairer and Wanner, Solving Ordinary Differential Equations II, table IV.6.4).
+    """
+    inverse = Polynomial((-1.0) ** np.arange(SOLVES_AT_REST))  # 1/G in powers of G − 1
+    series = sum(inverse * ((1 - inverse) / gamma) ** n / math.factorial(n) for n in range(SOLVES_AT_REST))
+    return np.append(0, series.truncate(SOLVES_AT_REST)(Polynomial([-1, 1])).coef)
