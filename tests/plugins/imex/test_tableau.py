@@ -59,7 +59,5 @@ def test_the_search_has_the_same_conditions(monkeypatch):
     search = runpy.run_path(ROOT / "benchmarks" / "imex_tableau.py")
     shipped, z = search["SHIPPED"]["usual"][None], np.array([-0.3j, -2j, -50j])
     assert search["order_conditions"](shipped)[0] == pytest.approx(np.zeros(20), abs=1e-14)
-    assert np.abs(search["step"](shipped, z, z[::-1] / 30)[0]) == pytest.approx(
-        amplification(USUAL, z, z[::-1] / 30)
-    )
+    assert np.abs(search["step"](shipped, z, z[::-1] / 30)[0]) == pytest.approx(amplification(USUAL, z, z[::-1] / 30))
     assert search["margins"](shipped).min() > -1e-8  # the search ends on its bounds
