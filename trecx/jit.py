@@ -25,6 +25,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
+from llvmlite import binding
 from numba.core import caching, compiler, config, serialize
 from numba.core.runtime import rtsys
 from numba.misc.appdirs import user_cache_dir
@@ -35,6 +36,7 @@ _DEFAULTS = {"nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_m
 _KNOWN_BY_VERSION = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 _SETTINGS = "OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML"
 _WRAPPED_AS = "py_func", "_defn", "__func__", "fget", "__wrapped__"  # where decorators keep their function
+_LAYOUT = 2  # of a file
 _MOST_FILES = 400  # one version on one kind of processor needs about 20
 
 # For `trecx check`, whose estimate must leave out what only a first run spends.
@@ -61,7 +63,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
         self._dispatcher = dispatcher
 
     def _name(self, signature: Any, context: Any) -> str:
-        versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+        versions = _LAYOUT, sys.version, numba.__version__, llvmlite.__version__, np.__version__
         machine = context.codegen().magic_tuple(), [getattr(config, name, None) for name in _SETTINGS]
         contents = [versions, machine, signature, *_contents(self._dispatcher, set())]
         return hashlib.sha256(repr(contents).encode()).hexdigest()[:40] + ".jit"
@@ -78,7 +80,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
                 stored = pickle.loads(content[:-32])  # noqa: S301 (the user's own file)
                 with suppress(OSError):
                     os.utime(folder / name)
-                return compiler.CompileResult._rebuild(context, *stored)
+                return _rebuilt(context, *stored)
         _compiling[self] = time.process_time() - _compiling_seconds
         return None
 
@@ -88,7 +90,9 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
             _compiling_seconds = time.process_time() - _compiling.pop(self)
         if result.lifted or result.library.has_dynamic_globals:  # these hold addresses of this process
             return
-        name, stored = self._name(signature, result.target_context), serialize.dumps(result._reduce())
+        module, name = result.library._get_module_for_linking(), self._name(signature, result.target_context)
+        symbols = {one.name for one in (*module.functions, *module.global_variables) if not one.is_declaration}
+        stored = serialize.dumps((symbols, *result._reduce()))
         for folder in _folders():
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -98,6 +102,16 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
                 for unused in sorted(folder.glob("*.jit"), key=os.path.getmtime)[:-_MOST_FILES]:
                     unused.unlink()
                 return
+
+
+def _rebuilt(context: Any, symbols: set[str], library: tuple[Any, ...], *others: Any) -> Any:
+    """Beside the machine code lies what a caller needs to inline it. That is slow to read, and seldom wanted."""
+    name, kind, (machine_code, for_callers) = library
+    context.codegen()._engine._defined_symbols |= symbols
+    bare = name, kind, (machine_code, binding.parse_assembly("").as_bitcode())
+    result = compiler.CompileResult._rebuild(context, bare, *others)
+    result.library._get_module_for_linking = partial(binding.parse_bitcode, for_callers)
+    return result
 
 
 def _folders() -> Iterator[Path]:

@@ -34,14 +34,20 @@ MASKS_ARE_FREE = LANES == 8
 VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
 
 
+def _optimise(module: Any, machine: Any) -> None:
+    passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(speed_level=2))
+    passes.getModulePassManager().run(module, passes)
+
+
 class _OptimisedOnce(compiler.Compiler):  # type: ignore[misc]
-    """numba optimises each function, and then again their module. Our loops need only the latter."""
+    """numba optimises each function, and then twice their module. Our loops need it only once."""
 
     def __init__(self, typing_context: Any, context: Any, library: Any, *arguments: Any) -> None:
         if library is None:
             library = context.codegen().create_library("vector loops")
             library.enable_object_caching()
             library._optimize_functions = lambda module: setattr(module, "data_layout", str(context.target_data))
+            library._optimize_final_module = lambda: _optimise(library._final_module, context.codegen()._tm)
         super().__init__(typing_context, context, library, *arguments)
 
 
