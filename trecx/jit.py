@@ -36,6 +36,7 @@ _DEFAULTS = {"nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_m
 _KNOWN_BY_VERSION = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 _SETTINGS = "OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML"
 _WRAPPED_AS = "py_func", "_defn", "__func__", "fget", "__wrapped__"  # where decorators keep their function
+_IN_A_CLASS = object()  # where classes may refer to each other, so that none has a hash yet
 _LAYOUT = 2  # of a file
 _MOST_FILES = 400  # one version on one kind of processor needs about 20
 
@@ -65,8 +66,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
     def _name(self, signature: Any, context: Any) -> str:
         versions = _LAYOUT, sys.version, numba.__version__, llvmlite.__version__, np.__version__
         machine = context.codegen().magic_tuple(), [getattr(config, name, None) for name in _SETTINGS]
-        contents = [versions, machine, signature, *_contents(self._dispatcher, set())]
-        return hashlib.sha256(repr(contents).encode()).hexdigest()[:40] + ".jit"
+        return _hash([versions, machine, signature, *_contents(self._dispatcher, set())]) + ".jit"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if self._dispatcher.targetoptions.get("_nrt", True):
@@ -151,7 +151,7 @@ def _contents(value: Any, seen: set[Any], names: tuple[str, ...] = ()) -> Iterat
             seen.add(value)
             yield _file_hash(value.__module__)
             if isinstance(value, type):
-                inner = value.__bases__, {key: own for key, own in vars(value).items() if not key.startswith("_abc")}
+                inner = _members(value) if _IN_A_CLASS in seen else [_class_hash(value)]
             else:  # the code that was imported, since an upgrade may have replaced its file meanwhile
                 names, cells = _names(value.__code__), [cell.cell_contents for cell in value.__closure__ or ()]
                 used = {name: value.__globals__[name] for name in names if name in value.__globals__}
@@ -167,6 +167,20 @@ def _contents(value: Any, seen: set[Any], names: tuple[str, ...] = ()) -> Iterat
         inner = type(value), getattr(value, "__dict__", None)
     for each in inner:
         yield from _contents(each, seen, names)
+
+
+@cache
+def _class_hash(kind: type) -> str:
+    """Kept, since all vector loops use one large class."""
+    return _hash([*_contents(_members(kind), {kind, _IN_A_CLASS})])
+
+
+def _members(kind: type) -> tuple[Any, ...]:
+    return kind.__bases__, {key: own for key, own in vars(kind).items() if not key.startswith("_abc")}
+
+
+def _hash(contents: list[Any]) -> str:
+    return hashlib.sha256(repr(contents).encode()).hexdigest()[:40]
 
 
 def _names(code: CodeType) -> tuple[str, ...]:

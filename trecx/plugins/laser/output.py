@@ -94,7 +94,8 @@ class _LaserOutput(OutputHook):
         directory.summary |= {"keldysh": self._gamma} if self._gamma else {}
         times = np.linspace(min(pulse.begin for pulse in pulses), max(pulse.end for pulse in pulses), 2001)
         (potential, field), slope = self._laser(times), self._laser.field_slope(times)
-        nodes, weights = np.polynomial.legendre.leggauss(8)
+        turn = (times[1] - times[0]) * max(pulse.top_frequency for pulse in pulses)
+        nodes, weights = np.polynomial.legendre.leggauss(4 if turn < 0.3 else 8)
         fine = (times[:-1, None] + np.diff(times)[:, None] * (nodes + 1) / 2).ravel()
         pieces = np.array([self._laser(fine)[1], self._laser.field_slope(fine)]).reshape(2, 3, -1, len(nodes))
         integrals = np.pad(np.cumsum(pieces @ weights * np.diff(times) / 2, -1), ((0, 0), (0, 0), (1, 0)))

@@ -26,7 +26,7 @@ from trecx.plugins.tsurff.volkov import Frame
 NODES = 384
 TURN = 1.2 * NODES  # of the fastest phase on a panel
 STENCIL = 10
-K_PER_BLOCK = 40
+K_PER_BLOCK = 80
 TOLERANCE = 1e-8
 NOTHING = 1e-14  # surface data below this are rounding errors
 # By dimension, the corners of a figure around the unit sphere: its ends, an octagon, an octahedron.
@@ -65,7 +65,9 @@ def _to_legendre(count: int) -> RealArray:
 @lru_cache(2)
 def _running_integral(count: int) -> RealArray:
     """From the values on a panel to the integrals from its beginning to each node."""
-    return np.asarray(legendre.legvander(_gauss(count)[0], count) @ legendre.legint(_to_legendre(count), lbnd=-1))
+    # The integral of P_n from −1 is (P_{n+1} − P_{n−1})/(2n + 1), with P_{−1} = −1.
+    values = np.column_stack([-np.ones(count), legendre.legvander(_gauss(count)[0], count)])
+    return np.asarray((values[:, 2:] - values[:, :-2]) / (2 * np.arange(count) + 1) @ _to_legendre(count))
 
 
 @cache
@@ -178,7 +180,7 @@ class FluxIntegral:
         `remainder` (momenta, columns) stands for all later times.
         """
         # A wider block needs more times, which cost most where there are many directions.
-        widest = K_PER_BLOCK // 2 if self.excursion[..., :2].any() else K_PER_BLOCK
+        widest = K_PER_BLOCK // 4 if self.excursion[..., :2].any() else K_PER_BLOCK
         member, width = self.member, min(widest, -(-len(k) // self.member.size))
         blocks = [slice(first, first + width) for first in range(0, len(k), width)]
         lowest, highest = np.array([k[block][[0, -1]] for block in blocks]).T
