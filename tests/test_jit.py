@@ -165,3 +165,10 @@ def test_the_cache_is_never_in_the_working_directory(cache, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.setenv("XDG_CACHE_HOME", "")
     assert {folder.is_absolute() for folder in jit._folders()} == {True}
+
+
+def test_a_new_caller_inlines_a_function_that_was_loaded(cache):
+    assert function("def f(x): return 2 * x")(1) == 2
+    loaded = function("def f(x): return 2 * x")
+    assert loaded(2) == 4 and loaded.stats.cache_hits
+    assert function("def f(x): return twice(x) + 1", twice=loaded)(10) == 21

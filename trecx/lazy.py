@@ -35,9 +35,11 @@ def _homes(file: str) -> dict[str, tuple[str, str]]:
     }
 
 
-def defer_numpy_tools() -> None:
-    """For our own processes. SciPy touches every name of NumPy, which would load a Fortran parser and unittest."""
+def start_lightly() -> None:
+    """For the processes of our own commands that compute."""
     import numpy as np
 
+    bytes(16_000_000)  # once glibc has freed such a block, it reuses smaller ones instead of mapping them afresh
+    # SciPy touches every name of NumPy, which would load a Fortran parser and unittest.
     for name in {"f2py", "testing"} - vars(np).keys():
         setattr(np, name, lazy_loader.load(f"numpy.{name}", suppress_warning=True))

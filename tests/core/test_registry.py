@@ -218,3 +218,10 @@ def test_the_install_command_lists_the_absent_dependencies(monkeypatch):
     monkeypatch.setattr(catalogue, "_standard", surveyed)
     assert catalogue.install_hint("basis", "polExp", []).endswith("./trecx/plugins/polexp ./trecx/plugins/fedvr")
     assert catalogue.install_hint("basis", "polExp", ["fedvr"]).endswith("pip install ./trecx/plugins/polexp")
+
+
+def test_a_target_is_not_imported_for_an_input_that_it_is_not_for(install):
+    condition = "when=lambda settings: settings.gives('Title')"
+    install("late", registering(f"'proofreader', 'late', 'a_module_that_is_absent:read', {condition}"))
+    assert not prepared(LEVELS).report.warnings
+    assert "a_module_that_is_absent" in prepared("Title:\nwanted\n\n" + LEVELS).report.warnings[0]

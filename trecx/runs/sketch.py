@@ -83,7 +83,7 @@ def _vertical(values: RealArray, log: bool) -> tuple[bool, tuple[float, float]]:
 def _round_numbers(low: float, high: float) -> RealArray:
     unit = 10.0 ** math.floor(math.log10((high - low) / _MOST_TICKS))
     step = next(unit * factor for factor in (2, 5, 10) if high - low <= _MOST_TICKS * unit * factor * (1 + 1e-9))
-    return step * np.arange(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)
+    return np.asarray(step * np.arange(math.ceil(low / step), math.floor(high / step + 1e-9) + 1))
 
 
 def _powers_of_ten(low: float, high: float) -> RealArray:

@@ -20,7 +20,7 @@ from queue import SimpleQueue
 from trecx.core.errors import InputError, RunError
 from trecx.core.registry import Registry
 from trecx.core.report import Report
-from trecx.runs.execution import execute
+from trecx.lazy import start_lightly
 from trecx.runs.pool import record_failure
 
 
@@ -30,6 +30,8 @@ def _stop(*_: object) -> None:
 
 
 def run_one(directory: Path, pictures: bool, registry: Registry) -> Path:
+    from trecx.runs.execution import execute  # which loads SciPy
+
     report = Report()
     report._saves_pictures = pictures
     try:
@@ -59,6 +61,7 @@ def main() -> None:
     threading.Thread(target=_listen, args=(os.dup(0), requests), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, waiting on standard input can block the loading of a DLL
     gc.set_threshold(100_000)  # a run makes many objects, and most of its garbage at its end
+    start_lightly()
     registry = Registry()
     while line := requests.get():
         name, pictures = json.loads(line)

@@ -62,7 +62,7 @@ import typer
 
 from trecx.cli.failures import reported_failures
 from trecx.cli.flags import OVERRIDES_HELP, WITH_OVERRIDES, path_and_overrides
-from trecx.lazy import defer_numpy_tools
+from trecx.lazy import start_lightly
 
 CONTEXT = WITH_OVERRIDES
 
@@ -70,7 +70,7 @@ CONTEXT = WITH_OVERRIDES
 def command(words: Annotated[list[str], typer.Argument(metavar="INPUT [OVERRIDES]", help=OVERRIDES_HELP)]) -> None:
     """Run NAME.inp into NAME/0000, or take up a run directory again."""
     with reported_failures():
-        defer_numpy_tools()
+        start_lightly()
         from trecx.cli.console import console_report, print_summary
         from trecx.cli.ranks import run_on_ranks
         from trecx.core.registry import Registry

@@ -51,6 +51,7 @@ import typer
 from trecx.cli.failures import reported_failures
 from trecx.cli.flags import WITH_OVERRIDES, path_and_overrides
 from trecx.cli.options import ErrorBars, Jobs, ScanWords
+from trecx.lazy import start_lightly
 
 CONTEXT = WITH_OVERRIDES
 
@@ -66,6 +67,7 @@ def command(
     Given again, the command resumes.
     """
     with reported_failures("the same command"):
+        start_lightly()
         from trecx.core.registry import Registry
         from trecx.workflows.studies import scan
 

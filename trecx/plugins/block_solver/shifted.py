@@ -71,8 +71,8 @@ def _solve(e: Emitter, starts: Any, given: Any, energy: Any, rows: Any, sizes: A
             _store(e, factor, entry)
         with e.walk(columns, (own, _NUMBER)) as (value,):
             _store(e, e.plus_product(zero, _load(e, value), inverse), value)
-    ways = (e.at(starts, size, -1), -1), (e.at(x, (e.sum(size, -1), stride)), (stride, -1))
-    with e.walk(b.sub(size, e.word(rows)), *ways) as (start, own):
+    upwards = (e.at(starts, size, -1), -1), (e.at(x, (e.sum(size, -1), stride)), (stride, -1))
+    with e.walk(b.sub(size, e.word(rows)), *upwards) as (start, own):
         row, later = e.at(work, (e.word(start), _NUMBER)), e.sum(e.word(start, 1), (e.word(start), -1), -1)
         with e.walk(later, (e.at(row, _NUMBER), _NUMBER), (e.at(own, stride), stride)) as (entry, other):
             _subtract(e, _load(e, entry), other, own, columns)

@@ -49,7 +49,7 @@ def _as_map(problem: Problem, floors: Sequence[OperatorFloor]) -> Callable[[Comp
     """On the sector's coefficients. A matrix is quick to make, but as large as a whole state."""
     if problem.spreading:
         return OperatorTree.from_terms(problem.size, [(STATIC, 1.0, floor) for floor in floors])
-    matrix = sum(floor.matrix()[: problem.sector.size, : problem.sector.size] for floor in floors)
+    matrix: Any = sum(floor.matrix()[: problem.sector.size, : problem.sector.size] for floor in floors)
     is_diagonal = matrix.count_nonzero() == np.count_nonzero(matrix.diagonal())
     return partial(np.multiply, matrix.diagonal()) if is_diagonal else partial(matmul, matrix)
 

@@ -38,7 +38,7 @@ class BandedSolves:
         self._matrix = np.ascontiguousarray(lanes.reshape(size, -1, CHANNELS_PER_VECTOR).swapaxes(0, 1))
         groups = [
             (at, min(CHANNELS_PER_VECTOR, end - at), len(kinds), size * (kinds[at] if self._shares else at))
-            for begin, end in pairwise(runs if self._shares else (0, len(kinds)))
+            for begin, end in pairwise(runs.tolist() if self._shares else [0, len(kinds)])
             for at in range(begin, end, CHANNELS_PER_VECTOR)
         ]
         self._groups, self._work = 2 * np.array(groups, np.int64), aligned(3 * (len(first) + 1) * LANES)
@@ -69,7 +69,7 @@ def _layout(firsts: tuple[int, ...]) -> tuple[IntArray, IntArray, IntArray]:
         places[stored], count = count + np.arange(len(stored)), count + len(stored)
         fronts.append((begin, end, members[: begin - end], square))
     places[-1] = count
-    code, records, needed = Store(np.int64), [], 0
+    code, records, needed = Store(np.int64), list[int](), 0
     code.add([0] * (3 + len(fronts) * len(Front._fields)))
     for begin, end, joints, square in fronts:
         needed = joints[joints < spare].max(initial=max(needed, end) - 1) + 1

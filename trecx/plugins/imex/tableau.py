@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -107,5 +107,5 @@ def powers_of_the_solve(gamma: float) -> RealArray:
     for γ from 0.184 to 0.334 (Hairer and Wanner, Solving Ordinary Differential Equations II, table IV.6.4).
     """
     inverse = Polynomial((-1.0) ** np.arange(SOLVES_AT_REST))  # 1/G in powers of G − 1
-    series = sum(inverse * ((1 - inverse) / gamma) ** n / math.factorial(n) for n in range(SOLVES_AT_REST))
+    series: Any = sum(inverse * ((1 - inverse) / gamma) ** n / math.factorial(n) for n in range(SOLVES_AT_REST))
     return np.append(0, series.truncate(SOLVES_AT_REST)(Polynomial([-1, 1])).coef)
