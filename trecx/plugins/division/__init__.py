@@ -1,6 +1,13 @@
 """Divides a propagation among the threads or ranks of a team."""
 
-from trecx.core import ComplexArray, ODEstep, Register, hookimpl
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from trecx.core import Register, hookimpl
+
+if TYPE_CHECKING:
+    from trecx.core import ComplexArray, ODEstep
 
 
 def _divided(stepper: ODEstep, state: ComplexArray | None = None, threshold: float = 0.0) -> ODEstep:
