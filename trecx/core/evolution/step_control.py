@@ -61,7 +61,6 @@ class StepControl:
         if not self._schedule.fixed_step:
             size, count = self._resolving_drives(time, min(size, self.longest_step))
             size = min(size, self._stepper.largest_step(time + min(count * size, remaining) * _EIGHTHS))
-            count = min(count, SHORTEST_SEGMENT) if time - self._schedule.begin < 16 * size else count  # still growing
             # Steps are rounded down to a few sizes per octave, so that an implicit method can reuse its work.
             size = 2 ** (math.floor(SIZES_PER_OCTAVE * math.log2(size) + 1e-9) / SIZES_PER_OCTAVE)
         if remaining < (count + 1) * size:
