@@ -34,7 +34,7 @@ class ImplicitExplicit(ODEstep):
     def __init__(self, equation: Equation, working: Equation | None = None) -> None:
         super().__init__(equation)
         self._drive = SampledDrive(equation)
-        self._use(DAMPING if self._tunnels_deeply() else USUAL)
+        self._use(USUAL if self._suits_usual_pair() else DAMPING)
         self._into = self._back = None
         self._commutes = working is not None
         if working is None:
@@ -52,12 +52,12 @@ class ImplicitExplicit(ODEstep):
         *self._vectors, self._right_side = store[:, : equation.size]
         self._only_drives = not (self.solver.rest.children[0].terms() or working.sources)
 
-    def _tunnels_deeply(self) -> bool:
-        """Whether one drive A makes the Keldysh parameter so small that the step nears its limit of stability."""
-        equation = self.equation
-        if len(equation.operator.factors) != 2 or equation.energy >= 0:
-            return False
-        return bool(math.sqrt(-2 * equation.energy) < DEEP_TUNNELLING * self._drive.peak())
+    def _suits_usual_pair(self) -> bool:
+        """It is fitted to a linear equation in a field. In deep tunnelling the step nears its limit of stability."""
+        equation, drives = self.equation, len(self.equation.operator.factors) - 1
+        if drives != 1 or not equation.operator.linear:
+            return drives > 1
+        return equation.energy >= 0 or math.sqrt(-2 * equation.energy) >= DEEP_TUNNELLING * self._drive.peak()
 
     def _use(self, tableau: Tableau) -> None:
         self._tableau, self.nodes, self._stages = tableau, tableau.nodes[:-1], stages(tableau)

@@ -61,7 +61,7 @@ USUAL = _tableau(
      [0.13148005280422237, 0.18666457677623513, 0.256833607779168, 0.3560842417427396, -0.06448520627693746,
       -0.1689263489650927]],
 )
-# The pair of release 0.1.0, whose results deep tunnelling keeps. It amplifies half as much, but damps freed electrons.
+# The pair of release 0.1.0, which keeps its results elsewhere. It amplifies half as much, but damps freed electrons.
 DAMPING = _tableau(
     0.2166699948818724,
     (0.0, 0.456298455102005, 0.8466188789981927, 0.2895311844962967, 0.3636890499964881, 0.7563107635934287,
