@@ -34,26 +34,34 @@ MASKS_ARE_FREE = LANES == 8
 VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
 
 
-def _optimise(module: Any, machine: Any) -> None:
-    passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(speed_level=2))
-    passes.getModulePassManager().run(module, passes)
-
-
 class _OptimisedOnce(compiler.Compiler):  # type: ignore[misc]
     """numba optimises each function, and then twice their module. Our loops need it only once."""
+
+    vectorises = True
 
     def __init__(self, typing_context: Any, context: Any, library: Any, *arguments: Any) -> None:
         if library is None:
             library = context.codegen().create_library("vector loops")
             library.enable_object_caching()
             library._optimize_functions = lambda module: setattr(module, "data_layout", str(context.target_data))
-            library._optimize_final_module = lambda: _optimise(library._final_module, context.codegen()._tm)
+            library._optimize_final_module = lambda: self._optimise(library._final_module, context.codegen()._tm)
         super().__init__(typing_context, context, library, *arguments)
+
+    def _optimise(self, module: Any, machine: Any) -> None:
+        options = binding.create_pipeline_tuning_options(speed_level=2 if self.vectorises else 1)
+        options.loop_vectorization = options.loop_unrolling = options.loop_interleaving = self.vectorises
+        passes = binding.create_pass_builder(machine, options)
+        passes.getModulePassManager().run(module, passes)
+
+
+class _BarelyOptimised(_OptimisedOnce):
+    vectorises = False
 
 
 # Without reference counting a call costs almost nothing.
 _LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": _OptimisedOnce}
 compiled = jit.compiled(**_LEAN)
+as_written = jit.compiled(**_LEAN | {"pipeline_class": _BarelyOptimised})  # if all hot loops are vector functions
 internal = jit.compiled(**_LEAN, no_cpython_wrapper=True)  # for compiled callers only
 inlined = jit.compiled(inline="always")  # for large functions, which would be compiled again with their caller
 

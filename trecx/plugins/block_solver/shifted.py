@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from trecx.core import Array, ComplexArray, IntArray, RealArray, Sparse, aligned
-from trecx.simd import LANES, Emitter, after, compiled, vector_function
+from trecx.simd import LANES, Emitter, after, as_written, vector_function
 
 _NUMBER = 2 * LANES
 
@@ -82,7 +82,7 @@ def _solve(e: Emitter, starts: Any, given: Any, energy: Any, rows: Any, sizes: A
             _store(e, _load(e, one), other)
 
 
-@compiled
+@as_written
 def _solve_all(
     starts: IntArray, given: ComplexArray, energies: RealArray, rows: IntArray, work: RealArray, out: RealArray
 ) -> None:

@@ -16,7 +16,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from trecx.core import ComplexArray, IntArray, RealArray
-from trecx.simd import INT64, LANES, Emitter, after, compiled, vector_function
+from trecx.simd import INT64, LANES, Emitter, after, as_written, vector_function
 
 TILE = 5 if LANES == 8 else 2  # rows that stay in the registers
 _AHEAD = 48  # entries
@@ -161,7 +161,7 @@ def _solve(e: Emitter, code: Any, factors: Any, work: Any, given: Any, x: Any, l
 _solve_own, _solve_shared = (vector_function(partial(_solve, shared=shared)) for shared in (False, True))
 
 
-@compiled
+@as_written
 def substitute(
     code: IntArray, groups: IntArray, factors: RealArray, work: RealArray, given: ComplexArray, x: ComplexArray
 ) -> None:
@@ -171,7 +171,7 @@ def substitute(
         _solve_own(code, after(factors, groups[n, 3]), work, after(given, lane), after(x, lane), lanes)
 
 
-@compiled
+@as_written
 def substitute_shared(
     code: IntArray, groups: IntArray, factors: RealArray, work: RealArray, given: ComplexArray, x: ComplexArray
 ) -> None:
@@ -229,7 +229,7 @@ def _factorise(e: Emitter, code: Any, scale: Any, matrix: Any, out: Any, work: A
             _sweep(e, front, e.at(code, front.table, front.joints), pivot, out, work)
 
 
-@compiled
+@as_written
 def factorise(code: IntArray, scale: complex, matrix: ComplexArray, out: ComplexArray, work: RealArray) -> None:
     """For A = 1 + scale · matrix. The arrays have the shape (groups, entries, channels)."""
     for group in range(len(matrix)):

@@ -10,12 +10,12 @@ from trecx.plugins.compiled.instructions import Arrays, Coupling, Header, Instru
 from trecx.plugins.compiled.neighbour_loop import act_on_neighbours
 from trecx.plugins.compiled.row_loop import Start, act_on_rows, add_diagonal, add_slices, sum_parts
 from trecx.plugins.compiled.tile_loop import add_tile
-from trecx.simd import after, compiled, inlined, internal, read
+from trecx.simd import after, as_written, compiled, inlined, internal, read
 
 _CACHED = 20_000  # coefficients of which a few vectors fit in the second-level cache
 
 
-@compiled
+@as_written
 def run(arrays: tuple[Array, ...], weights: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float,
         y: ComplexArray, vectors: ComplexArray, shares: RealArray) -> None:  # fmt: skip
     """out = y + Σ shares · (vectors − y) + scale · Σ weight · part x; the last sum alone if y is empty."""

@@ -24,7 +24,7 @@ from trecx.plugins.imex.loops import (
 from trecx.plugins.imex.native import Native, call, native
 from trecx.plugins.imex.places import RIGHT_SIDE, stages
 from trecx.plugins.imex.tableau import Tableau, powers_of_the_solve
-from trecx.simd import compiled
+from trecx.simd import as_written
 
 _MUST_BE_PLAIN = "derivative", "apply_operator", "rates", "summed"
 
@@ -36,7 +36,7 @@ def _tables(tableau: Tableau) -> tuple[Any, ...]:
         tableau.gamma,
         powers_of_the_solve(tableau.gamma),
         np.array([stage.weight for stage in listed]),
-        np.array([stage.value for stage in listed]),
+        np.array([*(stage.value for stage in listed), 1]),  # the result goes where y was
         np.array([np.resize(stage.words, max(len(one.words) for one in listed)) for stage in listed]),
         np.array([np.resize(stage.weights, max(len(one.weights) for one in listed)) for stage in listed]),
     )
@@ -104,7 +104,7 @@ class CompiledSteps:
         return records
 
 
-@compiled
+@as_written
 def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables: tuple[Any, ...],
                arrays: tuple[Any, ...], rates: ComplexArray, rows: IntArray, size: float, shifts: bool, length: int,
                reader: tuple[Any, ...], stops: IntArray, records: ComplexArray) -> None:  # fmt: skip
@@ -116,12 +116,7 @@ def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables
     vectors, store, sums, implicit_rate = arrays
     gamma, powers, weights, places, words, combinations = tables
     (a, b, c), (starts, columns, entries), padded, stop = no_start, reader, store.shape[1], 0
-    first, y, second, right_side = (
-        vectors[0, :length],
-        vectors[1, :length],
-        vectors[2, :length],
-        vectors[RIGHT_SIDE, :length],
-    )
+    first, y, right_side = vectors[0, :length], vectors[1, :length], vectors[RIGHT_SIDE, :length]
     implicit_rate[0] = -1j * size
     for step in range(len(rows)):
         own, is_driven = rates[rows[step]], not shifts
@@ -132,18 +127,16 @@ def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables
             squared_norm(y, padded, sums)
         if is_driven or sums[0] > BARELY_DEPLETED:
             call(implicit, implicit_rate, y, first, 1.0, a, b, c)
-            call(explicit, own[0], y, second, 1.0, a, b, c)
-            begin_step(gamma, store, padded, sums)
-            norm, growth = sums[0], 0.0
-            shift = bounded_shift(size, norm, sums[1] if shifts else 0.0)
+            norm = growth = shift = 0.0
             for stage in range(len(weights)):
-                if stage:
-                    value = vectors[places[stage], :length]
-                    call(solve, right_side, value)
-                    call(explicit, own[stage], value, vectors[places[stage] + 1, :length], 1.0, a, b, c)
+                value = vectors[places[stage], :length]
+                call(explicit, own[stage], value, vectors[places[stage] + 1, :length], 1.0, a, b, c)
+                if not stage:
+                    begin_step(gamma, store, padded, sums)
+                    norm, shift = sums[0], bounded_shift(size, sums[0], sums[1] if shifts else 0.0)
                 found = call(combined, words[stage], combinations[stage], size, shift, 1 / gamma, store, sums)
                 growth += 2 * weights[stage] * found
-            call(solve, right_side, y)
+                call(solve, right_side, vectors[places[stage + 1], :length])
             factor = complex(math.cos(shift * size), -math.sin(shift * size))
             if norm > BARELY_DEPLETED:
                 squared_norm(y, padded, sums)

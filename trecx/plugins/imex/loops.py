@@ -10,7 +10,7 @@ from typing import Any
 
 from trecx.core import IntArray, RealArray
 from trecx.plugins.imex.places import RIGHT_SIDE, SHAPES
-from trecx.simd import INT64, LANES, Emitter, compiled, inlined, vector_function
+from trecx.simd import INT64, LANES, Emitter, as_written, inlined, vector_function
 
 BARELY_DEPLETED = 0.95
 LARGEST_GAIN, LARGEST_LOSS = 3e-5, 1e-4  # of the norm in a step, that are repaired; the longest gain 1e-5
@@ -62,7 +62,7 @@ def _combined(e: Emitter, words: Any, weights: Any, numbers: Any, store: Any, le
     b.store(e.total(b.load(growth)), out)
 
 
-@compiled
+@as_written
 def next_right_side(
     words: IntArray,
     weights: RealArray,

@@ -15,7 +15,7 @@ import numpy as np
 
 from trecx.core import Array, ComplexArray, IntArray, RealArray, aligned
 from trecx.plugins.tsurff.phase_sum import COSINE, SINE
-from trecx.simd import INT64, LANES, Emitter, after, compiled, vector_function
+from trecx.simd import INT64, LANES, Emitter, after, as_written, vector_function
 
 TILE = 3 * LANES // 4  # directions
 
@@ -99,7 +99,7 @@ def _fluxes(e: Emitter, radial: Any, data: Any, factors: Any, waves: Any, sizes:
                 e.store(result, e.at(target, at, (times, part)))
 
 
-@compiled
+@as_written
 def _fill_fluxes(
     radial: ComplexArray, data: ComplexArray, factors: ComplexArray, waves: IntArray, out: RealArray
 ) -> None:
@@ -145,7 +145,7 @@ def _sum_tile(e: Emitter, table: Any, counts: Any, flux: Any, times: Any, rate: 
         b.store(e.total(b.load(total)), e.at(out, n))
 
 
-@compiled
+@as_written
 def _sum_all(tiles: RealArray, evens: int, flux: RealArray, k: RealArray, shifts: RealArray, out: ComplexArray) -> None:
     (rings, directions, times), waves = shifts.shape, tiles.shape[1]
     for j in range(len(k)):
@@ -159,7 +159,7 @@ def _sum_all(tiles: RealArray, evens: int, flux: RealArray, k: RealArray, shifts
                 )
 
 
-@compiled
+@as_written
 def _sum_ring(tiles: RealArray, evens: int, radial: ComplexArray, data: ComplexArray, factors: ComplexArray,
               waves: IntArray, flux: RealArray, k: RealArray, shifts: Array, out: ComplexArray) -> None:  # fmt: skip
     (_, directions, times), counts = shifts.shape, (evens, len(waves) - evens)
