@@ -10,10 +10,11 @@ table. LLVM lowers the vectors to whatever the processor has.
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import binding, ir
@@ -95,19 +96,21 @@ class Emitter:
         return self.builder.fpext(value, _VECTOR)
 
     def sum(self, *terms: Any) -> Any:
-        """The integer Σ terms."""
-        total = INT64(0)
+        """The integer Σ terms. Plain numbers are combined here, since each instruction costs time to compile."""
+        constant, summands = 0, []
         for term in terms:
-            product = INT64(1)
-            for factor in term if isinstance(term, tuple) else (term,):
-                product = self.builder.mul(product, _integer(factor))
-            total = self.builder.add(total, product)
-        return total
+            factors = term if isinstance(term, tuple) else (term,)
+            number = math.prod(factor for factor in factors if isinstance(factor, int))
+            if not (values := [factor for factor in factors if not isinstance(factor, int)]):
+                constant += number
+            elif number:
+                summands.append(reduce(self.builder.mul, values + [INT64(number)] * (number != 1)))
+        return reduce(self.builder.add, summands + [INT64(constant)] * bool(constant or not summands))
 
     def at(self, pointer: Any, *terms: Any) -> Any:
         """pointer + Σ terms."""
-        for term in terms:
-            pointer = self.builder.gep(pointer, [_integer(term) if not isinstance(term, tuple) else self.sum(term)])
+        for offset in map(self.sum, terms):
+            pointer = pointer if getattr(offset, "constant", None) == 0 else self.builder.gep(pointer, [offset])
         return pointer
 
     def word(self, pointer: Any, *terms: Any) -> Any:
