@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial, reduce
 from typing import Any
@@ -68,6 +68,8 @@ inlined = jit.compiled(inline="always")  # for large functions, which would be c
 
 _DOUBLE, _INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, LANES), ir.VectorType(ir.IntType(1), LANES)
+WORDS, NUMBERS = INT64.as_pointer(), _DOUBLE.as_pointer()
+_KEPT: list[Any] = []  # whose machine code is called by address
 _LANE_NUMBERS = ir.VectorType(_INT32, LANES)
 ZERO = ir.Constant(_VECTOR, [0.0] * LANES)
 _ABOVE_SUBNORMAL = ir.Constant(_VECTOR, [1e-18] * LANES)
@@ -177,6 +179,11 @@ class Emitter:
     def _call(self, name: str, result: Any, *arguments: Any) -> Any:
         signature = ir.FunctionType(result, [argument.type for argument in arguments])
         return self.builder.call(cgutils.get_or_insert_function(self.builder.module, signature, name), arguments)
+
+    def call_at(self, address: Any, *arguments: Any) -> None:
+        """Calls what `separate_function` has made."""
+        signature = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        self.builder.call(self.builder.inttoptr(address, signature.as_pointer()), arguments)
 
     def load(self, pointer: Any, mask: Any = None) -> Any:
         """Only double precision can be masked."""
@@ -346,6 +353,31 @@ def vector_function(emit: Callable[..., None]) -> Any:
         return types.void(types.StarArgTuple.from_types(arguments)), generate
 
     return function
+
+
+def separate_function(name: str, emit: Callable[..., None], kinds: Sequence[Any]) -> int:
+    """The address in this process of a vector function with arguments of these kinds, and a `name` of its own.
+
+    Its caller can be compiled without it, so that only those variants of a loop are compiled that are needed.
+    """
+
+    @intrinsic
+    def defined(typing_context: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            function = ir.Function(builder.module, ir.FunctionType(ir.VoidType(), kinds), name)
+            function.linkage, inside = "internal", ir.IRBuilder(function.append_basic_block())
+            emit(Emitter(inside), *function.args)
+            inside.ret_void()
+            return builder.ptrtoint(function, INT64)
+
+        return types.int64(), generate
+
+    def address() -> int:
+        return defined()  # type: ignore[no-any-return]
+
+    address.__qualname__ = name
+    _KEPT.append(as_written(address))
+    return int(_KEPT[-1]())
 
 
 @intrinsic

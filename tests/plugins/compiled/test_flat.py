@@ -1,5 +1,8 @@
 """The compiled product against a dense matrix and against the floors' own NumPy code."""
 
+import pickle
+import subprocess
+import sys
 from itertools import pairwise
 
 import numpy as np
@@ -160,3 +163,16 @@ def test_lobatto_elements_need_half_the_multiplications():
     matrices = [made.operator(text).matrix() for text in ("<d_1_d>", "<1_d>")]
     stored = sum(segment.entries.size for tile in tiled(matrices)[0] for segment in tile.segments)
     assert stored < 0.58 * 2 * 3 * (20**2 + 16**2)
+
+
+def test_a_pickled_operator_works_in_another_process(tmp_path):
+    made = problem("Axis: name,nElem,order,lower end,upper end\n X,3,10,-5,5\n")
+    operator, x = made.operator("<d_1_d>"), np.arange(made.size) + 1j
+    (tmp_path / "flat").write_bytes(pickle.dumps((operator.flat, x, operator.matrix() @ x)))
+    code = """
+import pickle, numpy as np
+flat, x, expected = pickle.load(open("flat", "rb"))
+flat.apply(np.ones(1, complex), x, out := np.empty_like(x))
+assert np.allclose(out, expected)
+"""
+    assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -20,7 +21,7 @@ from trecx.core import (
 from trecx.plugins.compiled import kernels
 from trecx.plugins.compiled.instructions import FROM_START, FROM_TARGET, Arrays
 from trecx.plugins.compiled.merge import Pass, merged
-from trecx.plugins.compiled.program import Program
+from trecx.plugins.compiled.program import Program, link
 from trecx.plugins.compiled.sector_writer import SectorWriter, flat_rows
 
 _SHORTEST_AXIS = 4  # of the last floor axis, for which the loops pay
@@ -48,6 +49,10 @@ class CompiledOperator(FlatOperator):
         summed = {part: cancelling_sum(matrices, self.size) for part, matrices in explicit.items()}
         self._run = partial(kernels.run, tuple(_compiled(self.size, products, summed)))
         self.update = self._with_other_terms if self.terms else self._run  # type: ignore[method-assign, assignment]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        link(Arrays(*self._run.args[0]).code)
 
     def _with_other_terms(
         self, weights: ComplexArray, x: ComplexArray, out: ComplexArray, scale: float, *start: Array

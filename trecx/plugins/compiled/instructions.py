@@ -33,7 +33,7 @@ class Arrays(NamedTuple):
 
 
 class Header(NamedTuple):
-    """The beginning of the code."""
+    """The beginning of the code. The address of the loop for each height of a tile follows it, or 0 if it has none."""
 
     size: int  # of a vector, in complex numbers
     instruction_count: int

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from trecx.plugins.compiled import instructions as ins
 from trecx.plugins.compiled.instructions import ABSENT, ALWAYS_ON, COMPLEX, INPUT, NO_WEIGHT, ONE, OUTPUT, REAL
 from trecx.plugins.compiled.packing import CHANNELS_PER_VECTOR, Store, channel_slices
 from trecx.plugins.compiled.row_loop import BLOCK_ROWS
-from trecx.plugins.compiled.tile_loop import SCRATCH, SegmentWords
+from trecx.plugins.compiled.tile_loop import MOST_PAIRS, SCRATCH, SegmentWords, tile_loop
 from trecx.plugins.compiled.tiles import Tile
 from trecx.simd import LANES
 
@@ -61,7 +61,8 @@ class Program:
     def __init__(self, size: int) -> None:
         self._size = size
         self._data, self._code = Store(float, LANES), Store(np.int64)
-        self._code.add([0] * ins.HEADER_WORDS)
+        self._code.add([0] * (ins.HEADER_WORDS + MOST_PAIRS + 1))
+        self._heights: set[int] = set()
         self._instructions: list[list[int]] = []
         self._couplings: list[ins.Coupling] = []
         self._work = 0
@@ -138,6 +139,7 @@ class Program:
     def tiles(self, tiles: Sequence[Tile], inputs: Sequence[Input], stride: int) -> list[int]:
         """Stores the tiles, with an input for each of their matrices, and returns where each is described."""
         add, offsets = self._code.add, []
+        self._heights |= {len(tile.rows) for tile in tiles}
         for tile in tiles:
             words = [len(tile.rows), len(tile.segments), self._data.add(tile.scales), *(stride * tile.rows.ravel())]
             for segment in tile.segments:
@@ -186,7 +188,15 @@ class Program:
         header = ins.Header(self._size, *tables, switches=add([1] * (ALWAYS_ON + 1 + len(couplings))))
         code = self._code.buffer()
         code[: ins.HEADER_WORDS] = header
+        link(code, self._heights)
         return ins.Arrays(code, self._data.buffer(), aligned(self._work))
+
+
+def link(code: IntArray, heights: Iterable[int] | None = None) -> None:
+    """Enters this process's addresses of the loops for tiles; by default in place of those of another process."""
+    addresses = code[ins.HEADER_WORDS :][: MOST_PAIRS + 1]
+    for pairs in np.flatnonzero(addresses).tolist() if heights is None else heights:
+        addresses[pairs] = tile_loop(pairs)
 
 
 def _without_noise(values: Array) -> ComplexArray:

@@ -7,9 +7,11 @@ A tile is the words (pairs, segments, offset of its scales), the offsets of its 
 
 from __future__ import annotations
 
+from functools import cache, partial
 from typing import Any, NamedTuple
 
-from trecx.simd import INT64, LANES, MASKS_ARE_FREE, Emitter, vector_function
+from trecx.plugins.compiled.instructions import HEADER_WORDS
+from trecx.simd import INT64, LANES, MASKS_ARE_FREE, NUMBERS, WORDS, Emitter, separate_function, vector_function
 
 EVEN, ODD, PLAIN, TIMES_I = range(4)
 FEWEST_PAIRS, MOST_PAIRS = (2, 6) if LANES == 8 else (1, 2)
@@ -69,16 +71,28 @@ def _strip(e: Emitter, program: Any, switches: Any, tile: Any, pairs: int, masks
         e.store(*result)
 
 
+def _strips(e: Emitter, code: Any, data: Any, scales: Any, switches: Any, tile: Any, width: Any, *arrays: Any,
+            pairs: int) -> None:  # fmt: skip
+    b = e.builder
+    with e.loop(b.sdiv(e.sum(width, 2 * LANES - 1), INT64(2 * LANES))) as strip:
+        left, own = e.sum(width, (strip, -2 * LANES)), [e.at(array, (strip, 2 * LANES)) for array in arrays]
+        vectors = b.select(e.test(left, ">", LANES), INT64(2), INT64(1))
+        if not MASKS_ARE_FREE:
+            vectors = b.select(e.test(left, ">=", 2 * LANES), INT64(0), vectors)
+        for count in e.cases(vectors, range(MASKS_ARE_FREE, 3)):
+            _strip(e, (code, data, scales), switches, tile, pairs, e.masks(count or 2, left, count > 0), own)
+
+
+@cache
+def tile_loop(pairs: int) -> int:
+    """The address of the loop for tiles of so many pairs. Compiling all would add a second to the first run."""
+    kinds = WORDS, NUMBERS, NUMBERS, WORDS, WORDS, INT64, NUMBERS, NUMBERS, NUMBERS
+    return separate_function(f"tiles_of_{pairs}_pairs", partial(_strips, pairs=pairs), kinds)
+
+
 @vector_function
 def add_tile(e: Emitter, program: Any, switches: Any, tiles: Any, at: Any, place: Any, x: Any, out: Any) -> None:
     """The work array begins with four numbers for each row: its scale's real part, a gap, then −imag and imag."""
-    b, tile, width = e.builder, e.at(program.code, at), tiles.stride
-    for pairs in e.cases(e.word(tile), range(FEWEST_PAIRS, MOST_PAIRS + 1)):
-        with e.loop(b.sdiv(e.sum(width, 2 * LANES - 1), INT64(2 * LANES))) as strip:
-            left = e.sum(width, (strip, -2 * LANES))
-            arrays = [e.at(array, place, (strip, 2 * LANES)) for array in (x, e.at(program.work, (tiles.lag, -1)), out)]
-            vectors = b.select(e.test(left, ">", LANES), INT64(2), INT64(1))
-            if not MASKS_ARE_FREE:
-                vectors = b.select(e.test(left, ">=", 2 * LANES), INT64(0), vectors)
-            for count in e.cases(vectors, range(MASKS_ARE_FREE, 3)):
-                _strip(e, program, switches, tile, pairs, e.masks(count or 2, left, count > 0), arrays)
+    tile, arrays = e.at(program.code, at), (x, e.at(program.work, (tiles.lag, -1)), out)
+    loop = e.word(program.code, HEADER_WORDS, e.word(tile))
+    e.call_at(loop, *program, switches, tile, tiles.stride, *(e.at(array, place) for array in arrays))
