@@ -373,7 +373,7 @@ def separate_function(name: str, emit: Callable[..., None], kinds: Sequence[Any]
         return types.int64(), generate
 
     def address() -> int:
-        return defined()  # type: ignore[no-any-return]
+        return defined()
 
     address.__qualname__ = name
     _KEPT.append(as_written(address))

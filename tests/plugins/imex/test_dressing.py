@@ -1,7 +1,6 @@
 """In velocity gauge a bound state turns with A²/2, which must not cost accuracy."""
 
 import numpy as np
-import pytest
 from scipy.sparse.linalg import expm_multiply
 from support import problem
 
@@ -26,14 +25,3 @@ def test_a_dressed_state_takes_a_long_step_accurately():
     ImplicitExplicit(equation).step(0.0, 0.3, y)
     # The turn by 0.15 alone would leave an error of 3e-7.
     assert np.abs(y - expm_multiply(-0.3j * equation.operator.matrix(), dressed)).max() < 1e-9
-
-
-def test_where_the_field_is_off_a_step_has_order_5():
-    made = problem(ATOM.replace(", interaction=i<1_d>", ""))
-    levels = made.eigensolver(made.hamiltonian()).lowest(3)
-    before, errors = sum(level.vector(0, made.size) for level in levels) / 2, []
-    equation = Equation(made, made.hamiltonian(), -0.5)
-    for size in (0.5, 1.0):
-        ImplicitExplicit(equation).step(0.0, size, y := before.copy())
-        errors.append(np.linalg.norm(y - expm_multiply(-1j * size * equation.operator.matrix(), before)))
-    assert errors[1] / errors[0] == pytest.approx(2**6, rel=0.1)

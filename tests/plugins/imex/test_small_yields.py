@@ -35,3 +35,11 @@ def test_a_tiny_yield_agrees_with_rk4_at_tiny_steps(by_rk4, tmp_path):
 def test_a_loose_accuracy_does_not_make_up_a_yield(by_rk4, accuracy, tmp_path):
     loose = run(ATOM, tmp_path, {"TimePropagation:accuracy": accuracy})
     assert summary(loose)["ionised"] == pytest.approx(by_rk4, rel=0.05, abs=0)
+
+
+def test_excited_states_keep_their_population_long_after_a_strong_pulse(tmp_path):
+    """Here no norm is restored, and the error that a step may have must not consist of damping."""
+    strong = {"Laser:I(W/cm2)": "2e15", "Laser:lambda(nm)": "100"}
+    at_once, later = (summary(run(ATOM, tmp_path, strong | {"TimePropagation:end": end})) for end in ("60", "3000"))
+    assert at_once["ionised"] > 0.05 and at_once["excited"] > 0.01
+    assert later["excited"] == pytest.approx(at_once["excited"], rel=2e-4)

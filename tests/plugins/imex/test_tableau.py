@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from trecx.plugins.imex.tableau import DAMPING, STAGES, USUAL, powers_of_the_solve
+from trecx.plugins.imex.tableau import DAMPING, STAGES, USUAL
 
 both = pytest.mark.parametrize("pair", [USUAL, DAMPING], ids=["usual", "damping"])
 
@@ -42,16 +42,6 @@ def test_plane_waves_stay_bounded_in_a_field(pair, strength):
     growth = amplification(pair, -0.5j * p * p, -1j * np.sqrt(strength) * p)
     assert growth.max() < 1 + 1e-3
     assert growth[np.abs(p) > 8].max() < 0.75
-
-
-@both
-def test_a_step_without_a_field_has_order_5_and_amplifies_nothing(pair):
-    def factor(energies):
-        return np.polynomial.polynomial.polyval(1 / (1 + 1j * pair.gamma * energies), powers_of_the_solve(pair.gamma))
-
-    small, large = np.abs(factor(np.array([0.1, 0.2])) - np.exp([-0.1j, -0.2j]))
-    assert large / small == pytest.approx(2**6, rel=0.1)
-    assert np.abs(factor(np.geomspace(1e-3, 1e7, 4000))).max() < 1 + 1e-12
 
 
 def test_the_search_has_the_same_conditions(monkeypatch):

@@ -34,7 +34,7 @@ def _tables(tableau: Tableau) -> tuple[Any, ...]:
     listed = stages(tableau)
     return (
         tableau.gamma,
-        powers_of_the_solve(tableau.gamma),
+        powers_of_the_solve(tableau),
         np.array([stage.weight for stage in listed]),
         np.array([*(stage.value for stage in listed), 1]),  # the result goes where y was
         np.array([np.resize(stage.words, max(len(one.words) for one in listed)) for stage in listed]),
@@ -142,7 +142,7 @@ def _take_steps(functions: tuple[Native, ...], no_start: tuple[Any, ...], tables
                 squared_norm(y, padded, sums)
                 factor *= restoring_factor(norm + growth, sums[0])
             combine(y, padded, factor, y, 0.0, y)
-        else:  # by Horner's rule
+        else:  # the same step by Horner's rule, which needs only the solves
             combine(right_side, padded, complex(powers[-1]), y, 0.0, y)
             for power in range(len(powers) - 2, -1, -1):
                 call(solve, right_side, right_side)

@@ -15,7 +15,7 @@ from trecx.plugins.imex.drive import SampledDrive
 from trecx.plugins.imex.implicit import ImplicitPart, orthonormalised, with_border_of_low_rank
 from trecx.plugins.imex.loops import BARELY_DEPLETED, bounded_shift, next_right_side, restoring_factor
 from trecx.plugins.imex.places import PLACES, stages
-from trecx.plugins.imex.tableau import DAMPING, STAGES, USUAL, Tableau, powers_of_the_solve
+from trecx.plugins.imex.tableau import DAMPING, STAGES, USUAL, Tableau
 
 CONTINUUM_TURN = 0.6
 DEEP_TUNNELLING = 0.6  # as a Keldysh parameter
@@ -97,14 +97,6 @@ class ImplicitExplicit(ODEstep):
             return
         gamma = self._tableau.gamma
         solve = self.solver.solver_into(1j * gamma * size)
-        if self._is_at_rest(time, size, y):
-            *lower, highest = powers_of_the_solve(gamma)
-            np.multiply(y, highest, out=self._right_side)
-            for power in reversed(lower):
-                solve(self._right_side, self._right_side)
-                self._right_side += power * y
-            y[:] = self._right_side
-            return
         projector = None if self._commutes else self._working.projector
         derivative = partial(self._projected_slope, projector) if projector else self._explicit.derivative
         self._vectors[1][:] = y
@@ -129,14 +121,6 @@ class ImplicitExplicit(ODEstep):
             growth, reached = summed(growth, float(floats @ floats))
             factor *= restoring_factor.py_func(norm + growth, reached)
         y *= factor
-
-    def _is_at_rest(self, time: float, size: float, y: ComplexArray) -> bool:
-        """Whether a step has no explicit part, and no norm to restore."""
-        if self._working.projector or not self._only_drives:
-            return False
-        if any(self._explicit.rates(time + node * size)[1:].any() for node in self.nodes):
-            return False
-        return self._working.summed(float(np.vdot(y, y).real))[0] <= BARELY_DEPLETED
 
     def _projected_slope(
         self, projector: Callable[[ComplexArray], None], time: float, y: ComplexArray, out: ComplexArray

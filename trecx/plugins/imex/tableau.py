@@ -10,16 +10,13 @@ benchmarks/imex_tableau.py has the search.
 
 from __future__ import annotations
 
-import math
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from trecx.core import RealArray
 
-STAGES, SOLVES_AT_REST = 8, 6
+STAGES = 8
 
 
 class Tableau(NamedTuple):
@@ -99,13 +96,11 @@ def combinations(tableau: Tableau) -> RealArray:
     return np.array(rows)[:, :-2]
 
 
-@cache
-def powers_of_the_solve(gamma: float) -> RealArray:
-    """The c_n of a step Σ c_n Gⁿ y without an explicit part, for G = (1 − γ h f_I)⁻¹.
-
-    That is G times the series of exp(h f_I)/G around G = 1. With six solves it has order 5, and it amplifies nothing
-    for γ from 0.184 to 0.334 (Hairer and Wanner, Solving Ordinary Differential Equations II, table IV.6.4).
-    """
-    inverse = Polynomial((-1.0) ** np.arange(SOLVES_AT_REST))  # 1/G in powers of G − 1
-    series: Any = sum(inverse * ((1 - inverse) / gamma) ** n / math.factorial(n) for n in range(SOLVES_AT_REST))
-    return np.append(0, series.truncate(SOLVES_AT_REST)(Polynomial([-1, 1])).coef)
+def powers_of_the_solve(tableau: Tableau) -> RealArray:
+    """The c_n with which a step is Σ c_n Gⁿ y if the explicit part vanishes, for G = (1 − γ h f_I)⁻¹."""
+    # Stage i is G (y + Σ_j a_ij h f_I Y_j), and G h f_I = (G − 1)/γ.
+    values = np.eye(STAGES)[:1]
+    for row in tableau.implicit[1:]:
+        known = row[: len(values)] @ values / tableau.gamma
+        values = np.vstack([values, np.roll(values[0] + known, 1) - known])
+    return np.asarray(values[-1])
