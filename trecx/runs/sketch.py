@@ -22,10 +22,11 @@ _MOST_TICKS = 9
 
 
 def sketch(curves: Curves, title: str, caption: str, path: Path) -> None:
-    """Saves all columns as a PNG file. The first is their subject, and only the others are named."""
+    """Saves all columns as a PNG file. The first sets the vertical range."""
     image = Image.new("RGB", _SIZE, "white")
     pen, columns = ImageDraw.Draw(image), list(curves.columns.items())
-    x_range, (is_log, y_range) = _span(min(0.0, curves.x.min()), curves.x.max()), _vertical(columns[0][1], curves.log)
+    low, high = curves.x.min(), curves.x.max()
+    x_range, (is_log, y_range) = _span(0 if 0 < low < high / 5 else low, high), _vertical(columns[0][1], curves.log)
 
     def across(x: Any) -> Any:
         return _LEFT + (_RIGHT - _LEFT) * (x - x_range[0]) / (x_range[1] - x_range[0])
@@ -40,12 +41,12 @@ def sketch(curves: Curves, title: str, caption: str, path: Path) -> None:
             pen.text((at + 5, _TOP + 6), label, "gray", _font(16), "la" if at < _RIGHT - 60 else "ra")
     for number, ((name, values), colour) in enumerate(zip(columns, cycle(COLOURS), strict=False)):
         image.paste(colour, (_LEFT, _TOP), _line(across(curves.x) - _LEFT, down(values) - _TOP))
-        if number:
-            pen.text((_RIGHT - 8, _TOP + 12 + 18 * number), name, colour, _font(14), "ra")
+        if len(columns) > 1:
+            pen.text((_RIGHT - 8, _TOP + 30 + 18 * number), name, colour, _font(14), "ra")
     pen.rectangle((_LEFT, _TOP, _RIGHT, _BOTTOM), outline="black")
     for x in _round_numbers(*x_range):
         pen.line((across(x), _BOTTOM, across(x), _BOTTOM + 6), "black")
-        pen.text((across(x), _BOTTOM + 10), f"{x:g}", "black", _font(16), "ma")
+        pen.text((across(x), _BOTTOM + 10), f"{x:.8g}", "black", _font(16), "ma")
     for y in _powers_of_ten(*y_range) if is_log else _round_numbers(*y_range):
         pen.line((_LEFT - 6, down(y), _LEFT, down(y)), "black")
         label = np.format_float_scientific(y, 0, trim="-", exp_digits=1) if is_log else f"{y:g}"

@@ -58,13 +58,16 @@ def act_on_neighbours(
         groups = INT64(BLOCK_ROWS // 2) if together == 2 else height
         ways = [
             (e.sum((first_row, stride), (chunk, LANES)), (stride, together)),
+            (e.sum((e.sum(first_row, height), stride), (chunk, height, LANES)), together * LANES),
             (e.at(work, target, (chunk, LANES)), (work_stride, together)),
             (e.at(data, diagonal, (chunk, groups, LANES)), LANES),
             *((own, 2 * together) for own in scales),
         ]
-        with e.walk(groups, *ways) as (first_place, buffer, factors, *own_scales):
+        with e.walk(groups, *ways) as (first_place, ahead, buffer, factors, *own_scales):
             for side in range(together):
                 place = e.sum(first_place, (stride, side))
+                for array in (x, out):  # the next block, in the order of its addresses
+                    e.prefetch(e.at(array, ahead, side * LANES), nearest=True)
                 one, other = (e.load(e.at(source, place), own) for source, own in sources)
                 first, second = (e.fma(own[0], one, b.fmul(own[1], other)) for own in (stored, added))
                 first_scale, second_scale = ([e.number(own, 2 * side + n) for n in range(2)] for own in own_scales)
