@@ -8,6 +8,7 @@ from trecx.cli import early_interrupt  # noqa: F401  (first, since the other imp
 import atexit
 import gc
 import importlib
+import os
 import pkgutil
 from typing import Annotated
 
@@ -46,6 +47,7 @@ def main() -> None:
     # Loading the libraries makes many objects and little garbage; looking for it would cost a short run a tenth.
     gc.set_threshold(400_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would look through all installed packages
     app(prog_name="trecx")
 
 
