@@ -1,4 +1,4 @@
-"""Puts off imports until they are needed, since a short run spends a quarter of its time on them."""
+"""Keeps the start short: a small run spends a quarter of its time on imports."""
 
 import ast
 import importlib
