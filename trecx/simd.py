@@ -32,7 +32,6 @@ def _lanes() -> int:
 
 LANES = _lanes()
 MASKS_ARE_FREE = LANES == 8
-VECTORS = LANES // 2  # four times as many accumulators fill half of the vector registers
 
 
 class _OptimisedOnce(compiler.Compiler):  # type: ignore[misc]

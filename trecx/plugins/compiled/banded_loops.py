@@ -220,7 +220,7 @@ def _sweep(e: Emitter, front: Front, places: Any, pivot: Any, entries: Any, colu
 
 @vector_function
 def _factorise(e: Emitter, code: Any, scale: Any, matrix: Any, out: Any, work: Any) -> None:
-    """Sweeping the own rows of −A leaves G, W and minus the joints' Schur complement (Goodnight, Am. Stat. 33, 149)."""
+    """Sweeping the own rows of −A leaves G, W and minus the joints' Schur complement: Gauss-Jordan elimination."""
     with e.walk(e.word(code, 2), (matrix, LANES), (out, LANES)) as (source, target):
         e.store(e.add_scaled(None, e.builder.fneg(e.load(source)), *map(e.splat, scale)), target)
     with _fronts(e, code) as (record,):
