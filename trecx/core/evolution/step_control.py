@@ -97,8 +97,7 @@ class StepControl:
         return (factor if time >= held_until else 1.0) * size, held_until
 
     def _resolving_drives(self, time: float, size: float) -> tuple[float, int]:
-        is_growing = self._activities and time - self._schedule.begin < 16 * size  # while little happens yet
-        count = SHORTEST_SEGMENT if is_growing else LONGEST_SEGMENT
+        count = LONGEST_SEGMENT
         for activity in self._activities:
             period = 2 * math.pi / activity.frequency
             if activity.end > time > activity.begin - size:
